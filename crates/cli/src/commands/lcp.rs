@@ -1,0 +1,53 @@
+//! `varineq lcp`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use varineq::{Affine, BoxSet, Lcp};
+use varineq_formats::{Report, read_bounds, read_matrix, read_vector};
+
+use crate::args::Shared;
+use crate::{Failure, show};
+
+#[derive(Debug, clap::Args)]
+pub struct Arguments {
+    /// The square matrix: delimited text, Matrix Market or .npy
+    m: PathBuf,
+    /// The vector q, as one row or one column
+    q: PathBuf,
+    /// The lower bounds: a number such as -inf, or a file
+    #[arg(long, value_name = "L", default_value = "0", allow_hyphen_values = true)]
+    lower: PathBuf,
+    /// The upper bounds: a number, or a file
+    #[arg(long, value_name = "U", default_value = "inf", allow_hyphen_values = true)]
+    upper: PathBuf,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+fn bounds(source: &PathBuf, len: usize) -> Result<Vec<f64>, Failure> {
+    match source.to_str().and_then(|text| text.parse().ok()) {
+        Some(bound) => Ok(vec![bound; len]),
+        None => Ok(read_bounds(source, len)?),
+    }
+}
+
+pub fn run(args: &Arguments) -> Result<ExitCode, Failure> {
+    args.shared.prepare()?;
+    let table = read_matrix(&args.m)?;
+    let (n, columns) = (table.matrix.rows(), table.matrix.columns());
+    if n != columns {
+        return Err(format!(
+            "{}: the matrix is {n} × {columns}, but must be square",
+            args.m.display()
+        )
+        .into());
+    }
+    let operator = Affine::new(table.matrix, read_vector(&args.q, n)?)?;
+    let bounds = BoxSet::new(bounds(&args.lower, n)?, bounds(&args.upper, n)?)?;
+    let solution = args.shared.solver(n)?.solve_lcp(&Lcp::on_box(operator, bounds)?)?;
+
+    let mut report = Report::from(&solution);
+    report.names = table.column_names.or(table.row_names);
+    args.shared.finish(&solution, &report, &show::vector("x", &solution.x, report.names.as_deref()))
+}

@@ -1,0 +1,53 @@
+//! Numbers and vectors for a person to read.
+
+use std::io::{self, Write};
+
+/// The most entries of a vector that are listed.
+const LISTED: usize = 12;
+
+/// Prints `text` as whole lines. A reader that has gone, as `head` does, is no error.
+pub fn print(text: &str) -> io::Result<()> {
+    match writeln!(io::stdout(), "{}", text.trim_end()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => other,
+    }
+}
+
+/// `value` to eight significant digits, without trailing zeros.
+pub fn number(value: f64) -> String {
+    let rounded = format!("{value:.7e}").parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+/// Rows of cells as aligned columns, each line starting with `indent`.
+pub fn table<const N: usize>(indent: &str, rows: &[[String; N]]) -> String {
+    let width = |k: usize| rows.iter().map(|row| row[k].chars().count()).max().unwrap_or(0);
+    let widths: [usize; N] = std::array::from_fn(width);
+    let line = |row: &[String; N]| {
+        let cells =
+            row.iter().zip(widths).map(|(cell, width)| format!("{cell:0$}  ", width.min(60)));
+        format!("{indent}{}\n", cells.collect::<String>().replace(char::is_control, " ").trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// A vector under its `title`, by name or by position. Of a long one, only the largest entries.
+pub fn vector(title: &str, values: &[f64], names: Option<&[String]>) -> String {
+    let mut listed: Vec<usize> = (0..values.len()).collect();
+    let mut title = title.to_owned();
+    if values.len() > LISTED {
+        listed.retain(|&i| values[i] != 0.0);
+        title += &format!(" ({} of {} entries are not zero", listed.len(), values.len());
+        title +=
+            if listed.len() > LISTED { "; the largest follow, and --json gives all)" } else { ")" };
+        listed.sort_by(|&i, &j| values[j].abs().total_cmp(&values[i].abs()));
+        listed.truncate(LISTED);
+    }
+    let name = |i: usize| names.map_or_else(|| (i + 1).to_string(), |names| names[i].clone());
+    let rows: Vec<_> = listed.into_iter().map(|i| [name(i), number(values[i])]).collect();
+    format!("{title}\n{}", table("  ", &rows))
+}

@@ -1,0 +1,49 @@
+//! The measures that decide `solved`.
+
+mod equilibrated;
+mod game;
+mod natural;
+
+pub use equilibrated::EquilibratedResidual;
+pub use game::GameGap;
+pub use natural::{NaturalResidual, central_point};
+
+use varineq_operators::{Failure, Operator};
+
+/// A row keeps the scale of the whole problem unless its own is this many times smaller.
+const ROW_SLACK: f64 = 100.0;
+
+/// A number that is 0 exactly at the solutions of one problem, and free of its units.
+///
+/// Each function takes a point `x` and the value `fx` of the operator there.
+pub trait Measure {
+    /// What is measured, for messages.
+    fn name(&self) -> &str {
+        "measure"
+    }
+
+    /// The measure, or a cheaper lower estimate of it. It is called as often as every step.
+    fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64;
+
+    /// The measure itself, which alone decides `solved`. It may evaluate `operator`.
+    fn confirm(
+        &mut self,
+        operator: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+    ) -> Result<f64, Failure> {
+        let _ = operator;
+        Ok(self.estimate(x, fx))
+    }
+
+    /// The same quantity before any scaling.
+    fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
+        self.estimate(x, fx)
+    }
+
+    /// Whether `x` yields a certificate that the problem has no solution.
+    fn proves_infeasible(&mut self, x: &[f64], fx: &[f64]) -> bool {
+        let _ = (x, fx);
+        false
+    }
+}

@@ -1,0 +1,68 @@
+//! What went wrong, and where.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// A file that could not be read or written.
+#[derive(Debug, thiserror::Error)]
+#[error("{}{fault}", path.display())]
+pub struct Error {
+    path: PathBuf,
+    fault: Fault,
+}
+
+impl Error {
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The line at fault, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.fault.line
+    }
+}
+
+/// A cause and its place, before the file is known.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    line: Option<usize>,
+    column: Option<usize>,
+    cause: String,
+}
+
+impl Fault {
+    pub fn new(cause: impl fmt::Display) -> Self {
+        Self { line: None, column: None, cause: cause.to_string() }
+    }
+
+    pub fn at(line: usize, cause: impl fmt::Display) -> Self {
+        Self { line: Some(line), ..Self::new(cause) }
+    }
+
+    pub fn column(self, column: usize) -> Self {
+        Self { column: Some(column), ..self }
+    }
+
+    pub fn in_file(self, path: &Path) -> Error {
+        Error { path: path.into(), fault: self }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (label, place) in [("line", self.line), ("column", self.column)] {
+            if let Some(place) = place {
+                write!(f, ", {label} {place}")?;
+            }
+        }
+        write!(f, ": {}", self.cause)
+    }
+}
+
+/// Text from a file as a message may show it: short, and without control characters.
+pub(crate) fn quoted(text: &str) -> String {
+    let shown = text.chars().take(40).map(|c| if c.is_control() { '�' } else { c });
+    let rest = if text.chars().nth(40).is_some() { "…" } else { "" };
+    format!("`{}{rest}`", shown.collect::<String>())
+}

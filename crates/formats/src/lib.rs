@@ -1,0 +1,31 @@
+//! Reading and writing the files of varineq.
+//!
+//! Readers tell a file's format by its content, and their errors name the file, the line and the
+//! cause. Writers replace a file whole or not at all.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("payoffs.csv");
+//! std::fs::write(&path, ";Heads;Tails\nHeads;0,5;-1\nTails;-1;1/4\n")?;
+//! let table = varineq_formats::read_matrix(&path)?;
+//! assert_eq!(table.matrix.get(0, 0), 0.5);
+//! assert_eq!(table.row_names.unwrap(), ["Heads", "Tails"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod grid;
+mod matrix_market;
+mod nfg;
+mod npy;
+mod number;
+mod output;
+mod read;
+mod report;
+mod table;
+mod text;
+
+pub use error::Error;
+pub use output::{check_writable, write_history, write_whole};
+pub use read::{NamedMatrix, read_bounds, read_game, read_matrix, read_start, read_vector};
+pub use report::Report;

@@ -1,0 +1,161 @@
+//! The result of a solve as a file: format 1.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use varineq::{Equilibrium, Solution, Status};
+
+use crate::Error;
+use crate::error::Fault;
+use crate::output::{csv_text, write_csv};
+use crate::text::{trim, with_text};
+
+const FORMAT: u32 = 1;
+
+/// A result as it is saved. The fields are those of the JSON object; one that a command does not
+/// fill is left out of it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    format: u32,
+    /// Why the solve ended.
+    pub status: Status,
+    /// The same in words.
+    pub message: String,
+    /// The method that produced the point.
+    pub method: String,
+    /// The measure, if it is finite.
+    pub measure: Option<f64>,
+    /// What the measure was compared with.
+    pub tolerance: f64,
+    /// The measure before any scaling, if it is finite.
+    pub residual: Option<f64>,
+    /// The steps taken.
+    pub iterations: u64,
+    /// The evaluations of F.
+    pub evaluations: u64,
+    /// The time of the solve, without reading and writing files.
+    pub seconds: f64,
+    /// The point.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x: Option<Vec<f64>>,
+    /// The names of its entries.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub names: Option<Vec<String>>,
+    /// The value of a game.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<f64>,
+    /// The row player's probabilities.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub row_strategy: Option<Vec<f64>>,
+    /// The column player's probabilities.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub column_strategy: Option<Vec<f64>>,
+    /// The names of the row player's strategies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub row_names: Option<Vec<String>>,
+    /// The names of the column player's strategies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub column_names: Option<Vec<String>>,
+}
+
+impl From<&Solution> for Report {
+    fn from(solution: &Solution) -> Self {
+        let finite = |value: f64| value.is_finite().then_some(value);
+        Self {
+            format: FORMAT,
+            status: solution.status,
+            message: solution.message.clone(),
+            method: solution.method.clone(),
+            measure: finite(solution.measure),
+            tolerance: solution.tolerance,
+            residual: finite(solution.residual),
+            iterations: solution.iterations,
+            evaluations: solution.evaluations,
+            seconds: solution.seconds,
+            x: Some(solution.x.clone()),
+            names: None,
+            value: None,
+            row_strategy: None,
+            column_strategy: None,
+            row_names: None,
+            column_names: None,
+        }
+    }
+}
+
+impl From<&Equilibrium> for Report {
+    fn from(equilibrium: &Equilibrium) -> Self {
+        Self {
+            x: None,
+            value: Some(equilibrium.value),
+            row_strategy: Some(equilibrium.row_strategy().to_vec()),
+            column_strategy: Some(equilibrium.column_strategy().to_vec()),
+            ..Self::from(&equilibrium.solution)
+        }
+    }
+}
+
+impl Report {
+    /// Reads a saved result.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        with_text(path.as_ref(), Self::parse)
+    }
+
+    pub(crate) fn parse(text: &str) -> Result<Self, Fault> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+        let fault = |error: serde_json::Error| {
+            Fault::new(format!("the file is not a saved result: {error}"))
+        };
+        match serde_json::from_str(trim(text)).map_err(fault)? {
+            Version { format: FORMAT } => serde_json::from_str(trim(text)).map_err(fault),
+            Version { format } => Err(Fault::new(format!(
+                "the result has format {format}, and this version reads {FORMAT}"
+            ))),
+        }
+    }
+
+    /// One line of JSON, whose numbers read back to the same bits.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a report has only strings for keys")
+    }
+
+    /// The vectors that make up the point, each with a label and the names of its entries.
+    fn parts(&self) -> impl Iterator<Item = (&str, &[f64], Option<&[String]>)> {
+        let parts = [
+            ("x", &self.x, &self.names),
+            ("row", &self.row_strategy, &self.row_names),
+            ("column", &self.column_strategy, &self.column_names),
+        ];
+        parts.into_iter().filter_map(|(label, values, names)| {
+            Some((label, values.as_deref()?, names.as_deref()))
+        })
+    }
+
+    /// The point, in the form of a start.
+    pub fn point(&self) -> Vec<f64> {
+        self.parts().flat_map(|part| part.1).copied().collect()
+    }
+
+    /// Saves the point as a table of names and values if `path` ends in `.csv`, and otherwise the
+    /// whole result as JSON.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
+            return crate::write_whole(path, (self.to_json() + "\n").as_bytes());
+        }
+        let rows = self.parts().flat_map(|(label, values, names)| {
+            values.iter().enumerate().map(move |(i, value)| {
+                match names.and_then(|names| names.get(i)) {
+                    Some(name) if label == "x" => (csv_text(name), value),
+                    Some(name) => (format!("{label} {name}"), value),
+                    None => (format!("{label} {}", i + 1), value),
+                }
+            })
+        });
+        write_csv(path, &["name", "value"], rows)
+    }
+}

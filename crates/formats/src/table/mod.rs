@@ -1,0 +1,125 @@
+//! Delimited text, with or without a title and names.
+
+mod dialect;
+
+use std::borrow::Cow;
+
+use self::dialect::{Separator, decimal_mark, is_number};
+use crate::error::Fault;
+use crate::grid::{Entries, Grid};
+use crate::number::{Range, parse_grouped};
+use crate::text::{self, trim};
+
+/// Whether a cell is a word, and not a number, a blank or the mark of a missing number.
+pub(crate) fn is_name(cell: &str) -> bool {
+    let missing = ["", "na", "n/a", "#n/a", "null", "-", "?"]
+        .iter()
+        .any(|mark| cell.eq_ignore_ascii_case(mark));
+    !missing && !is_number(cell) && !(cell.starts_with('#') && cell.ends_with(['!', '?']))
+}
+
+/// The cells of a line, without empty ones at its end.
+fn filled(separator: Separator, line: &str) -> Vec<Cow<'_, str>> {
+    let mut cells: Vec<_> = separator.cells(line).collect();
+    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+    cells
+}
+
+/// Whether a line above the numbers is a title or holds names, where the last line has the cells
+/// `last`. A line that mixes words and numbers is a row with a mistake, unless it is plainly not.
+fn is_heading(cells: &[Cow<'_, str>], last: &[Cow<'_, str>]) -> bool {
+    let (Some(first), Some(last_first)) = (cells.first(), last.first()) else { return true };
+    let words = cells.iter().any(|cell| is_name(cell)) && !cells.iter().any(|cell| is_number(cell));
+    let corner = first.is_empty() && !last_first.is_empty();
+    let prose = first.chars().filter(|c| c.is_alphabetic()).count() > 2 && is_name(first);
+    words || corner || prose && cells.len() != last.len() && !is_name(last_first)
+}
+
+/// Reads a table. `len` is the length of the vector that it should hold, if that is what it is.
+pub(crate) fn parse(text: &str, range: Range, len: Option<usize>) -> Result<Grid, Fault> {
+    let skipped = |line: &str| {
+        let comment =
+            line.starts_with(['#', '%']) && !line.starts_with("#N/A") || line.starts_with("sep=");
+        comment && !line[1..].starts_with(|c: char| c.is_ascii_digit())
+            || line.chars().all(|c| ",;|\"".contains(c) || c.is_whitespace())
+    };
+    let lines: Vec<_> = text::lines(text).filter(|(_, line)| !skipped(trim(line))).collect();
+    let separator = Separator::detect(&lines);
+    let grid = read(&lines, separator, range);
+    // Lines such as `0,5` are two columns of a matrix, but one column of a vector.
+    match (&grid, len) {
+        (Ok(Grid { rows, columns: 2, .. }), Some(len)) if separator.0 == ',' && *rows == len => {
+            read(&lines, Separator(';'), range)
+        }
+        (Err(_), Some(len)) if separator.0 == ',' && len > 2 && lines.len() >= len => {
+            read(&lines, Separator(';'), range).or(grid)
+        }
+        _ => grid,
+    }
+}
+
+fn read(lines: &[(usize, &str)], separator: Separator, range: Range) -> Result<Grid, Fault> {
+    let last = lines.last().map_or(Vec::new(), |line| filled(separator, line.1));
+    let top = lines.iter().position(|line| !is_heading(&filled(separator, line.1), &last));
+    let Some((headings, body)) = top.map(|top| lines.split_at(top)) else {
+        let cause = "the file holds no row of numbers";
+        return Err(lines.last().map_or(Fault::new(cause), |line| Fault::at(line.0, cause)));
+    };
+    let mut heading = headings.last().map_or(Vec::new(), |line| filled(separator, line.1));
+
+    let first_row = filled(separator, body[0].1);
+    let width = first_row.len().max(
+        if heading.len() > 1 && separator.0 != ' ' && heading.len() == last.len() {
+            last.len()
+        } else {
+            0
+        },
+    );
+    let first_cells = || body.iter().map(|line| separator.cells(line.1).next().unwrap_or_default());
+    let blank_margin = first_cells().all(|cell| cell.is_empty()) && body.len() > 1;
+    let corner = heading.len() == width && heading[0].is_empty();
+    let named = width > 1 && !blank_margin && (corner || first_cells().all(|cell| is_name(&cell)));
+    let skip = usize::from(named || blank_margin);
+
+    let has_commas =
+        |line: &(usize, &str)| line.1.contains(if separator.0 == ',' { '"' } else { ',' });
+    let mark = if body.iter().any(has_commas) {
+        decimal_mark(body.iter().flat_map(|&(line, content)| {
+            (1..)
+                .zip(separator.cells(content))
+                .skip(skip)
+                .map(move |(column, cell)| (line, column, cell))
+        }))?
+    } else {
+        '.'
+    };
+
+    let mut values = Vec::new();
+    for &(line, content) in body {
+        let mut cells = separator.cells(content);
+        let mut found = 0;
+        for cell in cells.by_ref().take(width) {
+            found += 1;
+            if found > skip {
+                let value = range.accept(&cell, parse_grouped(&cell, mark));
+                values.push(value.map_err(|cause| Fault::at(line, cause).column(found))?);
+            }
+        }
+        if found < width || cells.any(|cell| !cell.is_empty()) {
+            let found = filled(separator, content).len();
+            let cause = format!("the row has {found} cells, but line {} has {width}", body[0].0);
+            return Err(Fault::at(line, cause).column(found.min(width) + 1));
+        }
+    }
+
+    let columns = width - skip;
+    if heading.len() == width {
+        heading.drain(..skip);
+    }
+    Ok(Grid {
+        row_names: named.then(|| first_cells().map(Cow::into_owned).collect()),
+        column_names: (heading.len() == columns)
+            .then(|| heading.into_iter().map(Cow::into_owned).collect()),
+        ..Grid::new(body.len(), columns, Entries::RowMajor(values))
+    })
+}

@@ -1,0 +1,38 @@
+//! Each reader on files as people save them, and on files with mistakes.
+
+mod binary;
+mod games;
+mod matrix_market;
+mod tables;
+
+use std::fmt::Debug;
+use std::path::Path;
+
+use varineq::Matrix;
+use varineq_formats::{Error, NamedMatrix};
+
+fn with_file<T>(contents: impl AsRef<[u8]>, read: impl FnOnce(&Path) -> T) -> T {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("input");
+    std::fs::write(&path, contents).unwrap();
+    read(&path)
+}
+
+fn read(contents: impl AsRef<[u8]>) -> Result<NamedMatrix, Error> {
+    with_file(contents, |path| varineq_formats::read_game(path))
+}
+
+#[track_caller]
+fn assert_reads<const N: usize>(contents: impl AsRef<[u8]> + Debug, rows: &[[f64; N]]) {
+    match read(&contents) {
+        Ok(found) => assert_eq!(found.matrix, Matrix::from_rows(rows).unwrap(), "{contents:?}"),
+        Err(error) => panic!("{contents:?}: {error}"),
+    }
+}
+
+#[track_caller]
+fn assert_refused(contents: impl AsRef<[u8]> + Debug, expected: &str) {
+    let Err(error) = read(&contents) else { panic!("{contents:?} was read") };
+    let message = error.to_string();
+    assert!(message.contains("input") && message.contains(expected), "{contents:?}: {message}");
+}

@@ -1,0 +1,27 @@
+//! Convex sets with their projections, and the geometries in which methods take steps.
+//!
+//! A [`Set`] knows its Euclidean projection. A [`Geometry`] adds a function d that generates the
+//! distance, and with it the one primitive that every method needs: the minimiser over the set of
+//! d(x) − ⟨θ, x⟩.
+//!
+//! ```
+//! use varineq_geometry::{Set, Simplex};
+//!
+//! let mut x = [1.0, 0.5, -1.0];
+//! Simplex::new(3).project(&mut x);
+//! assert_eq!(x, [0.75, 0.25, 0.0]);
+//! ```
+
+mod error;
+mod euclidean;
+mod geometry;
+mod point;
+mod sets;
+
+pub use error::Error;
+pub use euclidean::Euclidean;
+pub use geometry::Geometry;
+pub use point::{Point, PointMut, PointRef};
+#[doc(hidden)]
+pub use sets::blocks::{blocks, for_each_factor, spread};
+pub use sets::{Ball, BoxSet, HalfSpace, Orthant, Product, Set, Shape, Simplex, WholeSpace};

@@ -1,0 +1,37 @@
+//! One linear inequality.
+
+use varineq_kernels::vector;
+
+use crate::{Error, Set};
+
+/// ⟨normal, x⟩ ≤ bound.
+#[derive(Clone, Debug)]
+pub struct HalfSpace {
+    /// Of length 1, with `bound` scaled to match.
+    normal: Vec<f64>,
+    bound: f64,
+}
+
+impl HalfSpace {
+    /// The normal may have any length but 0.
+    pub fn new(normal: impl Into<Vec<f64>>, bound: f64) -> Result<Self, Error> {
+        let mut normal = normal.into();
+        Error::check_vector("the normal", &normal, Error::check_dim(normal.len())?)?;
+        let length = Error::check_positive("the length of the normal", vector::norm(&normal))?;
+        normal.iter_mut().for_each(|entry| *entry /= length);
+        Ok(Self { normal, bound: Error::check("the bound", bound / length, true, "finite")? })
+    }
+}
+
+impl Set for HalfSpace {
+    fn dim(&self) -> usize {
+        self.normal.len()
+    }
+
+    fn project(&self, x: &mut [f64]) {
+        let excess = vector::dot(&self.normal, x) - self.bound;
+        if excess > 0.0 {
+            vector::update(x, [&self.normal], move |x, [normal]| x - excess * normal);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! Vector operations, matrix products and factorisations, with SIMD and threads.
+//!
+//! **Internal.** This crate serves the other varineq crates and may change in any release. Its
+//! functions trust their callers, and panic when lengths disagree.
+//!
+//! Sums are split into shards that depend on the size of the problem alone, so results are the
+//! same to the bit on any number of threads. The instruction set is chosen at run time; the
+//! environment variable `VARINEQ_SIMD=scalar` turns that off for the vector and product kernels.
+//!
+//! ```
+//! use varineq_kernels::vector;
+//!
+//! let mut z = [0.0; 2];
+//! vector::map(&mut z, [&[1.0, 2.0], &[2.0, 2.0]], |[x, y]| x + y);
+//! assert_eq!(vector::norm(&z), 5.0);
+//! ```
+
+mod dense;
+mod exchange;
+pub mod factor;
+mod simd;
+mod sparse;
+pub mod threads;
+pub mod vector;
+
+pub use dense::{Dense, Rows};
+pub use exchange::Exchange;
+pub use sparse::Sparse;

@@ -1,0 +1,116 @@
+//! A sparse matrix in compressed rows, and its product with a vector.
+
+use crate::threads::Shards;
+
+/// Stored entries in a shard, on average.
+const SHARD: usize = 1 << 14;
+
+/// A sparse matrix. Each row holds its nonzero entries in the order of their columns.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sparse {
+    columns: usize,
+    starts: Vec<usize>,
+    /// Invariant, on which `mul` relies for memory safety: each is below `columns`.
+    indices: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl Sparse {
+    /// Builds the matrix from the `(row, column, value)` entries that `visit` passes to its
+    /// argument. It is called twice and must pass the same entries. Repeated ones are added.
+    pub fn new(
+        rows: usize,
+        columns: usize,
+        visit: impl Fn(&mut dyn FnMut(usize, usize, f64)),
+    ) -> Self {
+        assert!(u32::try_from(columns).is_ok());
+        let mut ends = vec![0; rows + 1];
+        visit(&mut |i, _, _| ends[i + 1] += 1);
+        for i in 0..rows {
+            ends[i + 1] += ends[i];
+        }
+        let mut entries = vec![(0, 0.0); ends[rows]];
+        visit(&mut |i, j, value| {
+            assert!(j < columns);
+            entries[ends[i]] = (j as u32, value);
+            ends[i] += 1;
+        });
+
+        let mut starts = Vec::with_capacity(rows + 1);
+        let mut indices = Vec::with_capacity(entries.len());
+        let mut values = Vec::with_capacity(entries.len());
+        let mut start = 0;
+        for &end in &ends[..rows] {
+            starts.push(values.len());
+            let row = &mut entries[start..end];
+            row.sort_by_key(|entry| entry.0);
+            for repeats in row.chunk_by(|a, b| a.0 == b.0) {
+                let value: f64 = repeats.iter().map(|entry| entry.1).sum();
+                if value != 0.0 {
+                    indices.push(repeats[0].0);
+                    values.push(value);
+                }
+            }
+            start = end;
+        }
+        starts.push(values.len());
+        Self { columns, starts, indices, values }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The stored values, row after row.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The columns and values of row `i`.
+    #[inline]
+    pub fn row(&self, i: usize) -> (&[u32], &[f64]) {
+        let range = self.starts[i]..self.starts[i + 1];
+        (&self.indices[range.clone()], &self.values[range])
+    }
+
+    /// Calls `f(row, column, value)` on each stored entry, row after row.
+    #[inline]
+    pub fn for_each(&self, mut f: impl FnMut(usize, usize, f64)) {
+        for i in 0..self.rows() {
+            let (indices, values) = self.row(i);
+            indices.iter().zip(values).for_each(|(&j, &value)| f(i, j as usize, value));
+        }
+    }
+
+    /// A transposed copy.
+    pub fn transposed(&self) -> Self {
+        Self::new(self.columns, self.rows(), |put| self.for_each(|i, j, value| put(j, i, value)))
+    }
+
+    /// `out = Ax`.
+    pub fn mul(&self, x: &[f64], out: &mut [f64]) {
+        assert!(x.len() == self.columns && out.len() == self.rows());
+        let work = self.values.len() + out.len();
+        // SAFETY: every stored index is below `columns`, which is the length of `x`.
+        #[allow(unsafe_code)]
+        let at = |j: u32| unsafe { *x.get_unchecked(j as usize) };
+        Shards::new(SHARD * out.len() / work.max(1), work).fill(0, out, &|first, out| {
+            for (i, out) in out.iter_mut().enumerate() {
+                let (indices, values) = self.row(first + i);
+                let (index_pairs, index_rest) = indices.as_chunks::<2>();
+                let (value_pairs, value_rest) = values.as_chunks::<2>();
+                // Two sums halve the chain of dependent additions.
+                let (mut even, mut odd) = (0.0, 0.0);
+                for (j, value) in index_pairs.iter().zip(value_pairs) {
+                    even += value[0] * at(j[0]);
+                    odd += value[1] * at(j[1]);
+                }
+                if let ([j], [value]) = (index_rest, value_rest) {
+                    even += value * at(*j);
+                }
+                *out = even + odd;
+            }
+        });
+    }
+}

@@ -1,0 +1,85 @@
+//! Type-II Anderson acceleration of a fixed-point map T.
+
+use varineq_kernels::{Rows, vector};
+
+/// The most differences kept.
+const DEPTH: usize = 16;
+
+/// The latest differences of the residuals g = T(x) − x and of the images T(x), in a ring.
+#[derive(Clone, Debug)]
+pub(super) struct Memory {
+    dim: usize,
+    depth: usize,
+    residuals: Vec<f64>,
+    images: Vec<f64>,
+    /// The inner products of the residuals' differences.
+    gram: [[f64; DEPTH]; DEPTH],
+    /// The differences added since the memory was cleared.
+    added: usize,
+}
+
+impl Memory {
+    pub fn new(dim: usize) -> Self {
+        let depth = DEPTH.min(dim);
+        let [residuals, images] = [(); 2].map(|()| vec![0.0; depth * dim]);
+        Self { dim, depth, residuals, images, gram: [[0.0; DEPTH]; DEPTH], added: 0 }
+    }
+
+    pub fn clear(&mut self) {
+        self.added = 0;
+    }
+
+    /// Adds the differences between two successive residuals and between their images, and
+    /// writes the combination of images whose residual is predicted to be least. Returns `false`
+    /// if there is none.
+    pub fn extrapolate(
+        &mut self,
+        residuals: [&[f64]; 2],
+        images: [&[f64]; 2],
+        out: &mut [f64],
+    ) -> bool {
+        let slot = self.added % self.depth;
+        let place = slot * self.dim..(slot + 1) * self.dim;
+        vector::map(&mut self.residuals[place.clone()], residuals, |[old, new]| new - old);
+        vector::map(&mut self.images[place], images, |[old, new]| new - old);
+        self.added += 1;
+        let len = self.added.min(self.depth);
+
+        // One pass gives the new row of the Gram matrix and the right-hand side.
+        let differences = Rows::new(self.dim, &self.residuals[..len * self.dim]);
+        let [row, mut weights] = differences.dots(differences.row(slot), residuals[1]);
+        for (j, &product) in row[..len].iter().enumerate() {
+            (self.gram[slot][j], self.gram[j][slot]) = (product, product);
+        }
+        if !self.solve(&mut weights[..len]) {
+            self.clear();
+            return false;
+        }
+        Rows::new(self.dim, &self.images[..len * self.dim]).mul_transposed(&weights[..len], out);
+        vector::update(out, [images[1]], |correction, [image]| image - correction);
+        true
+    }
+
+    /// Solves the regularised normal equations in place, by Cholesky's method.
+    fn solve(&self, x: &mut [f64]) -> bool {
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let mut factor = [[0.0; DEPTH]; DEPTH];
+        for i in 0..x.len() {
+            for j in 0..i {
+                factor[i][j] =
+                    (self.gram[i][j] - dot(&factor[i][..j], &factor[j][..j])) / factor[j][j];
+            }
+            let row = &factor[i][..i];
+            let pivot = (self.gram[i][i] * (1.0 + 1e-10) - dot(row, row)).sqrt();
+            x[i] = (x[i] - dot(row, &x[..i])) / pivot;
+            factor[i][i] = pivot;
+        }
+        for i in (0..x.len()).rev() {
+            x[i] /= factor[i][i];
+            for j in 0..i {
+                x[j] -= factor[i][j] * x[i];
+            }
+        }
+        x.iter().all(|weight| weight.is_finite())
+    }
+}

@@ -1,0 +1,267 @@
+//! Adaptive extragradient with safeguarded Anderson acceleration and restarts.
+
+mod map;
+mod memory;
+mod rescale;
+
+use std::mem::swap;
+
+use varineq_geometry::{Error as Invalid, Set};
+use varineq_kernels::vector;
+
+use self::map::Map;
+use self::memory::Memory;
+use crate::error::if_finite;
+use crate::{Error, Method, Oracle, Step};
+
+/// Progress is reviewed after this many steps.
+const STRETCH: u64 = 32;
+
+/// The method for any monotone, locally Lipschitz operator. It needs no constants, and evaluates
+/// F only inside the set, about twice a step.
+///
+/// It applies type-II Anderson acceleration to the extragradient map T, whose step shrinks and
+/// grows with F. An accelerated point is dropped for the plain step if its residual has risen, or
+/// is above a bound that falls to 0 with the number of points kept. So either the residuals of
+/// the kept points tend to 0, or from some step on the method is plain extragradient.
+///
+/// Where F mostly rotates, the mean of the recent points is closer to the solution than any of
+/// them. The method looks at that mean now and then, and restarts from it if it is better. When
+/// progress is slow it also probes F for rows far steeper or flatter than the rest, and rescales
+/// those variables.
+#[derive(Clone, Debug)]
+pub struct Anderson<S> {
+    map: Map<S>,
+    memory: Memory,
+    x: Vec<f64>,
+    fx: Vec<f64>,
+    evaluated: bool,
+    /// Whether `x` came from the acceleration, and has yet to prove itself.
+    accelerated: bool,
+    new: Image,
+    old: Image,
+    /// The first residual, and the number of accelerated points kept.
+    first_norm: f64,
+    kept: u64,
+    mean: Vec<f64>,
+    mean_len: u64,
+    /// The residual when the mean was begun.
+    mean_norm: f64,
+    steps: u64,
+    /// The step from which a stretch with little progress prompts a new scaling.
+    next_scaling: u64,
+    scratch: [Vec<f64>; 3],
+}
+
+/// T at one point.
+#[derive(Clone, Debug)]
+struct Image {
+    point: Vec<f64>,
+    residual: Vec<f64>,
+    norm: f64,
+    /// The step of T; NaN if the next image must not be compared with this one.
+    step: f64,
+}
+
+impl<S: Set> Anderson<S> {
+    /// Starts from the projection of `start` onto `set`.
+    pub fn new(set: S, start: &[f64]) -> Result<Self, Error> {
+        let n = Invalid::check_dim(set.dim())?;
+        Invalid::check_vector("the start", start, n)?;
+        let mut x = start.to_vec();
+        set.project(&mut x);
+        let image = || Image {
+            point: vec![0.0; n],
+            residual: vec![0.0; n],
+            norm: f64::NAN,
+            step: f64::NAN,
+        };
+        Ok(Self {
+            map: Map::new(set),
+            memory: Memory::new(n),
+            x,
+            fx: vec![0.0; n],
+            evaluated: false,
+            accelerated: false,
+            new: image(),
+            old: image(),
+            first_norm: f64::NAN,
+            kept: 0,
+            mean: vec![0.0; n],
+            mean_len: 0,
+            mean_norm: f64::NAN,
+            steps: 0,
+            next_scaling: 0,
+            scratch: [(); 3].map(|()| vec![0.0; n]),
+        })
+    }
+
+    /// Works in the variables x/`scales`, in which the slope of F should be about 1.
+    ///
+    /// The projection must not notice the scaling: the set is a box, or a product on each of
+    /// whose other factors the scales are equal.
+    pub fn scaled(mut self, scales: &[f64]) -> Result<Self, Error> {
+        Invalid::check_vector("the scales", scales, self.x.len())?;
+        Invalid::check_positive("the least scale", -vector::max([scales], |[d]| -d))?;
+        self.map.scales.copy_from_slice(scales);
+        self.map.restart_step(0.5);
+        self.next_scaling = u64::MAX;
+        Ok(self)
+    }
+
+    /// Moves to T of the last point that was kept.
+    fn take_plain_step(&mut self, f: &mut Oracle<'_>) -> Result<(), Error> {
+        self.accelerated = false;
+        vector::copy(&mut self.x, &self.old.point);
+        if if_finite(f.evaluate(&self.x, &mut self.fx))?.is_none() {
+            // T may land on a pole at the boundary. F is finite at the predictor.
+            vector::copy(&mut self.x, &self.map.y);
+            self.forget();
+            f.evaluate(&self.x, &mut self.fx)?;
+        }
+        Ok(())
+    }
+
+    fn forget(&mut self) {
+        self.memory.clear();
+        self.old.step = f64::NAN;
+    }
+
+    /// Computes T(x). Returns `false` if x is accelerated and fails the safeguard, or if no step
+    /// moves it.
+    fn apply_map(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
+        let envelope = 1e6 * self.first_norm / (self.kept + 1) as f64;
+        let allowed = self.old.norm.min(envelope);
+        let residual = self.map.predict(&self.x, &self.fx);
+        // A wild point is dropped before it can cost an evaluation or shorten the step.
+        let plausible = residual <= 4.0 * allowed;
+        if self.accelerated && !plausible || !self.map.search(f, &self.x, &self.fx, residual)? {
+            return Ok(false);
+        }
+        self.new.norm = self.map.correct(&self.x, &mut self.new.point, &mut self.new.residual);
+        self.new.step = self.map.step;
+        Ok(!self.accelerated || self.new.norm <= allowed)
+    }
+
+    /// Looks for a better scaling if the stretch that ends here brought little progress. The looks
+    /// grow rarer, so they cost little. Returns whether it found one.
+    fn rescale(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
+        let slow = self.mean_len % STRETCH == STRETCH - 1 && self.new.norm > 1e-2 * self.mean_norm;
+        if !slow || self.steps < self.next_scaling {
+            return Ok(false);
+        }
+        self.next_scaling = self.steps + self.steps / 2;
+        let [trial, value, rows] = &mut self.scratch;
+        let changed = self.map.rescale(f, (&self.x, &self.fx), [trial, value, rows])?;
+        if changed {
+            (self.accelerated, self.mean_len, self.first_norm) = (false, 0, f64::NAN);
+            self.forget();
+        }
+        Ok(changed)
+    }
+
+    /// Adds the predictor to the mean. At the end of a stretch with little progress, moves to the
+    /// mean if its residual is lower. Returns whether it did.
+    fn restart(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
+        if self.mean_len == 0 {
+            self.mean_norm = self.new.norm;
+        }
+        self.mean_len += 1;
+        let share = (self.mean_len as f64).recip();
+        vector::update(&mut self.mean, [&self.map.y], move |mean, [y]| mean + share * (y - mean));
+        if !self.mean_len.is_multiple_of(STRETCH) {
+            return Ok(false);
+        }
+        if self.new.norm < 0.3 * self.mean_norm {
+            self.mean_len = 0;
+            return Ok(false);
+        }
+        let overdue = 3 * self.mean_len > self.steps;
+        let [point, value, _] = &mut self.scratch;
+        vector::copy(point, &self.mean);
+        self.map.set.project(point);
+        let better = if_finite(f.evaluate(point, value))?.is_some()
+            && self.map.predict(point, value) < if overdue { 1.0 } else { 0.5 } * self.new.norm;
+        if better {
+            swap(&mut self.x, point);
+            swap(&mut self.fx, value);
+            self.accelerated = false;
+            self.forget();
+        }
+        if better || overdue {
+            self.mean_len = 0;
+        }
+        Ok(better)
+    }
+}
+
+impl<S: Set> Method for Anderson<S> {
+    fn name(&self) -> &str {
+        "anderson"
+    }
+
+    fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
+        if !self.evaluated {
+            f.evaluate(&self.x, &mut self.fx)?;
+            self.evaluated = true;
+        }
+        self.steps += 1;
+        if !self.apply_map(f)? {
+            if !self.accelerated || self.x == self.map.y {
+                return Ok(Step::Stuck);
+            }
+            self.memory.clear();
+            self.take_plain_step(f)?;
+            return Ok(Step::Moved);
+        }
+        self.kept += u64::from(self.accelerated);
+        if self.first_norm.is_nan() {
+            self.first_norm = self.new.norm;
+        }
+
+        if self.rescale(f)? {
+            return Ok(Step::Moved);
+        }
+        self.map.grow();
+        let (old, new) = (&self.old, &self.new);
+        if old.step == self.map.step && new.step == self.map.step {
+            let (residuals, images) =
+                ([&old.residual[..], &new.residual], [&old.point[..], &new.point]);
+            self.accelerated = self.memory.extrapolate(residuals, images, &mut self.x);
+        } else {
+            self.accelerated = false;
+            self.memory.clear();
+        }
+        if self.restart(f)? {
+            return Ok(Step::Moved);
+        }
+        swap(&mut self.old, &mut self.new);
+        if self.accelerated {
+            self.map.set.project(&mut self.x);
+            if if_finite(f.evaluate(&self.x, &mut self.fx))?.is_some() {
+                return Ok(Step::Moved);
+            }
+        }
+        self.take_plain_step(f)?;
+        Ok(Step::Moved)
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.x
+    }
+
+    fn value(&self) -> Option<&[f64]> {
+        self.evaluated.then_some(&self.fx)
+    }
+
+    fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {
+        report("lambda", self.map.step);
+    }
+
+    fn remark(&self) -> Option<&str> {
+        self.map.not_monotone.then_some(
+            "F is not monotone (two points had ⟨F(y) − F(x), y − x⟩ < 0), so convergence is not \
+             guaranteed; another start may help",
+        )
+    }
+}

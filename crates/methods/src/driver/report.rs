@@ -1,0 +1,119 @@
+//! What a solve returns, and what it shows on the way.
+
+use std::fmt;
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::Method;
+
+/// Why a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The measure, computed afresh at the point returned, is within the tolerance.
+    Solved,
+    /// The stopping rule k(δ) for an inexact operator ended the run.
+    NoiseLevel,
+    /// The steps ran out.
+    IterationLimit,
+    /// The time ran out.
+    TimeLimit,
+    /// The measure stopped falling.
+    Stalled,
+    /// The points ran off towards infinity.
+    Diverged,
+    /// A certificate shows that there is no solution.
+    Infeasible,
+    /// F was infinite or NaN, and no shorter step helped.
+    NotFinite,
+    /// An observer asked to stop.
+    Interrupted,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// The outcome of a solve. Check [`Solution::status`] before using the point.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// Why the solve ended.
+    pub status: Status,
+    /// The same in words, with the measured value and the threshold.
+    pub message: String,
+    /// The method that produced the point.
+    pub method: String,
+    /// The measure at the point.
+    #[serde(deserialize_with = "number_or_nan")]
+    pub measure: f64,
+    /// What the measure was compared with.
+    pub tolerance: f64,
+    /// The measure before any scaling.
+    #[serde(deserialize_with = "number_or_nan")]
+    pub residual: f64,
+    /// The steps taken.
+    pub iterations: u64,
+    /// The evaluations of F, those of the measure included.
+    pub evaluations: u64,
+    /// The time of the whole solve, set-up included.
+    pub seconds: f64,
+    /// The best point found.
+    pub x: Vec<f64>,
+    /// The measurements on the way, if [`Settings::history`](crate::Settings::history) is set.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub history: Vec<Record>,
+}
+
+/// JSON writes a number that is not finite as `null`.
+fn number_or_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
+}
+
+impl Solution {
+    /// Whether the status is [`Status::Solved`].
+    pub fn is_solved(&self) -> bool {
+        self.status == Status::Solved
+    }
+}
+
+impl fmt::Display for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let count = |n: u64, noun: &str| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
+        writeln!(f, "{}: {}", self.status, self.message)?;
+        let steps = count(self.iterations, "iteration");
+        write!(f, "{}, {steps}, {}, ", self.method, count(self.evaluations, "evaluation"))?;
+        match self.seconds {
+            seconds if seconds < 1.0 => write!(f, "{:.2} ms", 1e3 * seconds),
+            seconds => write!(f, "{seconds:.2} s"),
+        }
+    }
+}
+
+/// One measurement during a solve.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// The steps so far.
+    pub iteration: u64,
+    /// The evaluations so far.
+    pub evaluations: u64,
+    /// The time so far.
+    pub seconds: f64,
+    /// The measure's [estimate](varineq_diagnostics::Measure::estimate) at the latest point that
+    /// was measured, or at the average if that is lower.
+    #[serde(deserialize_with = "number_or_nan")]
+    pub measure: f64,
+}
+
+/// What an observer sees at the start and after each step.
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// The counts, and the latest measurement.
+    pub record: Record,
+    /// The method, with its point, its average and its own quantities.
+    pub method: &'a dyn Method,
+}

@@ -1,0 +1,62 @@
+//! Why a method could not start or go on.
+
+use varineq_operators::Failure;
+
+/// Invalid input, or a failed operator. Failing to converge is a [`Status`](crate::Status).
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A set, a size, the start or a parameter is invalid, or a prox step failed.
+    #[error(transparent)]
+    Geometry(#[from] varineq_geometry::Error),
+    /// A matrix or an operator's data is invalid.
+    #[error(transparent)]
+    Data(#[from] varineq_operators::Error),
+    /// The operator's own error.
+    #[error("the operator failed: {0}")]
+    Operator(#[from] Failure),
+    /// The problem lacks something that the method needs.
+    #[error("{method} needs {need}")]
+    Missing {
+        /// The method's name.
+        method: &'static str,
+        /// The constant, assumption or structure.
+        need: String,
+    },
+    /// No method has this name.
+    #[error("there is no method `{name}`; the methods are {known}")]
+    UnknownMethod {
+        /// The name asked for.
+        name: String,
+        /// The names that exist.
+        known: String,
+    },
+    /// F was infinite or NaN. A step returns this, and the driver turns it into a status.
+    #[error("evaluation {evaluation} of F gave {value} in coordinate {}", index + 1)]
+    NotFinite {
+        /// The evaluation, counted from 1.
+        evaluation: u64,
+        /// The coordinate, counted from 0.
+        index: usize,
+        /// The value.
+        value: f64,
+    },
+}
+
+impl From<varineq_diagnostics::Error> for Error {
+    fn from(error: varineq_diagnostics::Error) -> Self {
+        match error {
+            varineq_diagnostics::Error::Geometry(error) => Self::Geometry(error),
+            varineq_diagnostics::Error::Operator(error) => Self::Operator(error),
+            other => Self::Operator(other.into()),
+        }
+    }
+}
+
+/// Turns [`Error::NotFinite`] into `None`, for a caller that has another point to fall back on.
+pub(crate) fn if_finite<T>(result: Result<T, Error>) -> Result<Option<T>, Error> {
+    match result {
+        Err(Error::NotFinite { .. }) => Ok(None),
+        other => other.map(Some),
+    }
+}

@@ -1,0 +1,71 @@
+//! When to try the exact finish: once the steps have cost about as much as it would, or have
+//! stopped making progress.
+
+use varineq_operators::Matrix;
+
+use super::tableau::{Outcome, Tableau, candidates};
+
+/// The entries that one step of the method may touch in pivots, so that it stays short.
+const WORK_PER_STEP: usize = 1 << 28;
+/// The largest tableau, in entries.
+const LARGEST: usize = 1 << 27;
+
+#[derive(Clone, Debug)]
+pub(super) struct Finish {
+    /// The entries touched by steps, less those touched by earlier tries.
+    credit: f64,
+    /// The share of strategies outside the supports that take part. It grows with each try.
+    margin: f64,
+    tableau: Option<Tableau>,
+    steps: u64,
+    /// The least gap, to within a fifth, and the step at which a try is due if it stays the least.
+    mark: (f64, u64),
+}
+
+impl Finish {
+    pub fn new() -> Self {
+        Self { credit: 0.0, margin: 0.15, tableau: None, steps: 0, mark: (f64::INFINITY, 0) }
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.tableau.is_some()
+    }
+
+    /// Notes a step that ended at `point` with F = `value` and the duality `gap`, and begins a try if one is due.
+    pub fn note_step(&mut self, payoffs: &Matrix, point: &[f64], value: &[f64], gap: f64) {
+        self.steps += 1;
+        let stuck = self.steps == self.mark.1;
+        if stuck || gap < 0.8 * self.mark.0 {
+            let wait = if stuck { self.steps / 4 } else { self.steps };
+            self.mark = (gap.min(self.mark.0), self.steps + wait.max(400));
+        }
+        self.credit += (payoffs.stored().len() + 100 * point.len()) as f64;
+        let (x, y) = point.split_at(payoffs.rows());
+        let support = |strategy: &[f64]| strategy.iter().filter(|&&p| p > 0.0).count();
+        let (rows, columns) = (support(x), support(y));
+        let size =
+            candidates(rows, x.len(), self.margin) * candidates(columns, y.len(), self.margin);
+        let cost = size as f64 * (rows.min(columns) + 10) as f64;
+        if (stuck || self.credit >= cost) && size <= LARGEST {
+            self.tableau = Some(Tableau::new(payoffs, point, value, self.margin));
+        }
+    }
+
+    /// Pivots for a while. If that ends at an optimal basis, writes its strategies to `point` and
+    /// returns `true`.
+    pub fn advance(&mut self, point: &mut [f64]) -> bool {
+        let Some(tableau) = &mut self.tableau else { return false };
+        for _ in 0..(WORK_PER_STEP / tableau.len()).max(32) {
+            self.credit -= tableau.len() as f64;
+            let outcome = tableau.advance();
+            if outcome != Outcome::Running {
+                tracing::debug!(entries = tableau.len(), "exact finish: {outcome:?}");
+                tableau.write(point);
+                (self.tableau, self.margin) = (None, (3.0 * self.margin).min(1e9));
+                self.credit = 2.0 * self.credit.min(0.0);
+                return outcome == Outcome::Optimal;
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,244 @@
+//! The restarted, reflected Halpern iteration on the primal-dual step, for matrix games.
+
+mod finish;
+mod tableau;
+
+use std::mem::swap;
+
+use varineq_geometry::{Error as Invalid, Set, Simplex};
+use varineq_kernels::vector::{self, scattered};
+use varineq_operators::{Matrix, Storage};
+
+use self::finish::Finish;
+use crate::{Error, Method, Oracle, Step};
+
+/// A pair of strategies z = (x, y), and F(z) = (−Ay, Aᵀx), which is linear in it.
+#[derive(Clone, Debug)]
+struct Pair {
+    z: Vec<f64>,
+    f: Vec<f64>,
+}
+
+impl Pair {
+    /// The duality gap, where the row player has `rows` strategies.
+    fn gap(&self, rows: usize) -> f64 {
+        vector::max([&self.f[..rows]], |[f]| -f) + vector::max([&self.f[rows..]], |[f]| -f)
+    }
+
+    fn assign(&mut self, other: &Pair) {
+        vector::copy(&mut self.z, &other.z);
+        vector::copy(&mut self.f, &other.f);
+    }
+}
+
+/// The method for zero-sum matrix games.
+///
+/// With T the primal-dual step of Chambolle and Pock and z₀ the last restart point, it iterates
+/// z⁺ = (k(2T(z) − z) + z₀)/(k + 1), after Lu and Yang. Once the steps have cost as much as it
+/// would, it pivots from the supports to the exact equilibrium.
+///
+/// A point is the row player's strategy followed by the column player's. The method multiplies by
+/// the matrix itself; one product with A and one with Aᵀ count as an evaluation.
+#[derive(Clone, Debug)]
+pub struct Halpern {
+    payoffs: Matrix,
+    current: Pair,
+    /// T(z): the point that is reported.
+    image: Pair,
+    anchor: Pair,
+    /// The steps are `step / balance` for x and `step * balance` for y. NaN before the first.
+    step: f64,
+    balance: f64,
+    /// The steps since the restart, and in all.
+    k: u64,
+    steps: u64,
+    /// The fixed-point error at the restart, and at the step before.
+    first_error: f64,
+    last_error: f64,
+    finish: Option<Finish>,
+}
+
+/// `out = Ay`. Strategies are mostly zeros, and a sum of columns skips those.
+fn mul(payoffs: &Matrix, y: &[f64], out: &mut [f64]) {
+    match payoffs.storage() {
+        Storage::Dense(_) => payoffs.transposed().mul_transposed(y, out),
+        Storage::Sparse(_) => payoffs.mul(y, out),
+    }
+}
+
+impl Halpern {
+    /// For the game in which the row player receives `payoffs`, from the projection of `start`.
+    pub fn new(payoffs: &Matrix, start: &[f64]) -> Result<Self, Error> {
+        let (m, n) = (payoffs.rows(), payoffs.columns());
+        Invalid::check_vector("the start", start, m + n)?;
+        let mut pair = Pair { z: start.to_vec(), f: vec![0.0; m + n] };
+        Simplex::new(m).project(&mut pair.z[..m]);
+        Simplex::new(n).project(&mut pair.z[m..]);
+        Ok(Self {
+            payoffs: payoffs.clone(),
+            current: pair.clone(),
+            anchor: pair.clone(),
+            image: pair,
+            step: f64::NAN,
+            balance: 1.0,
+            k: 0,
+            steps: 0,
+            first_error: 0.0,
+            last_error: 0.0,
+            finish: Some(Finish::new()),
+        })
+    }
+
+    /// Leaves out the exact finish, the only part that allocates after the first step.
+    #[must_use]
+    pub fn without_finish(self) -> Self {
+        Self { finish: None, ..self }
+    }
+
+    /// The norm of A with its row and column means removed, from below by the power method. Only
+    /// differences of strategies matter, and this can be far less than the norm of A.
+    fn centered_norm(&mut self, f: &mut Oracle<'_>) -> f64 {
+        let normalize = |v: &mut [f64]| {
+            let mean = vector::sum([v], |[v]| v) / v.len() as f64;
+            let norm = vector::norm_of([v], move |[v]| v - mean);
+            vector::update(v, [], move |v, []| (v - mean) / norm.max(f64::MIN_POSITIVE));
+            norm
+        };
+        let (x, y) = self.current.z.split_at_mut(self.payoffs.rows());
+        y.iter_mut().enumerate().for_each(|(j, y)| *y = scattered(j));
+        normalize(y);
+        let mut norm = 0.0;
+        for _ in 0..30 {
+            mul(&self.payoffs, y, x);
+            normalize(x);
+            self.payoffs.mul_transposed(x, y);
+            f.charge(1);
+            let previous = std::mem::replace(&mut norm, normalize(y));
+            if norm <= 1.003 * previous {
+                break;
+            }
+        }
+        // With one strategy, or payoffs aᵢ + bⱼ, that norm is 0 and any step will do.
+        let (least, greatest) = self.payoffs.extremes();
+        norm.max(1e-6 * (greatest - least)).max(1e-300)
+    }
+
+    /// Sets the image to T(z), and returns the fixed-point error ‖T(z) − z‖ in the norm in which
+    /// T is firmly non-expansive: NaN if the step is too long for that to be a norm.
+    fn primal_dual(&mut self) -> f64 {
+        let m = self.payoffs.rows();
+        let (tau, sigma) = (self.step / self.balance, self.step * self.balance);
+        let ((x, y), (fx, fy)) = (self.current.z.split_at(m), self.current.f.split_at(m));
+        let ((tx, ty), (ftx, fty)) = (self.image.z.split_at_mut(m), self.image.f.split_at_mut(m));
+
+        vector::map(tx, [x, fx], move |[x, f]| x - tau * f);
+        Simplex::new(m).project(tx);
+        self.payoffs.mul_transposed(tx, fty);
+        vector::map(ty, [y, fy, fty], move |[y, old, new]| y - sigma * (2.0 * new - old));
+        Simplex::new(y.len()).project(ty);
+        mul(&self.payoffs, ty, ftx);
+        vector::update(ftx, [], |ay, []| -ay);
+
+        let rows = vector::sum([x, tx], |[x, tx]| (tx - x).powi(2)) / tau;
+        let columns = vector::sum([y, ty, fy, fty], move |[y, ty, old, new]| {
+            (ty - y) * ((ty - y) / sigma + 2.0 * (new - old))
+        });
+        (rows + columns).sqrt()
+    }
+
+    /// Moves the ratio of the two steps towards the ratio of the distances that the players have
+    /// covered since the last restart.
+    fn rebalance(&mut self) {
+        let m = self.payoffs.rows();
+        let rows = vector::distance(&self.image.z[..m], &self.anchor.z[..m]);
+        let columns = vector::distance(&self.image.z[m..], &self.anchor.z[m..]);
+        if rows > 1e-13 && columns > 1e-13 {
+            self.balance = (self.balance * columns / rows).sqrt().clamp(1e-4, 1e4);
+        }
+    }
+
+    fn restart(&mut self) {
+        self.anchor.assign(&self.image);
+        self.current.assign(&self.image);
+        self.k = 0;
+    }
+
+    /// Goes on with the exact finish, and restarts from its result if that is better.
+    fn pivot(&mut self, f: &mut Oracle<'_>) -> Result<(), Error> {
+        let Some(finish) = &mut self.finish else { return Ok(()) };
+        if finish.advance(&mut self.current.z)
+            && vector::first_not_finite(&self.current.z).is_none()
+        {
+            f.evaluate(&self.current.z, &mut self.current.f)?;
+            if self.current.gap(self.payoffs.rows()) < self.image.gap(self.payoffs.rows()) {
+                swap(&mut self.current, &mut self.image);
+            }
+        }
+        self.restart();
+        Ok(())
+    }
+}
+
+impl Method for Halpern {
+    fn name(&self) -> &str {
+        "halpern"
+    }
+
+    fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
+        if self.step.is_nan() {
+            f.evaluate(&self.image.z, &mut self.image.f)?;
+            self.step = 0.95 / self.centered_norm(f);
+            self.restart();
+        }
+        if self.finish.as_ref().is_some_and(Finish::is_running) {
+            return self.pivot(f).map(|()| Step::Moved);
+        }
+        let error = self.primal_dual();
+        f.charge(1);
+        (self.k, self.steps) = (self.k + 1, self.steps + 1);
+        if self.k == 1 {
+            (self.first_error, self.last_error) = (error, error);
+        }
+
+        // The error cannot grow under a step that is short enough, but for rounding.
+        let too_long = error.is_nan() || error > 2.0 * self.first_error;
+        if too_long && vector::distance(&self.image.z, &self.current.z) > 1e-13 {
+            self.step *= 0.8;
+        }
+        let sufficient = error <= 0.2 * self.first_error;
+        let turning = error <= 0.8 * self.first_error && error > self.last_error;
+        if too_long || sufficient || turning || self.k as f64 >= 0.36 * self.steps as f64 {
+            self.rebalance();
+            self.restart();
+        } else {
+            let weight = self.k as f64 / (self.k + 1) as f64;
+            let halpern =
+                move |z, [image, anchor]: [f64; 2]| weight * (2.0 * image - z - anchor) + anchor;
+            vector::update(&mut self.current.z, [&self.image.z, &self.anchor.z], halpern);
+            vector::update(&mut self.current.f, [&self.image.f, &self.anchor.f], halpern);
+        }
+        self.last_error = error;
+        if let Some(finish) = &mut self.finish {
+            finish.note_step(
+                &self.payoffs,
+                &self.image.z,
+                &self.image.f,
+                self.image.gap(self.payoffs.rows()),
+            );
+        }
+        Ok(Step::Moved)
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.image.z
+    }
+
+    fn value(&self) -> Option<&[f64]> {
+        (!self.step.is_nan()).then_some(&self.image.f)
+    }
+
+    fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {
+        report("lambda", self.step);
+        report("balance", self.balance);
+    }
+}

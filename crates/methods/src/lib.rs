@@ -1,0 +1,34 @@
+//! Methods for variational inequalities, and the one driver that runs them.
+//!
+//! A [`Method`] is a step. Call it in a loop of your own, or hand it to the [`Driver`], which
+//! stops when a measure says that the point is a solution.
+//!
+//! ```
+//! use varineq_geometry::Orthant;
+//! use varineq_methods::{Anderson, Method, Oracle};
+//!
+//! let mut operator = varineq_operators::from_fn(1, |x, f| f[0] = x[0].exp() - 2.0);
+//! let mut f = Oracle::new(&mut operator);
+//! let mut method = Anderson::new(Orthant::new(1), &[3.0])?;
+//! for _ in 0..30 {
+//!     method.step(&mut f)?;
+//! }
+//! assert!((method.point()[0] - 2f64.ln()).abs() < 1e-12);
+//! # Ok::<(), varineq_methods::Error>(())
+//! ```
+
+mod anderson;
+mod driver;
+mod error;
+mod factorizing;
+mod halpern;
+mod method;
+mod oracle;
+
+pub use anderson::Anderson;
+pub use driver::{Driver, Progress, Record, Settings, Solution, Status};
+pub use error::Error;
+pub use factorizing::InteriorPoint;
+pub use halpern::Halpern;
+pub use method::{Method, Step};
+pub use oracle::Oracle;

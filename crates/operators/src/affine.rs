@@ -1,0 +1,86 @@
+//! Affine operators.
+
+use std::sync::{Arc, OnceLock};
+
+use varineq_geometry::{BoxSet, Error as Invalid};
+use varineq_kernels::vector;
+
+use crate::{Error, Failure, Matrix, Operator, Structure};
+
+/// F(x) = Mx + q. It is monotone if M + Mᵀ is positive semidefinite. Clones share the data.
+#[derive(Clone, Debug)]
+pub struct Affine {
+    matrix: Matrix,
+    offset: Arc<[f64]>,
+    fitted: Arc<OnceLock<Fitted>>,
+}
+
+/// The scales for the first box that they were asked for.
+#[derive(Debug)]
+struct Fitted {
+    bounds: BoxSet,
+    scales: Arc<[f64]>,
+}
+
+impl Affine {
+    /// From a square `matrix` M and the `offset` q.
+    pub fn new(matrix: Matrix, offset: impl Into<Vec<f64>>) -> Result<Self, Error> {
+        let (rows, columns, offset) = (matrix.rows(), matrix.columns(), offset.into());
+        if rows != columns {
+            return Err(Error::Shape { rows, columns, need: "be square" });
+        }
+        Invalid::check_vector("the offset q", &offset, rows)?;
+        Ok(Self { matrix, offset: offset.into(), fitted: Arc::default() })
+    }
+
+    /// M.
+    pub fn matrix(&self) -> &Matrix {
+        &self.matrix
+    }
+
+    /// q.
+    pub fn offset(&self) -> &[f64] {
+        &self.offset
+    }
+
+    /// The diagonal of a D for which the largest entry in row i or column i of DMD is near 1, for
+    /// each i; 0 where both are empty. `bounds` must have the operator's dimension.
+    #[doc(hidden)]
+    pub fn equilibration(&self, bounds: &BoxSet) -> Arc<[f64]> {
+        if let Some(scales) = self.matrix.own_scales() {
+            return scales.clone();
+        }
+        let fit = || crate::equilibrate::from_fit(&self.matrix, &self.offset, bounds).into();
+        let kept = self.fitted.get_or_init(|| Fitted { bounds: bounds.clone(), scales: fit() });
+        if kept.bounds == *bounds { kept.scales.clone() } else { fit() }
+    }
+
+    /// [`Affine::equilibration`] with a typical scale in place of each 0.
+    #[doc(hidden)]
+    pub fn positive_equilibration(&self, bounds: &BoxSet) -> Vec<f64> {
+        let scales = self.equilibration(bounds);
+        let typical = scales.iter().copied().find(|&d| d > 0.0).unwrap_or(1.0);
+        scales.iter().map(|&d| if d > 0.0 { d } else { typical }).collect()
+    }
+
+    /// `out = Mx + q`. Panics if a length does not fit.
+    pub fn apply(&self, x: &[f64], out: &mut [f64]) {
+        self.matrix.mul(x, out);
+        vector::update(out, [&self.offset], |product, [q]| product + q);
+    }
+}
+
+impl Operator for Affine {
+    fn dim(&self) -> usize {
+        self.offset.len()
+    }
+
+    fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+        self.apply(x, out);
+        Ok(())
+    }
+
+    fn structure(&self) -> Structure<'_> {
+        Structure::Affine(self)
+    }
+}

@@ -1,0 +1,32 @@
+//! The operator F of a variational inequality: closures, matrices, and wrappers around them.
+//!
+//! ```
+//! use varineq_operators::{Affine, Matrix, Operator};
+//!
+//! let matrix = Matrix::from_rows(&[[2.0, 1.0], [-1.0, 1.0]])?;
+//! let mut operator = Affine::new(matrix, [-1.0, 3.0])?;
+//! let mut f = [0.0; 2];
+//! operator.evaluate(&[1.0, 1.0], &mut f)?;
+//! assert_eq!(f, [2.0, 3.0]);
+//! # Ok::<(), Box<dyn std::error::Error + Send + Sync>>(())
+//! ```
+
+mod affine;
+mod bilinear;
+mod closure;
+mod counted;
+mod equilibrate;
+mod error;
+mod matrix;
+mod operator;
+pub mod problems;
+
+pub use affine::Affine;
+pub use bilinear::Bilinear;
+pub use closure::{from_fn, try_from_fn};
+pub use counted::Counted;
+pub use error::Error;
+pub use matrix::Matrix;
+#[doc(hidden)]
+pub use matrix::Storage;
+pub use operator::{Failure, Operator, Structure};

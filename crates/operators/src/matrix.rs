@@ -1,0 +1,249 @@
+//! One matrix type for dense and sparse data.
+
+use std::sync::{Arc, OnceLock};
+
+use varineq_geometry::Error as Invalid;
+use varineq_kernels::{Dense, Sparse, vector};
+
+use crate::Error;
+
+/// A real matrix with finite entries. It is immutable, and clones share the data.
+///
+/// However it is built, it is stored densely if more than a sixth of its entries are nonzero and
+/// sparsely otherwise, so equal matrices give equal results.
+#[derive(Clone, Debug)]
+pub struct Matrix(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    rows: usize,
+    columns: usize,
+    storage: Storage,
+    transposed: OnceLock<Matrix>,
+    scales: OnceLock<Option<Arc<[f64]>>>,
+    extremes: OnceLock<(f64, f64)>,
+}
+
+#[allow(missing_docs)]
+#[derive(Debug, PartialEq)]
+pub enum Storage {
+    Dense(Dense),
+    Sparse(Sparse),
+}
+
+fn is_dense(rows: usize, columns: usize, nonzeros: usize) -> bool {
+    nonzeros > rows.saturating_mul(columns) / 6
+}
+
+fn check_shape(rows: usize, columns: usize) -> Result<(), Error> {
+    let allowed = 1..=u32::MAX as usize;
+    if allowed.contains(&rows) && allowed.contains(&columns) {
+        return Ok(());
+    }
+    Err(Error::Shape { rows, columns, need: "have from 1 to 2³² − 1 rows and columns" })
+}
+
+impl Matrix {
+    /// From all entries, row after row.
+    pub fn from_row_major(
+        rows: usize,
+        columns: usize,
+        values: impl Into<Vec<f64>>,
+    ) -> Result<Self, Error> {
+        let values = values.into();
+        check_shape(rows, columns)?;
+        Invalid::check_size("the matrix", values.len(), rows.saturating_mul(columns))?;
+        let nonzeros = vector::sum([&values], |[v]| if v == 0.0 { 0.0 } else { 1.0 }) as usize;
+        if is_dense(rows, columns, nonzeros) {
+            return Self::wrap(rows, columns, Storage::Dense(Dense::new(columns, values)))
+                .checked();
+        }
+        Self::from_entries(rows, columns, |put| {
+            let stored = values.iter().enumerate().filter(|entry| *entry.1 != 0.0);
+            stored.for_each(|(k, &value)| put(k / columns, k % columns, value));
+        })
+    }
+
+    /// From rows of equal length.
+    pub fn from_rows(rows: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
+        let columns = rows.first().map_or(0, |row| row.as_ref().len());
+        let mut values = Vec::with_capacity(rows.len() * columns);
+        for row in rows {
+            Invalid::check_size("a row of the matrix", row.as_ref().len(), columns)?;
+            values.extend_from_slice(row.as_ref());
+        }
+        Self::from_row_major(rows.len(), columns, values)
+    }
+
+    /// From `(row, column, value)` triplets in any order, counted from 0. Repeats are added.
+    pub fn from_triplets(
+        rows: usize,
+        columns: usize,
+        triplets: &[(usize, usize, f64)],
+    ) -> Result<Self, Error> {
+        if let Some(&(row, column, _)) = triplets.iter().find(|t| t.0 >= rows || t.1 >= columns) {
+            return Err(Error::OutOfRange { row, column, rows, columns });
+        }
+        Self::from_entries(rows, columns, |put| triplets.iter().for_each(|&(i, j, v)| put(i, j, v)))
+    }
+
+    /// [`Matrix::from_triplets`] without the list: `visit` is called twice and passes the same
+    /// triplets, all in range, each time.
+    #[doc(hidden)]
+    pub fn from_entries(
+        rows: usize,
+        columns: usize,
+        visit: impl Fn(&mut dyn FnMut(usize, usize, f64)),
+    ) -> Result<Self, Error> {
+        check_shape(rows, columns)?;
+        let sparse = Sparse::new(rows, columns, visit);
+        if !is_dense(rows, columns, sparse.values().len()) {
+            return Self::wrap(rows, columns, Storage::Sparse(sparse)).checked();
+        }
+        let mut values = vec![0.0; rows * columns];
+        sparse.for_each(|i, j, value| values[i * columns + j] = value);
+        Self::wrap(rows, columns, Storage::Dense(Dense::new(columns, values))).checked()
+    }
+
+    fn wrap(rows: usize, columns: usize, storage: Storage) -> Self {
+        let (transposed, scales, extremes) = Default::default();
+        Self(Arc::new(Shared { rows, columns, storage, transposed, scales, extremes }))
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        if vector::first_not_finite(self.stored()).is_none() {
+            return Ok(self);
+        }
+        let mut error = None;
+        self.for_each(|row, column, value| {
+            if !value.is_finite() {
+                error.get_or_insert(Error::NotFinite { row, column, value });
+            }
+        });
+        error.map_or(Ok(self), Err)
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.0.rows
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.0.columns
+    }
+
+    /// The entry in row `i` and column `j`, counted from 0. Panics outside the matrix.
+    pub fn get(&self, i: usize, j: usize) -> f64 {
+        assert!(i < self.rows() && j < self.columns());
+        match self.storage() {
+            Storage::Dense(dense) => dense.view().row(i)[j],
+            Storage::Sparse(sparse) => {
+                let (indices, values) = sparse.row(i);
+                indices.binary_search(&(j as u32)).map_or(0.0, |k| values[k])
+            }
+        }
+    }
+
+    /// Calls `f(row, column, value)` on each nonzero entry, row after row.
+    #[inline]
+    pub fn for_each(&self, mut f: impl FnMut(usize, usize, f64)) {
+        (0..self.rows()).for_each(|i| self.for_each_in_row(i, |j, value| f(i, j, value)));
+    }
+
+    /// Calls `f(column, value)` on each nonzero entry of row `i`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn for_each_in_row(&self, i: usize, mut f: impl FnMut(usize, f64)) {
+        match self.storage() {
+            Storage::Dense(dense) => {
+                let row = dense.view().row(i).iter().enumerate();
+                row.filter(|entry| *entry.1 != 0.0).for_each(|(j, &value)| f(j, value));
+            }
+            Storage::Sparse(sparse) => {
+                let (indices, values) = sparse.row(i);
+                indices.iter().zip(values).for_each(|(&j, &value)| f(j as usize, value));
+            }
+        }
+    }
+
+    /// `out = Ax`. Panics if a length does not fit.
+    pub fn mul(&self, x: &[f64], out: &mut [f64]) {
+        match self.storage() {
+            Storage::Dense(dense) => dense.view().mul(x, out),
+            Storage::Sparse(sparse) => sparse.mul(x, out),
+        }
+    }
+
+    /// `out = Aᵀy`. Panics if a length does not fit.
+    pub fn mul_transposed(&self, y: &[f64], out: &mut [f64]) {
+        match self.storage() {
+            Storage::Dense(dense) => dense.view().mul_transposed(y, out),
+            Storage::Sparse(_) => self.transposed().mul(y, out),
+        }
+    }
+
+    /// `out = |A|x`, where |A| holds the magnitudes of the entries.
+    #[doc(hidden)]
+    pub fn mul_magnitudes(&self, x: &[f64], out: &mut [f64]) {
+        for (i, out) in out.iter_mut().enumerate() {
+            *out = 0.0;
+            match self.storage() {
+                Storage::Dense(a) => *out = vector::sum([a.view().row(i), x], |[a, x]| a.abs() * x),
+                Storage::Sparse(_) => self.for_each_in_row(i, |j, a| *out += a.abs() * x[j]),
+            }
+        }
+    }
+
+    /// The least and the greatest entry.
+    pub fn extremes(&self) -> (f64, f64) {
+        *self.0.extremes.get_or_init(|| {
+            let stored = self.stored();
+            let (least, greatest) =
+                (-vector::max([stored], |[a]| -a), vector::max([stored], |[a]| a));
+            match self.storage() {
+                Storage::Dense(_) => (least, greatest),
+                Storage::Sparse(_) => (least.min(0.0), greatest.max(0.0)),
+            }
+        })
+    }
+
+    /// The transpose. It is a second copy of the data, made on the first call and then kept.
+    pub fn transposed(&self) -> &Matrix {
+        self.0.transposed.get_or_init(|| {
+            let storage = match self.storage() {
+                Storage::Dense(dense) => Storage::Dense(dense.transposed()),
+                Storage::Sparse(sparse) => Storage::Sparse(sparse.transposed()),
+            };
+            Self::wrap(self.columns(), self.rows(), storage)
+        })
+    }
+
+    /// The scales of a square matrix with no zero on its diagonal, which need no other data.
+    pub(crate) fn own_scales(&self) -> Option<&Arc<[f64]>> {
+        self.0
+            .scales
+            .get_or_init(|| crate::equilibrate::from_diagonal(self).map(Arc::from))
+            .as_ref()
+    }
+
+    #[doc(hidden)]
+    pub fn storage(&self) -> &Storage {
+        &self.0.storage
+    }
+
+    /// The stored entries, which a product reads.
+    #[doc(hidden)]
+    pub fn stored(&self) -> &[f64] {
+        match self.storage() {
+            Storage::Dense(dense) => dense.values(),
+            Storage::Sparse(sparse) => sparse.values(),
+        }
+    }
+}
+
+impl PartialEq for Matrix {
+    fn eq(&self, other: &Self) -> bool {
+        self.storage() == other.storage()
+    }
+}

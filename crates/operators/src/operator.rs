@@ -1,0 +1,60 @@
+//! The trait.
+
+use crate::{Affine, Bilinear};
+
+/// An operator's own error, which ends the solve and is handed back to the caller.
+pub type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+/// A map F from ℝⁿ to ℝⁿ.
+pub trait Operator {
+    /// The dimension n.
+    fn dim(&self) -> usize;
+
+    /// Writes F(x) to every entry of `out`. Both slices have [`Operator::dim`] entries.
+    ///
+    /// Where F is undefined, write NaN or an infinity: a method may then try a shorter step.
+    /// An `Err` ends the solve.
+    fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure>;
+
+    /// The matrix behind F, for methods that can use one.
+    fn structure(&self) -> Structure<'_> {
+        Structure::Opaque
+    }
+
+    /// Announces step `k` of a method, counted from 0, to an operator F_k that changes with it.
+    fn begin_step(&mut self, k: u64) {
+        let _ = k;
+    }
+}
+
+/// What is known of an [`Operator`] beyond its values.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Structure<'a> {
+    /// F(x) = Mx + q.
+    Affine(&'a Affine),
+    /// The operator of a bilinear saddle problem.
+    Bilinear(&'a Bilinear),
+    /// Nothing.
+    Opaque,
+}
+
+macro_rules! forward_operator {
+    ($($pointer:ty),*) => {$(
+        impl<F: Operator + ?Sized> Operator for $pointer {
+            fn dim(&self) -> usize {
+                (**self).dim()
+            }
+            fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+                (**self).evaluate(x, out)
+            }
+            fn structure(&self) -> Structure<'_> {
+                (**self).structure()
+            }
+            fn begin_step(&mut self, k: u64) {
+                (**self).begin_step(k);
+            }
+        }
+    )*};
+}
+forward_operator!(&mut F, Box<F>);

@@ -1,0 +1,37 @@
+//! A solver of variational inequalities: find x in a closed convex set C with ⟨F(x), y − x⟩ ≥ 0
+//! for every y in C.
+//!
+//! [`solve`] needs no step size and no Lipschitz constant. [`Game`] and [`Lcp`] state zero-sum
+//! games and linear complementarity problems, and [`Solver`] holds the options.
+//!
+//! ```
+//! use varineq::Orthant;
+//!
+//! let operator = varineq::from_fn(2, |x, f| {
+//!     f[0] = 2.0 * x[0] + x[1] - 1.0;
+//!     f[1] = x[1] - x[0] + 3.0;
+//! });
+//! let solution = varineq::solve(operator, Orthant::new(2))?;
+//! assert!(solution.is_solved() && (solution.x[0] - 0.5).abs() < 1e-7);
+//! println!("{solution}");
+//! # Ok::<(), varineq::Error>(())
+//! ```
+
+mod auto;
+mod catalog;
+mod game;
+mod lcp;
+mod setup;
+mod solver;
+
+pub use catalog::{MethodInfo, catalog};
+pub use game::{Equilibrium, Game};
+pub use lcp::Lcp;
+pub use solver::{Solver, solve};
+pub use varineq_diagnostics as diagnostics;
+pub use varineq_geometry as geometry;
+pub use varineq_geometry::{Ball, BoxSet, HalfSpace, Orthant, Product, Set, Simplex, WholeSpace};
+pub use varineq_methods as methods;
+pub use varineq_methods::{Error, Progress, Record, Settings, Solution, Status};
+pub use varineq_operators as operators;
+pub use varineq_operators::{Affine, Matrix, Operator, from_fn, try_from_fn};

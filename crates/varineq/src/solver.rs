@@ -1,0 +1,143 @@
+//! The options of a solve, and the path from a problem to the driver.
+
+use std::ops::ControlFlow;
+
+use varineq_geometry::Error as Invalid;
+use varineq_methods::{Driver, Oracle};
+
+use crate::setup::{Kind, Setup};
+use crate::{Error, Game, Operator, Progress, Set, Settings, Solution, catalog};
+
+/// Solves the variational inequality for `operator` on `set`, with the default options.
+///
+/// `Err` means invalid input or an operator that failed. Anything else, running out of steps
+/// included, is a [`Solution`] with a status and the best point found.
+pub fn solve(operator: impl Operator, set: impl Set) -> Result<Solution, Error> {
+    Solver::new().solve(operator, set)
+}
+
+type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>;
+
+/// The options of a solve. Large problems use the threads of the current rayon pool.
+///
+/// ```
+/// use varineq::{Lcp, Matrix, Solver};
+///
+/// let matrix = Matrix::from_rows(&[[2.0, 1.0], [1.0, 2.0]])?;
+/// let first = Lcp::new(matrix.clone(), [-4.0, 1.0])?.solve()?;
+/// let nearby = Lcp::new(matrix, [-4.1, 1.0])?;
+/// let second = Solver::new().tolerance(1e-10).start(&first.x).solve_lcp(&nearby)?;
+/// assert!(second.is_solved());
+/// # Ok::<(), varineq::Error>(())
+/// ```
+pub struct Solver<'a> {
+    settings: Settings,
+    method: String,
+    start: Option<Vec<f64>>,
+    length: f64,
+    memory: usize,
+    observers: Vec<Observer<'a>>,
+}
+
+impl Default for Solver<'_> {
+    fn default() -> Self {
+        Self {
+            settings: Settings::new(),
+            method: "auto".into(),
+            start: None,
+            length: 1.0,
+            memory: 2 << 30,
+            observers: Vec::new(),
+        }
+    }
+}
+
+impl<'a> Solver<'a> {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Replaces all tolerances and limits.
+    #[must_use]
+    pub fn settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// Short for [`Settings::tolerance`].
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { settings: self.settings.tolerance(tolerance), ..self }
+    }
+
+    /// Chooses a method of the [`catalog`](crate::catalog()) by name. The default is `auto`.
+    #[must_use]
+    pub fn method(self, name: &str) -> Self {
+        Self { method: name.into(), ..self }
+    }
+
+    /// Starts from this point, projected onto the set. The start never changes what counts as
+    /// solved.
+    #[must_use]
+    pub fn start(self, start: &[f64]) -> Self {
+        Self { start: Some(start.to_vec()), ..self }
+    }
+
+    /// The size of a typical entry of x, for operators without a matrix. An error of the
+    /// tolerance times this length counts as none. The default is 1.
+    #[must_use]
+    pub fn typical_length(self, length: f64) -> Self {
+        Self { length, ..self }
+    }
+
+    /// The bytes that the factors of a matrix may take. The default is 2 GiB.
+    #[must_use]
+    pub fn memory_limit(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// Adds an observer. It is called at the start and after each step, possibly on a thread of
+    /// the pool, and can interrupt the solve by returning `Break`.
+    #[must_use]
+    pub fn observe(
+        mut self,
+        observer: impl FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a,
+    ) -> Self {
+        self.observers.push(Box::new(observer));
+        self
+    }
+
+    /// Solves for `operator` on `set`. A game or a matrix on a box is recognised as such.
+    pub fn solve(&mut self, mut operator: impl Operator, set: impl Set) -> Result<Solution, Error> {
+        Invalid::check_size("a point of the set", set.dim(), Invalid::check_dim(operator.dim())?)?;
+        match Kind::of(&operator, &set)? {
+            Kind::Game { payoffs, .. } => Ok(self.solve_game(&Game::new(payoffs))?.solution),
+            Kind::Lcp(lcp) => self.solve_lcp(&lcp),
+            kind => self.run(&mut operator, &set, kind),
+        }
+    }
+
+    pub(crate) fn run(
+        &mut self,
+        operator: &mut dyn Operator,
+        set: &dyn Set,
+        kind: Kind,
+    ) -> Result<Solution, Error> {
+        let driver = Driver::new(self.settings.clone())?;
+        let driver =
+            self.observers.iter_mut().fold(driver, |driver, observer| driver.observe(observer));
+        let length = Invalid::check_positive("the typical length", self.length)?;
+        let start = self.start.clone().unwrap_or_else(|| kind.default_start(set, length));
+        let setup = Setup {
+            kind: &kind,
+            set,
+            start: &start,
+            tolerance: self.settings.target(),
+            memory: self.memory,
+        };
+        let mut method = catalog::build(&self.method, &setup)?;
+        let mut f = Oracle::new(operator);
+        let mut measure = kind.measure(f.operator(), set, length)?;
+        driver.run(&mut *method, &mut f, &mut *measure)
+    }
+}
