@@ -13,8 +13,17 @@
 //! # Ok::<(), Box<dyn std::error::Error + Send + Sync>>(())
 //! ```
 
+pub mod bounds;
 mod error;
+mod gap;
 mod measures;
+mod probe;
+mod sequence;
+mod spectrum;
 
 pub use error::Error;
+pub use gap::{Bracket, Maximizer, duality_gap, gap, strong_gap};
 pub use measures::{EquilibratedResidual, GameGap, Measure, NaturalResidual, central_point};
+pub use probe::{Probe, probe};
+pub use sequence::WeightedSequence;
+pub use spectrum::{matrix_modulus, matrix_norm};

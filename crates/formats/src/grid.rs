@@ -15,13 +15,15 @@ pub(crate) struct Grid {
     pub rows: usize,
     pub columns: usize,
     pub entries: Entries,
+    /// The last line that was taken for a title or for names.
+    pub heading: Option<usize>,
     pub row_names: Option<Vec<String>>,
     pub column_names: Option<Vec<String>>,
 }
 
 impl Grid {
     pub fn new(rows: usize, columns: usize, entries: Entries) -> Self {
-        Self { rows, columns, entries, row_names: None, column_names: None }
+        Self { rows, columns, entries, heading: None, row_names: None, column_names: None }
     }
 
     /// From all entries, column after column.
@@ -44,8 +46,11 @@ impl Grid {
     pub fn into_vector(self, len: usize) -> Result<Vec<f64>, Fault> {
         let Self { rows, columns, .. } = self;
         if (rows, columns) != (len, 1) && (rows, columns) != (1, len) {
+            let below = self
+                .heading
+                .map_or(String::new(), |line| format!(" below the words in line {line}"));
             return Err(Fault::new(format!(
-                "the file holds {rows} × {columns} numbers, but one row or one column of {len} is needed"
+                "the file holds {rows} × {columns} numbers{below}, but one row or one column of {len} is needed"
             )));
         }
         Ok(match self.entries {

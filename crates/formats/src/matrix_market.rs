@@ -10,9 +10,8 @@ use crate::text;
 const LARGEST_SIDE: usize = 10_000_000;
 
 pub(crate) fn is_matrix_market(text: &str) -> bool {
-    let banner = text::trim(text).trim_start_matches('%').get(..12);
-    text::trim(text).starts_with('%')
-        && banner.is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket"))
+    let start: String = text::trim(text).chars().take_while(|&c| c != '\n').take(40).collect();
+    start.to_lowercase().contains("%matrixmarket")
 }
 
 struct Header {

@@ -38,7 +38,10 @@ pub(crate) fn parse(bytes: &[u8], range: Range) -> Result<Grid, Fault> {
         [rows] => (rows as usize, 1),
         [rows, columns] => (rows as usize, columns as usize),
         ref shape => {
-            return Err(Fault::new(format!("the array has {} dimensions, not 1 or 2", shape.len())));
+            return Err(Fault::new(format!(
+                "the array has {} dimensions, not 1 or 2",
+                shape.len()
+            )));
         }
     };
     let unsupported = |dtype: &DType| {

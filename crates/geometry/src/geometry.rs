@@ -12,9 +12,17 @@ pub trait Geometry {
     /// The set C.
     fn set(&self) -> &dyn Set;
 
+    /// Writes ∇d(`point.x`) over `point.mirror`. A geometry that keeps logarithms leaves in place
+    /// one that is too low for its entry of x to show.
+    fn mirror(&self, point: PointMut<'_>);
+
     /// Takes any finite `point.x`, moves it into the set if it is outside, and writes its mirror
     /// image.
-    fn enter(&mut self, point: PointMut<'_>) -> Result<(), Error>;
+    fn enter(&mut self, point: PointMut<'_>) -> Result<(), Error> {
+        self.set().project(point.x);
+        self.mirror(point);
+        Ok(())
+    }
 
     /// The prox primitive: takes θ in `point.mirror`, and writes the minimiser over the set of
     /// d(x) − ⟨θ, x⟩ with its mirror image. `point.x` arrives holding some earlier point, from
@@ -58,6 +66,9 @@ macro_rules! forward_geometry {
             fn set(&self) -> &dyn Set {
                 (**self).set()
             }
+            fn mirror(&self, point: PointMut<'_>) {
+ (**self).mirror(point);
+ }
             fn enter(&mut self, point: PointMut<'_>) -> Result<(), Error> {
                 (**self).enter(point)
             }

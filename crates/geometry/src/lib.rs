@@ -13,15 +13,20 @@
 //! ```
 
 mod error;
-mod euclidean;
+mod geometries;
 mod geometry;
 mod point;
+mod scalar;
 mod sets;
 
 pub use error::Error;
-pub use euclidean::Euclidean;
+pub use geometries::{
+    BNorm, BoxSimplex, Entropy, Euclidean, Lp, Potential, ProductGeometry, Similarity,
+};
 pub use geometry::Geometry;
 pub use point::{Point, PointMut, PointRef};
 #[doc(hidden)]
 pub use sets::blocks::{blocks, for_each_factor, spread};
-pub use sets::{Ball, BoxSet, HalfSpace, Orthant, Product, Set, Shape, Simplex, WholeSpace};
+pub use sets::{
+    Ball, BoxSet, HalfSpace, LpBall, Orthant, Product, Set, Shape, Simplex, WholeSpace,
+};

@@ -2,7 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use varineq_geometry::{Ball, BoxSet, HalfSpace, Orthant, Product, Set, Simplex, WholeSpace};
+use varineq_geometry::{
+    Ball, BoxSet, HalfSpace, LpBall, Orthant, Product, Set, Simplex, WholeSpace,
+};
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -60,6 +62,13 @@ fn projections_meet_their_inequality() {
         let normal: Vec<f64> = a.iter().map(|a| a + 0.001).collect();
         let half_space = HalfSpace::new(normal.clone(), 0.5).unwrap();
         check(rng, &half_space, |x| dot(&normal, x) <= 0.5 + 1e-10);
+
+        let p = 1.05 + n as f64 / 42.0;
+        if n % 8 == 2 {
+            let inside =
+                |x: &[f64]| x.iter().map(|x| x.abs().powf(p)).sum::<f64>() <= 2f64.powf(p) + 1e-12;
+            check(rng, &LpBall::new(n, p, 2.0).unwrap(), inside);
+        }
 
         let product = Product::new().with(Simplex::new(n)).with(Ball::new(2, 1.0).unwrap());
         check(rng, &product, |x| on_simplex(&x[..n], 1.0) && dot(&x[n..], &x[n..]) <= 1.0 + 1e-14);

@@ -94,8 +94,8 @@ fn fold<const N: usize, const K: usize>(
                     let block = block(&inputs, i);
                     for l in 0..LANES {
                         let terms = f(lane(&block, l));
-                        for k in 0..K {
-                            lanes[k][l] = op(lanes[k][l], terms[k]);
+                        for (lanes, term) in lanes.iter_mut().zip(terms) {
+                            lanes[l] = op(lanes[l], term);
                         }
                     }
                     i += LANES;

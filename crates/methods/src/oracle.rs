@@ -1,6 +1,6 @@
 //! A method's access to the operator.
 
-use varineq_geometry::Error as Invalid;
+use varineq_geometry::{Error as Invalid, Point};
 use varineq_kernels::vector;
 use varineq_operators::{Counted, Operator};
 
@@ -25,6 +25,17 @@ impl<'a> Oracle<'a> {
     pub fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Error> {
         Invalid::check_size("a point of the set", x.len(), self.operator.dim())?;
         self.operator.evaluate(x, out)?;
+        self.check(out)
+    }
+
+    /// [`Oracle::evaluate`] at a point of a geometry.
+    pub fn evaluate_at(&mut self, point: &Point, out: &mut [f64]) -> Result<(), Error> {
+        Invalid::check_size("a point of the set", point.x().len(), self.operator.dim())?;
+        self.operator.evaluate_at(point.view(), out)?;
+        self.check(out)
+    }
+
+    fn check(&mut self, out: &[f64]) -> Result<(), Error> {
         let latest = vector::first_not_finite(out).map(|i| (self.evaluations(), i, out[i]));
         self.failure = latest.and(self.failure.or(latest));
         self.failure.map_or(Ok(()), |(evaluation, index, value)| {

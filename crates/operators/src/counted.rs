@@ -1,5 +1,7 @@
 //! Counting evaluations.
 
+use varineq_geometry::PointRef;
+
 use crate::{Failure, Operator};
 
 /// An operator that counts its evaluations.
@@ -32,6 +34,11 @@ impl<F: Operator> Operator for Counted<F> {
     fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
         self.count += 1;
         self.inner.evaluate(x, out)
+    }
+
+    fn evaluate_at(&mut self, point: PointRef<'_>, out: &mut [f64]) -> Result<(), Failure> {
+        self.count += 1;
+        self.inner.evaluate_at(point, out)
     }
 
     fn begin_step(&mut self, k: u64) {

@@ -17,16 +17,22 @@ mod closure;
 mod counted;
 mod equilibrate;
 mod error;
+mod inexact;
 mod matrix;
 mod operator;
 pub mod problems;
+mod reductions;
+mod regularized;
 
 pub use affine::Affine;
 pub use bilinear::Bilinear;
 pub use closure::{from_fn, try_from_fn};
 pub use counted::Counted;
 pub use error::Error;
+pub use inexact::{Inexact, Noise};
 pub use matrix::Matrix;
 #[doc(hidden)]
 pub use matrix::Storage;
 pub use operator::{Failure, Operator, Structure};
+pub use reductions::{equilibrium, minimization, saddle};
+pub use regularized::Regularized;

@@ -1,5 +1,7 @@
 //! The trait.
 
+use varineq_geometry::PointRef;
+
 use crate::{Affine, Bilinear};
 
 /// An operator's own error, which ends the solve and is handed back to the caller.
@@ -15,6 +17,12 @@ pub trait Operator {
     /// Where F is undefined, write NaN or an infinity: a method may then try a shorter step.
     /// An `Err` ends the solve.
     fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure>;
+
+    /// [`Operator::evaluate`] at a point that carries its mirror image. Only an operator that
+    /// involves ln x, where x itself may have underflowed, has a use for it.
+    fn evaluate_at(&mut self, point: PointRef<'_>, out: &mut [f64]) -> Result<(), Failure> {
+        self.evaluate(point.x, out)
+    }
 
     /// The matrix behind F, for methods that can use one.
     fn structure(&self) -> Structure<'_> {
@@ -48,6 +56,9 @@ macro_rules! forward_operator {
             fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
                 (**self).evaluate(x, out)
             }
+            fn evaluate_at(&mut self, point: PointRef<'_>, out: &mut [f64]) -> Result<(), Failure> {
+(**self).evaluate_at(point, out)
+}
             fn structure(&self) -> Structure<'_> {
                 (**self).structure()
             }

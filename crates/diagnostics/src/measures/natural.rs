@@ -25,6 +25,8 @@ pub fn central_point(set: &dyn Set, length: f64) -> Vec<f64> {
             });
         } else if let Shape::Ball(ball) = factor.shape() {
             point.copy_from_slice(ball.center());
+        } else if let Shape::LpBall(_) = factor.shape() {
+            point.fill(0.0);
         }
         factor.project(point);
     });
@@ -68,6 +70,7 @@ impl<S: Set> NaturalResidual<S> {
             match (BoxSet::of(factor), factor.shape()) {
                 (Some(b), _) => vector::map(widths, [b.lower(), b.upper()], |[l, u]| u - l),
                 (_, Shape::Ball(ball)) => widths.fill(ball.radius()),
+                (_, Shape::LpBall(ball)) => widths.fill(ball.radius()),
                 (_, Shape::Simplex(simplex)) => widths.fill(simplex.total()),
                 _ => {}
             }

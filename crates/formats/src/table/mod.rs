@@ -15,7 +15,8 @@ pub(crate) fn is_name(cell: &str) -> bool {
     let missing = ["", "na", "n/a", "#n/a", "null", "-", "?"]
         .iter()
         .any(|mark| cell.eq_ignore_ascii_case(mark));
-    !missing && !is_number(cell) && !(cell.starts_with('#') && cell.ends_with(['!', '?']))
+    let spreadsheet_error = cell.starts_with('#') && cell.ends_with(['!', '?']);
+    !(missing || spreadsheet_error || is_number(cell))
 }
 
 /// The cells of a line, without empty ones at its end.
@@ -35,15 +36,44 @@ fn is_heading(cells: &[Cow<'_, str>], last: &[Cow<'_, str>]) -> bool {
     words || corner || prose && cells.len() != last.len() && !is_name(last_first)
 }
 
+/// Whether labels count from 0 or from 1, as those of a data frame do.
+fn counts(labels: impl Iterator<Item = impl AsRef<str>>) -> bool {
+    let numbers: Vec<_> = labels.map(|label| label.as_ref().parse::<usize>().ok()).collect();
+    (0..2).any(|first| numbers.iter().zip(first..).all(|(&number, k)| number == Some(k)))
+}
+
+/// Whether a line is a comment, or has only separators. `#1` and `#DIV/0!` start rows.
+fn is_skipped(line: &str) -> bool {
+    let comment = line.strip_prefix(['#', '%']).is_some_and(|rest| {
+        rest.starts_with([' ', '\t', '#', '%'])
+            || !rest.contains(|c: char| c.is_ascii_digit() || "!?/".contains(c))
+    });
+    comment
+        || line.starts_with("sep=")
+        || line.chars().all(|c| ",;|\"".contains(c) || c.is_whitespace())
+}
+
+/// The lines that matter, with their numbers. A quoted cell may go on into the next line.
+fn records(text: &str) -> Vec<(usize, &str)> {
+    let open = |line: &str| line.contains('"') && line.matches('"').count() % 2 == 1;
+    let offset = |line: &str| line.as_ptr().addr() - text.as_ptr().addr();
+    let mut records: Vec<_> =
+        text::lines(text).filter(|(_, line)| !is_skipped(trim(line))).collect();
+    records.dedup_by(|(_, next), (_, line)| {
+        let starts_cell =
+            |(before, _): (&str, &str)| before.is_empty() || before.ends_with([',', ';', '\t']);
+        let joined = open(line) && open(next) && line.rsplit_once('"').is_some_and(starts_cell);
+        if joined {
+            *line = &text[offset(line)..offset(next) + next.len()];
+        }
+        joined
+    });
+    records
+}
+
 /// Reads a table. `len` is the length of the vector that it should hold, if that is what it is.
 pub(crate) fn parse(text: &str, range: Range, len: Option<usize>) -> Result<Grid, Fault> {
-    let skipped = |line: &str| {
-        let comment =
-            line.starts_with(['#', '%']) && !line.starts_with("#N/A") || line.starts_with("sep=");
-        comment && !line[1..].starts_with(|c: char| c.is_ascii_digit())
-            || line.chars().all(|c| ",;|\"".contains(c) || c.is_whitespace())
-    };
-    let lines: Vec<_> = text::lines(text).filter(|(_, line)| !skipped(trim(line))).collect();
+    let lines = records(text);
     let separator = Separator::detect(&lines);
     let grid = read(&lines, separator, range);
     // Lines such as `0,5` are two columns of a matrix, but one column of a vector.
@@ -65,7 +95,12 @@ fn read(lines: &[(usize, &str)], separator: Separator, range: Range) -> Result<G
         let cause = "the file holds no row of numbers";
         return Err(lines.last().map_or(Fault::new(cause), |line| Fault::at(line.0, cause)));
     };
-    let mut heading = headings.last().map_or(Vec::new(), |line| filled(separator, line.1));
+    let mut above = headings.iter().rev().map(|line| filled(separator, line.1));
+    let mut heading = above.next().unwrap_or_default();
+    // A line of units may stand between the names and the numbers.
+    if !heading.iter().skip(1).all(|cell| is_name(cell) || is_number(cell)) {
+        heading = above.find(|names| names.len() >= heading.len()).unwrap_or(heading);
+    }
 
     let first_row = filled(separator, body[0].1);
     let width = first_row.len().max(
@@ -78,6 +113,15 @@ fn read(lines: &[(usize, &str)], separator: Separator, range: Range) -> Result<G
     let first_cells = || body.iter().map(|line| separator.cells(line.1).next().unwrap_or_default());
     let blank_margin = first_cells().all(|cell| cell.is_empty()) && body.len() > 1;
     let corner = heading.len() == width && heading[0].is_empty();
+    if corner
+        && !blank_margin
+        && heading[1..].iter().all(|cell| is_number(cell))
+        && first_cells().all(|cell| is_number(&cell))
+        && !(counts(heading[1..].iter()) && counts(first_cells()))
+    {
+        let cause = "the cell is empty; if the first row and column are labels, give them letters";
+        return Err(Fault::at(headings[headings.len() - 1].0, cause).column(1));
+    }
     let named = width > 1 && !blank_margin && (corner || first_cells().all(|cell| is_name(&cell)));
     let skip = usize::from(named || blank_margin);
 
@@ -112,11 +156,19 @@ fn read(lines: &[(usize, &str)], separator: Separator, range: Range) -> Result<G
         }
     }
 
+    let is_total = |name: &str| {
+        ["total", "totals", "grand total", "sum"].contains(&name.to_lowercase().as_str())
+    };
+    if body.len() > 2 && width > 2 && named && is_total(&last[0]) {
+        let cause = "the last row looks like a total; remove it, or give it another name";
+        return Err(Fault::at(body[body.len() - 1].0, cause));
+    }
     let columns = width - skip;
     if heading.len() == width {
         heading.drain(..skip);
     }
     Ok(Grid {
+        heading: headings.last().map(|line| line.0),
         row_names: named.then(|| first_cells().map(Cow::into_owned).collect()),
         column_names: (heading.len() == columns)
             .then(|| heading.into_iter().map(Cow::into_owned).collect()),

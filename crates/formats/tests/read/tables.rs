@@ -26,6 +26,7 @@ fn every_spelling_gives_the_same_matrix() {
         "left,right\n0.5,-2\n1250,0.25\n",
         "Title;;\n;left;right\nup;0,5;-2\ndown;1250;0,25\n",
         "left right\nup 0.5 -2\n\"far down\" 1250 0.25\n",
+        "#up,0.5,-2\n\"far\ndown\",1250,0.25\n",
         ",0,1\n0,0.5,-2\n1,1250,0.25\n",
         ",0.5,-2\n,1250,0.25\n",
     ] {
@@ -72,6 +73,8 @@ fn mistakes_are_placed_and_never_guessed_at() {
         ("1,1/0\n", "`1/0` is not a number"),
         ("1;2\n1,234;4\n", "line 2, column 1: `1,234` could be 1.234 or 1234"),
         ("0,5;2\n1.25;4\n", "line 2, column 1: `1.25` is not a number"),
+        ("#DIV/0!,2\n3,4\n", "line 1, column 1: `#DIV/0!` is not a number"),
+        ("a,1,2\nb,3,4\nTotal,4,6\n", "line 3: the last row looks like a total"),
         ("", "no row of numbers"),
         ("a,b\n", "no row of numbers"),
         ("PK\u{3}\u{4}", "workbook"),

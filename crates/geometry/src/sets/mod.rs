@@ -4,12 +4,14 @@ mod ball;
 pub(crate) mod blocks;
 mod boxes;
 mod half_space;
+pub(crate) mod lp_ball;
 mod product;
 mod simplex;
 
 pub use ball::Ball;
 pub use boxes::{BoxSet, Orthant, WholeSpace};
 pub use half_space::HalfSpace;
+pub use lp_ball::LpBall;
 pub use product::Product;
 pub use simplex::Simplex;
 
@@ -49,6 +51,8 @@ pub enum Shape<'a> {
     Box(&'a BoxSet),
     /// A Euclidean ball.
     Ball(&'a Ball),
+    /// An ℓₚ ball.
+    LpBall(&'a LpBall),
     /// A simplex.
     Simplex(&'a Simplex),
     /// A product of sets.

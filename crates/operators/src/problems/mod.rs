@@ -1,14 +1,20 @@
 //! Test problems. Random ones are seeded, and draw the same numbers on every platform.
 
+mod box_simplex;
 mod classics;
 mod families;
+mod papers;
+mod ridge;
 
 use std::sync::Arc;
 
+pub use box_simplex::BoxSimplexGame;
 pub use classics::{
     cournot, cournot_market, josephy, kojima_shindo, mathiesen, sun, two_way_traffic,
 };
 pub use families::{blotto, harker_pang, obstacle, sparse_game, uniform_game};
+pub use papers::{line_of_solutions, pseudomonotone, soft_threshold, stonyakin};
+pub use ridge::Ridge;
 use varineq_geometry::Set;
 
 use crate::Operator;

@@ -22,9 +22,8 @@ impl<S: Set> Geometry for Euclidean<S> {
         &self.set
     }
 
-    fn enter(&mut self, point: PointMut<'_>) -> Result<(), Error> {
+    fn mirror(&self, point: PointMut<'_>) {
         vector::copy(point.mirror, point.x);
-        self.prox(point)
     }
 
     fn prox(&mut self, point: PointMut<'_>) -> Result<(), Error> {

@@ -1,0 +1,18 @@
+//! The geometries, one to a file.
+
+mod b_norm;
+mod box_simplex;
+mod entropy;
+mod euclidean;
+mod lp;
+mod product;
+mod quadratic;
+mod similarity;
+
+pub use b_norm::BNorm;
+pub use box_simplex::BoxSimplex;
+pub use entropy::Entropy;
+pub use euclidean::Euclidean;
+pub use lp::Lp;
+pub use product::ProductGeometry;
+pub use similarity::{Potential, Similarity};

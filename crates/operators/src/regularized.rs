@@ -1,0 +1,75 @@
+//! Tikhonov and Bregman regularisation.
+
+use varineq_geometry::{Error as Invalid, Euclidean, Geometry, PointMut, PointRef, WholeSpace};
+use varineq_kernels::vector;
+
+use crate::{Error, Failure, Operator};
+
+/// F + μ∇d, for the function d of a geometry. If F is monotone, this is μ-strongly monotone
+/// relative to d.
+#[derive(Clone, Debug)]
+pub struct Regularized<F, G> {
+    inner: F,
+    geometry: G,
+    weights: Vec<f64>,
+    x: Vec<f64>,
+    mirror: Vec<f64>,
+}
+
+impl<F: Operator> Regularized<F, Euclidean<WholeSpace>> {
+    /// F(x) + αx.
+    pub fn tikhonov(inner: F, alpha: f64) -> Result<Self, Error> {
+        let geometry = Euclidean::new(WholeSpace::new(inner.dim()));
+        Self::bregman(inner, geometry, alpha)
+    }
+}
+
+impl<F: Operator, G: Geometry> Regularized<F, G> {
+    /// F + μ∇d.
+    pub fn bregman(inner: F, geometry: G, mu: f64) -> Result<Self, Error> {
+        let weights = vec![mu; inner.dim()];
+        Self::weighted(inner, geometry, weights)
+    }
+
+    /// With its own μ for each entry. Unless d is separable, unequal weights can make the result
+    /// lose even its monotonicity.
+    pub fn weighted(inner: F, geometry: G, weights: impl Into<Vec<f64>>) -> Result<Self, Error> {
+        let (n, weights) = (inner.dim(), weights.into());
+        Invalid::check_size("a point of the geometry", geometry.set().dim(), n)?;
+        Invalid::check_size("the weights", weights.len(), n)?;
+        for &weight in &weights {
+            Invalid::check_nonnegative("the weight of the regularisation", weight)?;
+        }
+        Ok(Self { inner, geometry, weights, x: vec![0.0; n], mirror: vec![0.0; n] })
+    }
+
+    fn add_gradient(&mut self, x: &[f64], out: &mut [f64]) {
+        self.x.copy_from_slice(x);
+        self.geometry.mirror(PointMut { x: &mut self.x, mirror: &mut self.mirror });
+        vector::update(out, [&self.weights, &self.mirror], |f, [weight, mirror]| {
+            f + weight * mirror
+        });
+    }
+}
+
+impl<F: Operator, G: Geometry> Operator for Regularized<F, G> {
+    fn dim(&self) -> usize {
+        self.inner.dim()
+    }
+
+    fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+        self.mirror.fill(0.0);
+        self.inner.evaluate(x, out).map(|()| self.add_gradient(x, out))
+    }
+
+    /// The point may come from another geometry, so only its logarithms of underflowed entries
+    /// are used.
+    fn evaluate_at(&mut self, point: PointRef<'_>, out: &mut [f64]) -> Result<(), Failure> {
+        self.mirror.copy_from_slice(point.mirror);
+        self.inner.evaluate_at(point, out).map(|()| self.add_gradient(point.x, out))
+    }
+
+    fn begin_step(&mut self, k: u64) {
+        self.inner.begin_step(k);
+    }
+}
