@@ -24,6 +24,7 @@ mod factorizing;
 mod halpern;
 mod method;
 mod oracle;
+mod papers;
 
 pub use anderson::Anderson;
 pub use driver::{Driver, Progress, Record, Settings, Solution, Status};
@@ -32,3 +33,8 @@ pub use factorizing::InteriorPoint;
 pub use halpern::Halpern;
 pub use method::{Method, Step};
 pub use oracle::Oracle;
+pub use papers::{
+    AnchoredExtragradient, Beta, BregmanExtragradient, Extragradient, GoldenRatio, MirrorDescent,
+    MirrorProx, Nesterov, OperatorExtrapolation, PastExtrapolation, ReflectedGradient,
+    RegularizedExtragradient, Schedule, Smoothness, Tseng,
+};

@@ -76,7 +76,11 @@ impl Solver<'_> {
     pub fn solve_game(&mut self, game: &Game) -> Result<Equilibrium, Error> {
         threads::enter(game.payoffs.stored().len(), || {
             let started = std::time::Instant::now();
-            let (payoffs, shift, unit) = game.normalized()?;
+            let (payoffs, shift, unit) = if self.has_units() {
+                (game.payoffs.clone(), 0.0, 1.0)
+            } else {
+                game.normalized()?
+            };
             let (rows, columns) = (payoffs.rows(), payoffs.columns());
             let set = Product::new().with(Simplex::new(rows)).with(Simplex::new(columns));
             let kind = Kind::Game { payoffs: payoffs.clone(), unit };

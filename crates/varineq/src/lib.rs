@@ -20,13 +20,17 @@
 mod auto;
 mod catalog;
 mod game;
+mod gaps;
 mod lcp;
+mod options;
 mod setup;
 mod solver;
 
 pub use catalog::{MethodInfo, catalog};
 pub use game::{Equilibrium, Game};
+pub use gaps::{gap, strong_gap};
 pub use lcp::Lcp;
+pub use options::{Distance, Parameters};
 pub use solver::{Solver, solve};
 pub use varineq_diagnostics as diagnostics;
 pub use varineq_geometry as geometry;

@@ -5,7 +5,7 @@ use varineq_geometry::Shape;
 use varineq_kernels::vector;
 use varineq_operators::Structure;
 
-use crate::{BoxSet, Error, Lcp, Matrix, Operator, Set};
+use crate::{BoxSet, Distance, Error, Lcp, Matrix, Operator, Parameters, Set};
 
 /// The classes of problem that have methods and measures of their own.
 pub(crate) enum Kind {
@@ -15,7 +15,11 @@ pub(crate) enum Kind {
         unit: f64,
     },
     Lcp(Lcp),
-    General,
+    /// Any other problem with this matrix M.
+    Affine(Matrix),
+    /// Any other saddle problem with this matrix A.
+    Bilinear(Matrix),
+    Opaque,
 }
 
 impl Kind {
@@ -23,7 +27,7 @@ impl Kind {
         Ok(match (operator.structure(), set.shape()) {
             (Structure::Affine(affine), _) => match BoxSet::of(set) {
                 Some(bounds) => Self::Lcp(Lcp::on_box(affine.clone(), bounds)?),
-                None => Self::General,
+                None => Self::Affine(affine.matrix().clone()),
             },
             (Structure::Bilinear(bilinear), Shape::Product(product))
                 if bilinear.offset().is_none() =>
@@ -34,10 +38,22 @@ impl Kind {
                     _ => 0,
                 });
                 let is_game = strategies.eq([payoffs.rows(), payoffs.columns()]);
-                if is_game { Self::Game { payoffs, unit: 1.0 } } else { Self::General }
+                if is_game { Self::Game { payoffs, unit: 1.0 } } else { Self::Bilinear(payoffs) }
             }
-            _ => Self::General,
+            (Structure::Bilinear(bilinear), _) => Self::Bilinear(bilinear.matrix().clone()),
+            _ => Self::Opaque,
         })
+    }
+
+    /// The matrix whose norm is the Lipschitz constant of F.
+    pub fn matrix(&self) -> Option<&Matrix> {
+        match self {
+            Self::Game { payoffs: matrix, .. } | Self::Affine(matrix) | Self::Bilinear(matrix) => {
+                Some(matrix)
+            }
+            Self::Lcp(lcp) => Some(lcp.operator().matrix()),
+            Self::Opaque => None,
+        }
     }
 
     pub fn default_start(&self, set: &dyn Set, length: f64) -> Vec<f64> {
@@ -67,16 +83,20 @@ impl Kind {
         Ok(match self {
             Self::Game { payoffs, unit } => Box::new(GameGap::new(payoffs).in_units_of(*unit)),
             Self::Lcp(lcp) => Box::new(EquilibratedResidual::new(lcp.operator(), lcp.bounds())?),
-            Self::General => Box::new(NaturalResidual::new(operator, set, length)?),
+            _ => Box::new(NaturalResidual::new(operator, set, length)?),
         })
     }
 }
 
 /// Everything that a method can be built from.
-pub(crate) struct Setup<'a> {
+pub(crate) struct Setup<'a, 'f> {
+    pub operator: &'f mut dyn Operator,
     pub kind: &'a Kind,
     pub set: &'a dyn Set,
     pub start: &'a [f64],
+    pub distance: &'a Distance,
+    pub parameters: &'a Parameters,
+    pub length: f64,
     pub tolerance: f64,
     /// The bytes that a factorisation may take.
     pub memory: usize,

@@ -6,7 +6,9 @@ use varineq_geometry::Error as Invalid;
 use varineq_methods::{Driver, Oracle};
 
 use crate::setup::{Kind, Setup};
-use crate::{Error, Game, Operator, Progress, Set, Settings, Solution, catalog};
+use crate::{
+    Distance, Error, Game, Operator, Parameters, Progress, Set, Settings, Solution, catalog,
+};
 
 /// Solves the variational inequality for `operator` on `set`, with the default options.
 ///
@@ -15,6 +17,8 @@ use crate::{Error, Game, Operator, Progress, Set, Settings, Solution, catalog};
 pub fn solve(operator: impl Operator, set: impl Set) -> Result<Solution, Error> {
     Solver::new().solve(operator, set)
 }
+
+const REGULARIZED: &str = "regularized-extragradient";
 
 type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>;
 
@@ -33,6 +37,8 @@ type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>
 pub struct Solver<'a> {
     settings: Settings,
     method: String,
+    distance: Distance,
+    parameters: Parameters,
     start: Option<Vec<f64>>,
     length: f64,
     memory: usize,
@@ -44,6 +50,8 @@ impl Default for Solver<'_> {
         Self {
             settings: Settings::new(),
             method: "auto".into(),
+            distance: Distance::Euclidean,
+            parameters: Parameters::new(),
             start: None,
             length: 1.0,
             memory: 2 << 30,
@@ -74,6 +82,23 @@ impl<'a> Solver<'a> {
     #[must_use]
     pub fn method(self, name: &str) -> Self {
         Self { method: name.into(), ..self }
+    }
+
+    /// The geometry of a published method. `auto` and its parts are Euclidean.
+    #[must_use]
+    pub fn distance(self, distance: Distance) -> Self {
+        Self { distance, ..self }
+    }
+
+    /// The constants of a published method.
+    #[must_use]
+    pub fn parameters(self, parameters: Parameters) -> Self {
+        Self { parameters, ..self }
+    }
+
+    /// Whether any option is stated in the units of F, which must then stay as they are.
+    pub(crate) fn has_units(&self) -> bool {
+        self.parameters != Parameters::new()
     }
 
     /// Starts from this point, projected onto the set. The start never changes what counts as
@@ -123,20 +148,33 @@ impl<'a> Solver<'a> {
         set: &dyn Set,
         kind: Kind,
     ) -> Result<Solution, Error> {
-        let driver = Driver::new(self.settings.clone())?;
+        let noisy = self.parameters.noise.is_some();
+        let name = if noisy && self.method == "auto" { REGULARIZED } else { &self.method };
+        let mut settings = self.settings.clone();
+        if name == REGULARIZED {
+            // On its way to the normal solution the residual may rise for long.
+            settings = settings.patience(u64::MAX);
+        }
+        let driver = Driver::new(settings)?;
         let driver =
             self.observers.iter_mut().fold(driver, |driver, observer| driver.observe(observer));
         let length = Invalid::check_positive("the typical length", self.length)?;
         let start = self.start.clone().unwrap_or_else(|| kind.default_start(set, length));
-        let setup = Setup {
-            kind: &kind,
-            set,
-            start: &start,
-            tolerance: self.settings.target(),
-            memory: self.memory,
-        };
-        let mut method = catalog::build(&self.method, &setup)?;
         let mut f = Oracle::new(operator);
+        let mut method = catalog::build(
+            name,
+            &mut Setup {
+                operator: f.operator(),
+                kind: &kind,
+                set,
+                start: &start,
+                distance: &self.distance,
+                parameters: &self.parameters,
+                length,
+                tolerance: self.settings.target(),
+                memory: self.memory,
+            },
+        )?;
         let mut measure = kind.measure(f.operator(), set, length)?;
         driver.run(&mut *method, &mut f, &mut *measure)
     }

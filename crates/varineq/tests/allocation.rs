@@ -42,6 +42,12 @@ fn steps_allocate_nothing() {
                 |solver: &mut Solver<'_>| drop(solver.solve(obstacle, Orthant::new(side * side)));
             assert_eq!(in_solve("anderson", solve), 0);
         }
+        let operator = problems::obstacle(12, 5.0).unwrap();
+        for info in varineq::catalog().iter().skip_while(|info| info.name != "projection") {
+            let solve =
+                |solver: &mut Solver<'_>| drop(solver.solve(operator.clone(), Orthant::new(144)));
+            assert_eq!(in_solve(info.name, solve), 0, "{}", info.name);
+        }
         let market = problems::cournot_market(300, 1);
         assert_eq!(in_solve("auto", |solver| drop(solver.solve(market.operator, market.set))), 0);
 

@@ -11,6 +11,8 @@ pub fn run() -> Result<ExitCode, Failure> {
             method.name, method.summary, method.assumes, method.needs
         )
     });
-    show::print(&entries.collect::<Vec<_>>().join("\n"))?;
+    let advice = "For an answer, use auto. The methods from `projection` on are as published, for study.\n\
+                  L is the Lipschitz constant and μ the modulus of strong monotonicity; for a matrix both are computed.";
+    show::print(&format!("{}\n{advice}", entries.collect::<Vec<_>>().join("\n")))?;
     Ok(ExitCode::SUCCESS)
 }

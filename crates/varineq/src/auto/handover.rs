@@ -40,7 +40,7 @@ pub(super) struct Handover<'a> {
 }
 
 impl<'a> Handover<'a> {
-    pub fn new(lcp: &'a Lcp, setup: &Setup<'a>) -> Result<Self, Error> {
+    pub fn new(lcp: &'a Lcp, setup: &Setup<'a, '_>) -> Result<Self, Error> {
         Ok(Self {
             lcp,
             first_order: super::anderson(setup)?,

@@ -9,16 +9,16 @@ use crate::catalog::Built;
 use crate::setup::{Kind, Setup};
 use crate::{Error, Set};
 
-pub(crate) fn choose<'a>(setup: &Setup<'a>) -> Built<'a> {
+pub(crate) fn choose<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     Ok(match setup.kind {
         Kind::Game { payoffs, .. } => Box::new(Halpern::new(payoffs, setup.start)?),
         Kind::Lcp(lcp) => Box::new(Handover::new(lcp, setup)?),
-        Kind::General => Box::new(anderson(setup)?),
+        _ => Box::new(anderson(setup)?),
     })
 }
 
 /// The Anderson method, in equilibrated variables if the problem is a matrix on a box.
-pub(crate) fn anderson<'a>(setup: &Setup<'a>) -> Result<Anderson<&'a dyn Set>, Error> {
+pub(crate) fn anderson<'a>(setup: &Setup<'a, '_>) -> Result<Anderson<&'a dyn Set>, Error> {
     let method = Anderson::new(setup.set, setup.start)?;
     match setup.kind {
         Kind::Lcp(lcp) => method.scaled(&lcp.operator().positive_equilibration(lcp.bounds())),

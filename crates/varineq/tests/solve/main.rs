@@ -1,5 +1,6 @@
 //! `solve`, games and complementarity problems against closed forms and plain loops.
 
+mod by_name;
 mod closures;
 mod complementarity;
 mod failures;

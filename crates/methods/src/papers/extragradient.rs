@@ -1,0 +1,44 @@
+//! Korpelevich's extragradient method.
+
+use varineq_geometry::Geometry;
+
+use super::parts::{Average, Iterate, check_step, state, stop_if};
+use crate::{Error, Method, Oracle, Step};
+
+/// y = P_x(−βF(x)), x⁺ = P_x(−βF(y)), with a fixed step β < σ/L: two evaluations and two prox
+/// steps.
+///
+/// The distance to every solution never increases, and the limit depends on the start. The
+/// average is that of the y. Reports `beta`.
+#[derive(Clone, Debug)]
+pub struct Extragradient<G> {
+    geometry: G,
+    step: f64,
+    x: Iterate,
+    y: Iterate,
+    next: Iterate,
+    average: Average,
+}
+
+impl<G: Geometry> Extragradient<G> {
+    /// With the `step` β.
+    pub fn new(mut geometry: G, start: &[f64], step: f64) -> Result<Self, Error> {
+        let [x, y, next] = Iterate::start(&mut geometry, start)?;
+        Ok(Self { geometry, step: check_step(step)?, average: Average::new(&x), x, y, next })
+    }
+}
+
+impl<G: Geometry> Method for Extragradient<G> {
+    fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
+        let Self { geometry, step, x, y, next, average } = self;
+        x.evaluate(f)?;
+        y.prox(geometry, x, *step, &x.f)?;
+        y.evaluate(f)?;
+        next.prox(geometry, x, *step, &y.f)?;
+        average.add(*step, y.x());
+        std::mem::swap(x, next);
+        Ok(stop_if(x.equals(next)))
+    }
+
+    state!(self: "extragradient", x, "beta" = self.step);
+}

@@ -1,0 +1,87 @@
+//! The constants that a published method needs: given, computed, or missing.
+
+use varineq_diagnostics::{matrix_modulus, matrix_norm, probe};
+use varineq_geometry::{Error as Invalid, Geometry};
+
+use crate::options::Normed;
+use crate::setup::{Kind, Setup};
+use crate::{Distance, Error};
+
+/// A [`Setup`] with its geometry, on behalf of one method.
+pub(super) struct Constants<'s, 'a, 'f> {
+    method: &'static str,
+    pub setup: &'s mut Setup<'a, 'f>,
+    pub geometry: Box<dyn Geometry + 'a>,
+    stretch: (f64, f64),
+}
+
+impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
+    pub fn new(method: &'static str, setup: &'s mut Setup<'a, 'f>) -> Result<Self, Error> {
+        let (geometry, stretch): Normed<'a> = setup.distance.on(setup.set)?;
+        Ok(Self { method, setup, geometry, stretch })
+    }
+
+    fn missing(&self, need: String) -> Error {
+        Error::Missing { method: self.method, need }
+    }
+
+    /// L in the geometry's norm.
+    pub fn lipschitz(&self) -> Result<f64, Error> {
+        if let Some(given) = self.setup.parameters.lipschitz {
+            return Ok(Invalid::check_positive("the Lipschitz constant L", given)?);
+        }
+        let Some(matrix) = self.setup.kind.matrix() else {
+            let need =
+                "the Lipschitz constant `lipschitz`, which can be computed only for a matrix";
+            return Err(self.missing(need.into()));
+        };
+        let (least, greatest) = matrix.extremes();
+        let constant = match (self.setup.kind, self.setup.distance) {
+            (Kind::Game { .. }, Distance::Entropy) => greatest.max(-least),
+            _ => matrix_norm(matrix) / self.stretch.0,
+        };
+        // Any number is a Lipschitz constant of a constant F.
+        Ok(if constant > 0.0 { constant } else { 1.0 })
+    }
+
+    /// A first L for a method that adapts it.
+    pub fn guess(&mut self) -> Result<f64, Error> {
+        if self.setup.parameters.lipschitz.is_some() {
+            return self.lipschitz();
+        }
+        let slope =
+            probe(self.setup.operator, self.setup.set, 0.5 * self.setup.length, 1)?.lipschitz;
+        Ok(if slope > 0.0 { slope / self.stretch.0 } else { 1.0 })
+    }
+
+    /// μ in the geometry's norm if it is known. It is negative if F is not monotone.
+    pub fn modulus(&self) -> Option<f64> {
+        self.setup.parameters.strong_monotonicity.or_else(|| {
+            let is_skew = matches!(self.setup.kind, Kind::Game { .. } | Kind::Bilinear(_));
+            self.setup
+                .kind
+                .matrix()
+                .map(|matrix| if is_skew { 0.0 } else { matrix_modulus(matrix) / self.stretch.1 })
+        })
+    }
+
+    /// μ > 0, for a method that needs it unless it has what is named in `otherwise`.
+    pub fn positive_modulus(&self, otherwise: &str) -> Result<f64, Error> {
+        let reason = match self.modulus() {
+            Some(mu) if mu > 0.0 => return Ok(mu),
+            Some(mu) => format!("here it is {:?}", mu + 0.0),
+            None => "it can be computed only for a matrix".into(),
+        };
+        Err(self.missing(format!(
+            "{otherwise}a strongly monotone F, with `strong_monotonicity` μ above 0; {reason}"
+        )))
+    }
+
+    /// The step given, or else `rule(σ, L)`.
+    pub fn step(&self, rule: impl Fn(f64, f64) -> f64) -> Result<f64, Error> {
+        self.setup
+            .parameters
+            .step
+            .map_or_else(|| Ok(rule(self.geometry.modulus(), self.lipschitz()?)), Ok)
+    }
+}

@@ -1,0 +1,146 @@
+//! The methods that can be chosen by name. A new one needs an entry here.
+
+mod constants;
+mod published;
+
+use varineq_diagnostics::bounds::{
+    operator_extrapolation_step, past_extrapolation_step, tseng_step,
+};
+use varineq_methods::{
+    AnchoredExtragradient, Beta, Extragradient, GoldenRatio, Halpern, InteriorPoint, Method,
+    MirrorDescent, OperatorExtrapolation, PastExtrapolation, ReflectedGradient, Smoothness, Tseng,
+};
+
+use self::constants::Constants;
+use self::published::{bregman, descent, fixed, mirror_prox, nesterov, regularized};
+use crate::setup::{Kind, Setup};
+use crate::{Distance, Error, auto};
+
+pub(crate) type Built<'a> = Result<Box<dyn Method + 'a>, Error>;
+
+#[derive(Clone, Copy, Debug)]
+enum Build {
+    /// A part of `auto`: Euclidean, and without parameters.
+    Own(for<'a> fn(&Setup<'a, '_>) -> Built<'a>),
+    Published(for<'a> fn(Constants<'_, 'a, '_>) -> Built<'a>),
+}
+use Build::{Own, Published};
+
+/// A method that [`Solver::method`](crate::Solver::method) knows.
+#[derive(Clone, Copy, Debug)]
+pub struct MethodInfo {
+    /// Its name.
+    pub name: &'static str,
+    /// What it is.
+    pub summary: &'static str,
+    /// What it assumes of the problem.
+    pub assumes: &'static str,
+    /// The constants that it needs.
+    pub needs: &'static str,
+    build: Build,
+}
+
+const fn entry(
+    name: &'static str,
+    [summary, assumes, needs]: [&'static str; 3],
+    build: Build,
+) -> MethodInfo {
+    MethodInfo { name, summary, assumes, needs, build }
+}
+
+const LIPSCHITZ: &str = "F monotone and Lipschitz";
+const LOCAL: &str = "F monotone and locally Lipschitz";
+const EVERYWHERE: &str = "F monotone and Lipschitz, also outside the set";
+const STRONG: &str = "F strongly monotone and Lipschitz";
+const RELATIVE: &str = "F monotone and smooth relative to the geometry";
+const ROUGH: &str = "F monotone, and relatively smooth up to an error δ";
+const STEP: &str = "L, or a step";
+
+#[rustfmt::skip]
+const CATALOG: &[MethodInfo] = &[
+    entry("auto", ["picks among the next three, and changes over when that pays", LOCAL, "nothing"],
+        Own(auto::choose)),
+    entry("anderson", ["adaptive extragradient with Anderson acceleration and restarts", LOCAL, "nothing"],
+        Own(|setup| Ok(Box::new(auto::anderson(setup)?)))),
+    entry("halpern", ["restarted Halpern primal-dual method with an exact finish", "a matrix game", "nothing"],
+        Own(halpern)),
+    entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "a monotone matrix on a box", "memory for its factors"],
+        Own(interior_point)),
+    entry("projection", ["the projected step against F", STRONG, "μ and L, or a step"],
+        Published(|c| descent(c, MirrorDescent::projection))),
+    entry("mirror-descent", ["the same in any geometry", STRONG, "μ and L, or a step"],
+        Published(|c| descent(c, MirrorDescent::new))),
+    entry("extragradient", ["Korpelevich's method", LIPSCHITZ, STEP],
+        Published(|c| fixed(c, Extragradient::new, tseng_step))),
+    entry("regularized-extragradient", ["Antipin and Vasiliev: slowly to the solution of least norm, despite noise", LIPSCHITZ, "L, and the noise level if there is one"],
+        Published(regularized)),
+    entry("bregman-extragradient", ["Vedel, Denisov and Semenov: a falling step without a line search", "F pseudomonotone and Lipschitz", "nothing"],
+        Published(bregman)),
+    entry("tseng", ["forward-backward-forward: one projection a step", EVERYWHERE, STEP],
+        Published(|c| fixed(c, Tseng::new, tseng_step))),
+    entry("past-extrapolation", ["Popov's method: one evaluation a step", LIPSCHITZ, STEP],
+        Published(|c| fixed(c, PastExtrapolation::new, past_extrapolation_step))),
+    entry("operator-extrapolation", ["one evaluation and one projection a step", LIPSCHITZ, STEP],
+        Published(|c| fixed(c, OperatorExtrapolation::new, operator_extrapolation_step))),
+    entry("nesterov", ["dual extrapolation, at a linear rate in L/μ", STRONG, "μ and L"],
+        Published(|c| nesterov(c, Beta::Fixed))),
+    entry("nesterov-adaptive", ["Stonyakin: the same, with an estimate of L that rises and falls", STRONG, "μ"],
+        Published(|c| nesterov(c, Beta::Adaptive))),
+    entry("nesterov-nondecreasing", ["Stonyakin: the same, with an estimate that only rises", STRONG, "μ"],
+        Published(|c| nesterov(c, Beta::Nondecreasing))),
+    entry("mirror-prox", ["Nemirovski's method, at a linear rate if μ > 0", RELATIVE, "L"],
+        Published(|c| mirror_prox(c, |_| Smoothness::Fixed))),
+    entry("mirror-prox-adaptive", ["the same, with an estimate of L that rises and falls", RELATIVE, "nothing"],
+        Published(|c| mirror_prox(c, |_| Smoothness::Adaptive))),
+    entry("mirror-prox-slack", ["the same, with the slack δ in its test", ROUGH, "δ, or it is 0"],
+        Published(|c| mirror_prox(c, Smoothness::Slack))),
+    entry("mirror-prox-scaled-slack", ["the same, with the slack Lδ", ROUGH, "δ, or it is 0"],
+        Published(|c| mirror_prox(c, Smoothness::ScaledSlack))),
+    entry("golden-ratio", ["Malitsky's adaptive method: one evaluation a step", LOCAL, "nothing"],
+        Published(|c| Ok(Box::new(GoldenRatio::new(c.geometry, c.setup.start)?)))),
+    entry("reflected-gradient", ["Malitsky: one evaluation, at a reflected point", EVERYWHERE, STEP],
+        Published(|c| fixed(c, ReflectedGradient::new, past_extrapolation_step))),
+    entry("anchored-extragradient", ["Yoon and Ryu: a residual that falls as 1/k", LIPSCHITZ, STEP],
+        Published(|c| fixed(c, AnchoredExtragradient::new, |_, l| 1.0 / (3f64.sqrt() * l)))),
+];
+
+fn halpern<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    match setup.kind {
+        Kind::Game { payoffs, .. } => Ok(Box::new(Halpern::new(payoffs, setup.start)?)),
+        _ => Err(Error::Missing { method: "halpern", need: "a matrix game".into() }),
+    }
+}
+
+fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    match setup.kind {
+        Kind::Lcp(lcp) => Ok(Box::new(InteriorPoint::new(
+            lcp.operator(),
+            lcp.bounds(),
+            setup.start,
+            setup.memory,
+        )?)),
+        _ => Err(Error::Missing { method: "interior-point", need: "a matrix on a box".into() }),
+    }
+}
+
+/// Every method that can be chosen by name.
+pub fn catalog() -> &'static [MethodInfo] {
+    CATALOG
+}
+
+pub(crate) fn build<'a>(name: &str, setup: &mut Setup<'a, '_>) -> Built<'a> {
+    let info =
+        CATALOG.iter().find(|info| info.name == name).ok_or_else(|| Error::UnknownMethod {
+            name: name.into(),
+            known: CATALOG.iter().map(|info| info.name).collect::<Vec<_>>().join(", "),
+        })?;
+    match info.build {
+        Own(build) if *setup.distance == Distance::Euclidean => build(setup),
+        Own(_) => {
+            let need =
+                "the Euclidean geometry; choose another method, such as mirror-prox-adaptive";
+            Err(Error::Missing { method: info.name, need: need.into() })
+        }
+        Published(build) => build(Constants::new(info.name, setup)?),
+    }
+}

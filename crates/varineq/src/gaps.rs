@@ -1,0 +1,33 @@
+//! The gap functions, with `solve` as their inner maximiser.
+
+use varineq_diagnostics::{self as diagnostics, Bracket};
+use varineq_geometry::Geometry;
+use varineq_operators::Failure;
+
+use crate::{Error, Operator, Set, Settings, Solver};
+
+fn maximize(
+    operator: &mut dyn Operator,
+    set: &dyn Set,
+    start: &[f64],
+) -> Result<Vec<f64>, Failure> {
+    let settings = Settings::new().tolerance(1e-14).patience(100).max_iterations(20_000);
+    Ok(Solver::new().settings(settings).start(start).solve(operator, set)?.x)
+}
+
+/// Gap(x) = sup over y in C of ⟨F(y), x − y⟩, for a monotone F and a bounded set. It is exact for
+/// an affine F, and otherwise a bracket.
+pub fn gap(mut operator: impl Operator, set: impl Set, x: &[f64]) -> Result<Bracket, Error> {
+    Ok(diagnostics::gap(&mut operator, &set, x, Some(&mut maximize))?)
+}
+
+/// Nesterov's f(x) = sup over y in C of ⟨F(y), x − y⟩ + (μ/2)‖y − x‖², for a μ-strongly monotone F.
+/// It is exact for an affine F, and otherwise a bracket.
+pub fn strong_gap(
+    mut operator: impl Operator,
+    mut geometry: impl Geometry,
+    mu: f64,
+    x: &[f64],
+) -> Result<Bracket, Error> {
+    Ok(diagnostics::strong_gap(&mut operator, &mut geometry, mu, x, Some(&mut maximize))?)
+}

@@ -1,0 +1,97 @@
+use varineq::geometry::Euclidean;
+use varineq::operators::problems;
+use varineq::{
+    Affine, Distance, Game, Lcp, Parameters, Settings, Simplex, Solver, Status, catalog,
+};
+
+use crate::{assert_close, matrix};
+
+/// The methods whose residual falls only as a power of the number of steps.
+const SLOW: [&str; 2] = ["regularized-extragradient", "anchored-extragradient"];
+
+#[test]
+fn every_method_solves_a_strongly_monotone_lcp_with_computed_constants() {
+    let lcp = Lcp::new(matrix(2, 2, |i, j| [[2.0, 1.0], [-1.0, 1.0]][i][j]), [-1.0, 3.0]).unwrap();
+    for info in catalog().iter().filter(|info| info.name != "halpern") {
+        let tolerance = if SLOW.contains(&info.name) { 3e-2 } else { 1e-8 };
+        let solution =
+            Solver::new().method(info.name).tolerance(tolerance).solve_lcp(&lcp).unwrap();
+        assert!(
+            solution.is_solved() && (solution.method == info.name || info.name == "auto"),
+            "{solution}"
+        );
+        assert_close(&solution.x, &[0.5, 0.0], 2.0 * tolerance);
+    }
+}
+
+#[test]
+fn on_a_game_a_method_runs_or_says_what_it_lacks() {
+    let game = Game::new(matrix(2, 2, |i, j| [[2.0, -1.0], [-1.0, 1.0]][i][j]));
+    for distance in
+        [Distance::Euclidean, Distance::Entropy, Distance::Diagonal(vec![1.0, 2.0, 3.0, 4.0])]
+    {
+        let mut solved = 0;
+        for info in catalog().iter().filter(|info| !SLOW.contains(&info.name)) {
+            match Solver::new().method(info.name).distance(distance.clone()).solve_game(&game) {
+                Ok(found) => {
+                    assert!(found.solution.is_solved(), "{distance:?}: {found}");
+                    assert_close(&[found.value], &[0.2], 1e-7);
+                    solved += 1;
+                }
+                Err(error) => assert!(
+                    error.to_string().starts_with(&format!("{} needs", info.name)),
+                    "{error}"
+                ),
+            }
+        }
+        assert!(solved >= 8);
+    }
+    let error = Solver::new().method("nesterov").solve_game(&game).unwrap_err();
+    assert!(error.to_string().ends_with("μ above 0; here it is 0.0"), "{error}");
+}
+
+#[test]
+fn a_closure_needs_its_constants_from_the_user() {
+    let solve = |method: &str, parameters: Parameters| {
+        let problem = problems::stonyakin();
+        Solver::new()
+            .method(method)
+            .parameters(parameters)
+            .start(&problem.start)
+            .solve(problem.operator, problem.set)
+    };
+    assert!(
+        solve("extragradient", Parameters::new()).unwrap_err().to_string().contains("`lipschitz`")
+    );
+    assert!(
+        solve("nesterov-adaptive", Parameters::new())
+            .unwrap_err()
+            .to_string()
+            .contains("`strong_monotonicity`")
+    );
+    assert!(solve("extragradient", Parameters::new().step(0.15)).unwrap().is_solved());
+    assert!(
+        solve("nesterov-adaptive", Parameters::new().strong_monotonicity(0.2)).unwrap().is_solved()
+    );
+    assert!(solve("mirror-prox-adaptive", Parameters::new()).unwrap().is_solved());
+}
+
+#[test]
+fn a_noise_level_stops_the_run_at_its_index() {
+    let problem = problems::line_of_solutions();
+    let mut solver = Solver::new()
+        .parameters(Parameters::new().noise(1e-3))
+        .settings(Settings::new().patience(1));
+    let solution = solver.solve(problem.operator, problem.set).unwrap();
+    assert_eq!((solution.status, solution.iterations), (Status::NoiseLevel, 2153));
+}
+
+#[test]
+fn the_gaps_of_an_affine_operator_are_exact() {
+    // On the simplex at x = e₁, the maximum of ⟨y, x − y⟩ is 1/8, and with ½‖y − x‖² added 1/4.
+    let identity = Affine::new(matrix(2, 2, |i, j| f64::from(i == j)), [0.0; 2]).unwrap();
+    let gap = varineq::gap(identity.clone(), Simplex::new(2), &[1.0, 0.0]).unwrap();
+    let f =
+        varineq::strong_gap(identity, Euclidean::new(Simplex::new(2)), 1.0, &[1.0, 0.0]).unwrap();
+    assert_close(&[gap.lower, gap.upper, f.lower, f.upper], &[0.125, 0.125, 0.25, 0.25], 1e-12);
+}
