@@ -1,5 +1,6 @@
 //! Maintenance commands, run as `cargo xtask`.
 
+mod reproduce;
 mod validate;
 
 use std::path::PathBuf;
@@ -12,6 +13,14 @@ type Result<T, E = Box<dyn std::error::Error + Send + Sync>> = std::result::Resu
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Run the papers' experiments, and write their data and figures to target/reproduce/
+    Reproduce {
+        /// One experiment; by default all
+        name: Option<String>,
+        /// Refresh the snapshots, and the figures in docs/
+        #[arg(long)]
+        bless: bool,
+    },
     /// Solve the problems under DIR and compare them with their known answers
     Validate {
         /// A folder with games/ and lcp/, as docs/validation.md describes
@@ -21,6 +30,7 @@ enum Task {
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
+        Task::Reproduce { name, bless } => reproduce::run(name.as_deref(), bless),
         Task::Validate { dir } => validate::run(&dir),
     };
     if let Err(error) = &outcome {

@@ -59,6 +59,9 @@ pub struct Shared {
     /// Save the measure at each step
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub history: Option<PathBuf>,
+    /// Draw the measure against the evaluations
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    pub plot: Option<PathBuf>,
     /// Log the solver's progress and decisions to standard error
     #[arg(short, long, action = ArgAction::Count, conflicts_with = "quiet", help_heading = "Output")]
     pub verbose: u8,

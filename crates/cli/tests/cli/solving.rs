@@ -40,7 +40,11 @@ fn saved_results_are_starts() {
     let desk = Desk::new();
     for problem in [PRICES, "game penalty-kick.csv"] {
         for file in ["saved.json", "saved.csv"] {
-            desk.run(&format!("{problem} --output {file} --history history.csv"), 0);
+            desk.run(
+                &format!("{problem} --output {file} --history history.csv --plot figure.svg"),
+                0,
+            );
+            assert!(desk.read("figure.svg").contains("evaluations of F"));
             assert!(
                 desk.read("history.csv").starts_with("iteration,evaluations,seconds,measure\n0,")
             );
