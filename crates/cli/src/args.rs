@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, Subcommand};
+use varineq::Solver;
 
-use crate::commands::{game, lcp};
+use crate::commands::{game, lcp, solve};
 
 /// Solves variational inequalities: games, complementarity problems and equilibria.
 #[derive(Debug, Parser)]
@@ -24,6 +25,10 @@ pub enum Command {
     Game(game::Arguments),
     /// Solve the complementarity problem for F = Mx + q on a box, by default x ≥ 0
     Lcp(lcp::Arguments),
+    /// Solve the problem in a file: any operator on any set
+    Solve(solve::Arguments),
+    /// Run several methods on a problem file: those in --method A,B,…, or all that apply
+    Compare(solve::Arguments),
     /// List the methods, with what each assumes and needs
     Methods,
 }
@@ -68,4 +73,17 @@ pub struct Shared {
     /// Show no progress line and no warnings
     #[arg(short, long, help_heading = "Output")]
     pub quiet: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Selection {
+    /// Of many solutions, find the one of least norm
+    #[arg(long, help_heading = "Solver")]
+    least_norm: bool,
+}
+
+impl Selection {
+    pub fn apply<'a>(&self, solver: Solver<'a>) -> Solver<'a> {
+        if self.least_norm { solver.least_norm(true) } else { solver }
+    }
 }

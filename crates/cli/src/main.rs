@@ -20,6 +20,8 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Game(args) => commands::game::run(&args),
         Command::Lcp(args) => commands::lcp::run(&args),
+        Command::Solve(args) => commands::solve::run(&args),
+        Command::Compare(args) => commands::compare::run(&args),
         Command::Methods => commands::methods::run(),
     };
     outcome.unwrap_or_else(|error| {

@@ -1,9 +1,11 @@
 //! What every solving command does before and after its solve.
 
+use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use tracing_subscriber::filter::LevelFilter;
-use varineq::{Settings, Solution, Solver, Status};
+use varineq::{Progress, Settings, Solution, Solver, Status};
 use varineq_formats::{self as formats, Report};
 use varineq_plot::{Axis, Panel};
 
@@ -44,25 +46,37 @@ impl Shared {
         settings.history(self.history.is_some() || self.plot.is_some())
     }
 
-    /// A solver for a problem with `dim` variables.
-    pub fn solver(&self, dim: usize) -> Result<Solver<'static>, Failure> {
-        let mut solver = Solver::new().settings(self.settings(Settings::new()));
+    /// Puts the flags on top of `solver` and `settings`. A start may have any of the `lengths`.
+    pub fn configure(
+        &self,
+        solver: Solver<'static>,
+        settings: Settings,
+        lengths: &[usize],
+    ) -> Result<Solver<'static>, Failure> {
+        let mut solver = solver.settings(self.settings(settings));
         if let Some(name) = &self.method {
             solver = solver.method(name);
         }
         if let Some(path) = &self.start {
-            solver = solver.start(&formats::read_start(path, dim)?);
+            let longer = lengths[1..].iter().find_map(|&len| formats::read_start(path, len).ok());
+            solver =
+                solver.start(&longer.map_or_else(|| formats::read_start(path, lengths[0]), Ok)?);
         }
-        Ok(solver.observe(progress::observer(!self.quiet && self.verbose == 0)))
+        Ok(solver.observe(self.observer()))
+    }
+
+    /// The default solver for a problem with `dim` variables, with the flags on top.
+    pub fn solver(&self, dim: usize) -> Result<Solver<'static>, Failure> {
+        self.configure(Solver::new(), Settings::new(), &[dim])
+    }
+
+    pub fn observer(&self) -> impl FnMut(&Progress<'_>) -> ControlFlow<()> + Send + use<> {
+        progress::observer(!self.quiet && self.verbose == 0)
     }
 
     /// Draws the histories of `solutions` in one figure, if one was asked for.
-    pub fn draw<'a>(
-        &self,
-        solutions: impl IntoIterator<Item = &'a Solution>,
-    ) -> Result<(), formats::Error> {
+    fn draw(&self, solutions: &[&Solution]) -> Result<(), formats::Error> {
         let Some(path) = &self.plot else { return Ok(()) };
-        let solutions: Vec<_> = solutions.into_iter().collect();
         let counts = || solutions.iter().map(|solution| solution.evaluations.max(1));
         let uneven = counts().max() > counts().min().map(|least| 20 * least);
         let x = if uneven { Axis::log } else { Axis::linear };
@@ -77,29 +91,46 @@ impl Shared {
         formats::write_whole(path, varineq_plot::svg(&[panel]).as_bytes())
     }
 
-    /// Prints the result, with `details` for a person, and writes the files asked for.
+    /// Prints `text` and writes the files asked for, the result by `save`. One failure does not
+    /// cost the other outputs.
+    pub fn publish(
+        &self,
+        text: &str,
+        save: impl Fn(&PathBuf) -> Result<(), formats::Error>,
+        solutions: &[&Solution],
+    ) -> Result<(), Failure> {
+        let printed = show::print(text);
+        let saved = self.output.iter().try_for_each(save);
+        let recorded =
+            self.history.iter().try_for_each(|path| formats::write_history(path, solutions));
+        saved.and(recorded).and(self.draw(solutions))?;
+        Ok(printed?)
+    }
+
+    /// The result as JSON, or for a person with these `details`.
+    pub fn text(&self, solution: &Solution, report: &Report, details: &str) -> String {
+        if self.json { report.to_json() } else { format!("{solution}\n\n{details}") }
+    }
+
+    /// Publishes the result of one solve.
     pub fn finish(
         &self,
         solution: &Solution,
         report: &Report,
         details: &str,
     ) -> Result<ExitCode, Failure> {
-        let printed = show::print(&if self.json {
-            report.to_json()
-        } else {
-            format!("{solution}\n\n{details}")
-        });
-        // One failure must not cost the other outputs.
-        let saved = self.output.iter().try_for_each(|path| report.write(path));
-        let recorded = self
-            .history
-            .iter()
-            .try_for_each(|path| formats::write_history(path, &solution.history));
-        saved.and(recorded).and(self.draw([solution]))?;
-        printed?;
-        Ok(ExitCode::from(u8::from(!matches!(
-            solution.status,
-            Status::Solved | Status::NoiseLevel
-        ))))
+        self.publish(
+            &self.text(solution, report, details),
+            |path| report.write(path),
+            &[solution],
+        )?;
+        Ok(exit_code([solution.status]))
     }
+}
+
+/// 0 if any of the `statuses` is an answer, and otherwise 1.
+pub fn exit_code(statuses: impl IntoIterator<Item = Status>) -> ExitCode {
+    let answered =
+        statuses.into_iter().any(|status| matches!(status, Status::Solved | Status::NoiseLevel));
+    ExitCode::from(u8::from(!answered))
 }

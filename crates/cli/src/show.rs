@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use varineq_formats::Report;
+
 /// The most entries of a vector that are listed.
 const LISTED: usize = 12;
 
@@ -36,7 +38,7 @@ pub fn table<const N: usize>(indent: &str, rows: &[[String; N]]) -> String {
 }
 
 /// A vector under its `title`, by name or by position. Of a long one, only the largest entries.
-pub fn vector(title: &str, values: &[f64], names: Option<&[String]>) -> String {
+fn vector(title: &str, values: &[f64], names: Option<&[String]>) -> String {
     let mut listed: Vec<usize> = (0..values.len()).collect();
     let mut title = title.to_owned();
     if values.len() > LISTED {
@@ -50,4 +52,19 @@ pub fn vector(title: &str, values: &[f64], names: Option<&[String]>) -> String {
     let name = |i: usize| names.map_or_else(|| (i + 1).to_string(), |names| names[i].clone());
     let rows: Vec<_> = listed.into_iter().map(|i| [name(i), number(values[i])]).collect();
     format!("{title}\n{}", table("  ", &rows))
+}
+
+/// The point of a report: its variables and multipliers, or a game's value and strategies.
+pub fn point(report: &Report) -> String {
+    let parts = [
+        ("x", &report.x, &report.names),
+        ("multipliers of the constraints", &report.multipliers, &report.constraint_names),
+        ("row strategy", &report.row_strategy, &report.row_names),
+        ("column strategy", &report.column_strategy, &report.column_names),
+    ];
+    let vectors = parts.into_iter().filter_map(|(title, values, names)| {
+        Some(vector(title, values.as_ref()?, names.as_deref()))
+    });
+    let value = report.value.map(|value| format!("value to the row player: {}\n", number(value)));
+    value.into_iter().chain(vectors).collect()
 }

@@ -97,3 +97,24 @@ fn the_game_gap_refuses_vectors_that_are_not_strategies() {
     assert!(at([0.5; 4]) < 1e-15 && at([0.0; 4]) > 0.9);
     assert_eq!(at([1.0, 0.0, 1.0, 0.0]), 1.0);
 }
+
+#[test]
+fn a_row_that_a_bound_drives_is_not_hidden() {
+    let matrix = Matrix::from_rows(&[[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, -1.0, 1.0]]).unwrap();
+    let mut operator = Affine::new(matrix, [-1e9, 0.0, 0.0]).unwrap();
+    let measure =
+        &mut EquilibratedResidual::new(&operator, &BoxSet::new([0.0, 1.0, 0.0], [INF; 3]).unwrap())
+            .unwrap();
+    assert!(confirmed(measure, &mut operator, &[1e9, 1.0, 0.0]) > 1e-6);
+    assert!(confirmed(measure, &mut operator, &[1e9, 1.0, 1.0]) < 1e-14);
+}
+
+#[test]
+fn a_flat_valley_is_no_solution() {
+    let valley = from_fn(2, |x, f| {
+        let (slope, across) = ((-x[0] - x[1]).exp(), x[0] - x[1]);
+        f.copy_from_slice(&[across - slope, -across - slope]);
+    });
+    assert!(natural(valley, WholeSpace::new(2), &[9.5, 9.5]) > 1e-6);
+    assert!(natural(from_fn(1, |x, f| f[0] = x[0].exp()), WholeSpace::new(1), &[-728.0]) > 1e-6);
+}

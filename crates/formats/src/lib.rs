@@ -14,12 +14,14 @@
 //! ```
 
 mod error;
+mod formula;
 mod grid;
 mod matrix_market;
 mod nfg;
 mod npy;
 mod number;
 mod output;
+mod problem;
 mod read;
 mod report;
 mod table;
@@ -27,5 +29,6 @@ mod text;
 
 pub use error::Error;
 pub use output::{check_writable, write_history, write_whole};
+pub use problem::Problem;
 pub use read::{NamedMatrix, read_bounds, read_game, read_matrix, read_start, read_vector};
 pub use report::Report;

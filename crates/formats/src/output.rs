@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use tempfile::NamedTempFile;
-use varineq::Record;
+use varineq::Solution;
 
 use crate::Error;
 use crate::error::Fault;
@@ -55,12 +55,14 @@ pub fn write_whole(path: impl AsRef<Path>, contents: &[u8]) -> Result<(), Error>
     write().map_err(|error| failed(path, error))
 }
 
-/// Writes the measurements of a solve as CSV.
-pub fn write_history(path: impl AsRef<Path>, history: &[Record]) -> Result<(), Error> {
-    let rows = history
-        .iter()
-        .map(|record| (record.iteration, record.evaluations, record.seconds, record.measure));
-    write_csv(path.as_ref(), &["iteration", "evaluations", "seconds", "measure"], rows)
+/// Writes the measurements of one or more solves as CSV.
+pub fn write_history(path: impl AsRef<Path>, solutions: &[&Solution]) -> Result<(), Error> {
+    let rows = solutions.iter().flat_map(|Solution { method, history, .. }| {
+        history.iter().map(move |record| {
+            (record.iteration, record.evaluations, record.seconds, record.measure, method)
+        })
+    });
+    write_csv(path.as_ref(), &["iteration", "evaluations", "seconds", "measure", "method"], rows)
 }
 
 pub(crate) fn write_csv(

@@ -42,6 +42,12 @@ pub struct Report {
     /// The names of its entries.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub names: Option<Vec<String>>,
+    /// The multipliers of the shared constraints.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub multipliers: Option<Vec<f64>>,
+    /// The names of those constraints.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub constraint_names: Option<Vec<String>>,
     /// The value of a game.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<f64>,
@@ -75,6 +81,8 @@ impl From<&Solution> for Report {
             seconds: solution.seconds,
             x: Some(solution.x.clone()),
             names: None,
+            multipliers: None,
+            constraint_names: None,
             value: None,
             row_strategy: None,
             column_strategy: None,
@@ -118,6 +126,16 @@ impl Report {
         }
     }
 
+    /// The JSON object for a comparison: the `results`, and each method that was `skipped` with
+    /// the reason.
+    pub fn comparison_to_json(results: &[Self], skipped: &[(String, String)]) -> String {
+        let skipped: Vec<_> = skipped
+            .iter()
+            .map(|(method, reason)| serde_json::json!({ "method": method, "reason": reason }))
+            .collect();
+        serde_json::json!({ "format": FORMAT, "results": results, "skipped": skipped }).to_string()
+    }
+
     /// One line of JSON, whose numbers read back to the same bits.
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("a report has only strings for keys")
@@ -127,6 +145,7 @@ impl Report {
     fn parts(&self) -> impl Iterator<Item = (&str, &[f64], Option<&[String]>)> {
         let parts = [
             ("x", &self.x, &self.names),
+            ("multiplier", &self.multipliers, &self.constraint_names),
             ("row", &self.row_strategy, &self.row_names),
             ("column", &self.column_strategy, &self.column_names),
         ];

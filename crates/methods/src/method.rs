@@ -48,6 +48,12 @@ pub trait Method {
         Ok(false)
     }
 
+    /// Whether the method ends the run itself, with [`Step::NoiseLevel`]. What the measure says of
+    /// an inexact operator on the way then counts for nothing.
+    fn has_stopping_rule(&self) -> bool {
+        false
+    }
+
     /// Something seen on the way that may explain a failure.
     fn remark(&self) -> Option<&str> {
         None

@@ -76,7 +76,7 @@ impl Solver<'_> {
     pub fn solve_game(&mut self, game: &Game) -> Result<Equilibrium, Error> {
         threads::enter(game.payoffs.stored().len(), || {
             let started = std::time::Instant::now();
-            let (payoffs, shift, unit) = if self.has_units() {
+            let (payoffs, shift, unit) = if self.has_units() || self.least_norm {
                 (game.payoffs.clone(), 0.0, 1.0)
             } else {
                 game.normalized()?
@@ -84,11 +84,20 @@ impl Solver<'_> {
             let (rows, columns) = (payoffs.rows(), payoffs.columns());
             let set = Product::new().with(Simplex::new(rows)).with(Simplex::new(columns));
             let kind = Kind::Game { payoffs: payoffs.clone(), unit };
-            let mut solution = self.run(&mut Bilinear::new(payoffs.clone()), &set, kind)?;
+            let mut operator = Bilinear::new(payoffs.clone());
+            let mut solution = if self.least_norm {
+                self.solve(operator, set)?
+            } else {
+                self.run(&mut operator, &set, kind)?
+            };
 
             let mut replies = vec![0.0; columns];
             payoffs.mul_transposed(&solution.x[..rows], &mut replies);
-            let value = shift + unit * vector::dot(&replies, &solution.x[rows..]);
+            // A fair game has the value 0, not the rounding error of its payoffs.
+            let ((least, greatest), value) =
+                (payoffs.extremes(), vector::dot(&replies, &solution.x[rows..]));
+            let value =
+                shift + if value.abs() < 1e-15 * greatest.max(-least) { 0.0 } else { unit * value };
             solution.seconds = started.elapsed().as_secs_f64();
             Ok(Equilibrium { value, solution, rows })
         })

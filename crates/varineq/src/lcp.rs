@@ -58,6 +58,9 @@ impl Solver<'_> {
     /// Solves a complementarity problem. The measure is the
     /// [equilibrated residual](varineq_diagnostics::EquilibratedResidual).
     pub fn solve_lcp(&mut self, lcp: &Lcp) -> Result<Solution, Error> {
+        if self.least_norm {
+            return self.solve(lcp.operator.clone(), &lcp.bounds);
+        }
         threads::enter(lcp.operator.matrix().stored().len(), || {
             self.run(&mut lcp.operator.clone(), &lcp.bounds, Kind::Lcp(lcp.clone()))
         })

@@ -19,14 +19,17 @@
 
 mod auto;
 mod catalog;
+mod constraints;
 mod game;
 mod gaps;
 mod lcp;
+mod least_norm;
 mod options;
 mod setup;
 mod solver;
 
 pub use catalog::{MethodInfo, catalog};
+pub use constraints::{Constrained, Constraints};
 pub use game::{Equilibrium, Game};
 pub use gaps::{gap, strong_gap};
 pub use lcp::Lcp;

@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 
 use varineq_geometry::Error as Invalid;
 use varineq_methods::{Driver, Oracle};
+use varineq_operators::Counted;
 
+use crate::constraints::typical_slope;
 use crate::setup::{Kind, Setup};
 use crate::{
     Distance, Error, Game, Operator, Parameters, Progress, Set, Settings, Solution, catalog,
@@ -35,12 +37,13 @@ type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>
 /// # Ok::<(), varineq::Error>(())
 /// ```
 pub struct Solver<'a> {
-    settings: Settings,
+    pub(crate) settings: Settings,
     method: String,
     distance: Distance,
     parameters: Parameters,
-    start: Option<Vec<f64>>,
-    length: f64,
+    pub(crate) start: Option<Vec<f64>>,
+    pub(crate) length: f64,
+    pub(crate) least_norm: bool,
     memory: usize,
     observers: Vec<Observer<'a>>,
 }
@@ -54,6 +57,7 @@ impl Default for Solver<'_> {
             parameters: Parameters::new(),
             start: None,
             length: 1.0,
+            least_norm: false,
             memory: 2 << 30,
             observers: Vec::new(),
         }
@@ -115,6 +119,15 @@ impl<'a> Solver<'a> {
         Self { length, ..self }
     }
 
+    /// Asks for the solution of least Euclidean norm, where a monotone problem has many.
+    ///
+    /// It costs about ten solves. The status is `solved` only if successive estimates of that
+    /// solution also agree to 100 times the tolerance.
+    #[must_use]
+    pub fn least_norm(self, least_norm: bool) -> Self {
+        Self { least_norm, ..self }
+    }
+
     /// The bytes that the factors of a matrix may take. The default is 2 GiB.
     #[must_use]
     pub fn memory_limit(self, bytes: usize) -> Self {
@@ -135,10 +148,44 @@ impl<'a> Solver<'a> {
     /// Solves for `operator` on `set`. A game or a matrix on a box is recognised as such.
     pub fn solve(&mut self, mut operator: impl Operator, set: impl Set) -> Result<Solution, Error> {
         Invalid::check_size("a point of the set", set.dim(), Invalid::check_dim(operator.dim())?)?;
-        match Kind::of(&operator, &set)? {
+        let mut counted = Counted::new(&mut operator);
+        let slope =
+            if self.least_norm { typical_slope(&mut counted, &set, self.length)? } else { 1.0 };
+        let probes = counted.count();
+        let mut solution =
+            self.select(&mut operator, slope, |solver, operator| solver.dispatch(operator, &set))?;
+        solution.evaluations += probes;
+        Ok(solution)
+    }
+
+    /// The same options and observers, to be changed for an inner solve.
+    pub(crate) fn reborrow(&mut self) -> Solver<'_> {
+        Solver {
+            settings: self.settings.clone(),
+            method: self.method.clone(),
+            distance: self.distance.clone(),
+            parameters: self.parameters.clone(),
+            start: self.start.clone(),
+            length: self.length,
+            least_norm: self.least_norm,
+            memory: self.memory,
+            observers: self
+                .observers
+                .iter_mut()
+                .map(|observer| Box::new(observer) as Observer<'_>)
+                .collect(),
+        }
+    }
+
+    pub(crate) fn dispatch(
+        &mut self,
+        operator: &mut dyn Operator,
+        set: &dyn Set,
+    ) -> Result<Solution, Error> {
+        match Kind::of(operator, set)? {
             Kind::Game { payoffs, .. } => Ok(self.solve_game(&Game::new(payoffs))?.solution),
             Kind::Lcp(lcp) => self.solve_lcp(&lcp),
-            kind => self.run(&mut operator, &set, kind),
+            kind => self.run(operator, set, kind),
         }
     }
 

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use varineq::{Affine, BoxSet, Lcp};
 use varineq_formats::{Report, read_bounds, read_matrix, read_vector};
 
-use crate::args::Shared;
+use crate::args::{Selection, Shared};
 use crate::{Failure, show};
 
 #[derive(Debug, clap::Args)]
@@ -23,6 +23,8 @@ pub struct Arguments {
     upper: PathBuf,
     #[command(flatten)]
     shared: Shared,
+    #[command(flatten)]
+    selection: Selection,
 }
 
 fn bounds(source: &PathBuf, len: usize) -> Result<Vec<f64>, Failure> {
@@ -45,9 +47,10 @@ pub fn run(args: &Arguments) -> Result<ExitCode, Failure> {
     }
     let operator = Affine::new(table.matrix, read_vector(&args.q, n)?)?;
     let bounds = BoxSet::new(bounds(&args.lower, n)?, bounds(&args.upper, n)?)?;
-    let solution = args.shared.solver(n)?.solve_lcp(&Lcp::on_box(operator, bounds)?)?;
+    let solution =
+        args.selection.apply(args.shared.solver(n)?).solve_lcp(&Lcp::on_box(operator, bounds)?)?;
 
     let mut report = Report::from(&solution);
     report.names = table.column_names.or(table.row_names);
-    args.shared.finish(&solution, &report, &show::vector("x", &solution.x, report.names.as_deref()))
+    args.shared.finish(&solution, &report, &show::point(&report))
 }

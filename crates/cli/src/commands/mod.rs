@@ -1,5 +1,7 @@
 //! One module for each command.
 
+pub mod compare;
 pub mod game;
 pub mod lcp;
 pub mod methods;
+pub mod solve;

@@ -1,5 +1,6 @@
 //! The binary, as a user runs it.
 
+mod problems;
 mod solving;
 
 use std::path::Path;

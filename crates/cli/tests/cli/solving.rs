@@ -46,7 +46,8 @@ fn saved_results_are_starts() {
             );
             assert!(desk.read("figure.svg").contains("evaluations of F"));
             assert!(
-                desk.read("history.csv").starts_with("iteration,evaluations,seconds,measure\n0,")
+                desk.read("history.csv")
+                    .starts_with("iteration,evaluations,seconds,measure,method\n0,")
             );
             assert_eq!(desk.json(&format!("{problem} --start {file}"), 0)["iterations"], 0);
         }

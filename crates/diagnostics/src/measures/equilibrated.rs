@@ -13,7 +13,7 @@ use crate::{Error, Measure};
 ///
 /// With D the diagonal matrix that brings the rows and columns of DMD to size 1, it is
 /// ‖x̂ − Π(x̂ − F̂)‖∞ in the variables x̂ = D⁻¹x and F̂ = DF, over the same residual at the box's
-/// point nearest 0. Two rules make it stricter. A row with qᵢ ≠ 0 is measured against 100 times
+/// point nearest 0. Two rules make it stricter. A row that is not 0 there is measured against 100 times
 /// the size of its own terms, where that is less. And Fᵢ counts as uncertain by the rounding
 /// error of its terms, so that no point passes by being huge.
 #[derive(Clone, Debug)]
@@ -26,6 +26,8 @@ pub struct EquilibratedResidual {
     scale: f64,
     /// The variables that M does not touch. Each belongs at one bound, whatever the others do.
     detached: Vec<usize>,
+    /// F at the point nearest 0.
+    drive: Vec<f64>,
     scratch: [Vec<f64>; 2],
 }
 
@@ -61,6 +63,7 @@ impl EquilibratedResidual {
             bounds: bounds.clone(),
             scale: Invalid::check_positive("the size of Mx + q at the bounds", scale)?,
             detached: (0..n).filter(|&i| d[i] == 0.0).collect(),
+            drive: value.clone(),
             scratch: [nearest, value],
             scales,
         })
@@ -134,12 +137,16 @@ impl Measure for EquilibratedResidual {
         let size = vector::max([x, d], |[x, d]| if d > 0.0 { x.abs() / d } else { 0.0 });
         let (scale, floor) = (self.scale, 1e-5 * larger(size, self.scale));
         let worst = vector::max(
-            [x, fx, lower, upper, d, q, products],
-            move |[x, f, l, u, d, q, product]| {
+            [x, fx, lower, upper, d, q, products, &self.drive],
+            move |[x, f, l, u, d, q, product, drive]| {
                 let terms = product + q.abs();
                 let at = |f: f64| entry([x, f, l, u, d]).abs();
                 let error = larger(at(f - f64::EPSILON * terms), at(f + f64::EPSILON * terms));
-                let own = if q == 0.0 { scale } else { larger(ROW_SLACK * d * terms, floor) };
+                let own = if q == 0.0 && drive == 0.0 {
+                    scale
+                } else {
+                    larger(ROW_SLACK * d * terms, floor)
+                };
                 error / own.min(scale)
             },
         );

@@ -40,10 +40,10 @@ pub fn central_point(set: &dyn Set, length: f64) -> Vec<f64> {
 /// the [`central_point`], which keeps a run that drifts away from looking solved, and the slope
 /// of F at x times ℓ, which keeps a large F from hiding an error. On a box ℓ and s are taken
 /// entry by entry, and on a product factor by factor; a row keeps the common s unless its own is
-/// 100 times smaller.
+/// 100 times smaller. A residual that persists along its own direction is refused however small.
 ///
-/// It evaluates F three times when it is made and twice for each confirmation, always inside the
-/// set.
+/// It evaluates F three times when it is made and up to three times for each confirmation, always
+/// inside the set.
 #[derive(Clone, Debug)]
 pub struct NaturalResidual<S> {
     set: S,
@@ -123,6 +123,39 @@ impl<S: Set> NaturalResidual<S> {
         operator.evaluate(&self.trial, value)
     }
 
+    /// How far, in lengths, the solution seems to lie along the residual, if the residual changes
+    /// by less than half a probe further on; otherwise 0. Slopes in other directions, or on the other
+    /// side of a kink, say nothing of this.
+    fn persistence(
+        &mut self,
+        operator: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+        scales: &[f64],
+    ) -> Result<f64, Failure> {
+        let residual = |x: &[f64], fx: &[f64], out: &mut [f64]| {
+            vector::map(out, [x, fx, &self.lengths, scales], |[x, f, length, scale]| {
+                x - length * (f / scale)
+            });
+            self.set.project(out);
+            vector::update(out, [x, &self.lengths], |target, [x, length]| (target - x) / length);
+        };
+        let [mut here, mut ahead, mut value] = [(); 3].map(|()| vec![0.0; x.len()]);
+        residual(x, fx, &mut here);
+        let size = vector::norm_inf(&here);
+        if !(1e3 * f64::EPSILON..PROBE).contains(&size) {
+            return Ok(0.0);
+        }
+        vector::map(&mut self.trial, [x, &here, &self.lengths], move |[x, step, length]| {
+            x + PROBE * length * (step / size)
+        });
+        self.set.project(&mut self.trial);
+        operator.evaluate(&self.trial, &mut value)?;
+        residual(&self.trial, &value, &mut ahead);
+        let change = vector::distance(&ahead, &here) / vector::norm(&here);
+        Ok(if change < 0.5 { PROBE / change.max(1e-6) } else { 0.0 })
+    }
+
     /// Projects the trial point, and returns its distance from `x` in lengths.
     fn displacement(&mut self, x: &[f64]) -> f64 {
         self.set.project(&mut self.trial);
@@ -168,7 +201,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
         let common = vector::norm_inf(&changes).min(self.largest_size);
         // Where F is constant any step tells the same, and a longer one would only add rounding.
         vector::map(&mut scales, [&changes, &self.sizes, fx], move |[change, size, f]| {
-            (ROW_SLACK * change.min(size)).min(common).max(1e-6 * f.abs()).max(f64::MIN_POSITIVE)
+            (ROW_SLACK * change.min(size)).min(common).max(1e-6 * f.abs()).max(f64::from_bits(1))
         });
         spread(&self.blocks, &mut scales);
 
@@ -181,7 +214,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
             });
             worst = larger(worst, self.displacement(x));
         }
-        Ok(worst)
+        Ok(larger(worst, self.persistence(operator, x, fx, &scales)? / ROW_SLACK))
     }
 
     fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {

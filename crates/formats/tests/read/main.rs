@@ -1,8 +1,11 @@
 //! Each reader on files as people save them, and on files with mistakes.
 
 mod binary;
+mod formulas;
 mod games;
 mod matrix_market;
+mod mutations;
+mod problems;
 mod tables;
 
 use std::fmt::Debug;

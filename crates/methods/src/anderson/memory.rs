@@ -30,14 +30,15 @@ impl Memory {
     }
 
     /// Adds the differences between two successive residuals and between their images, and
-    /// writes the combination of images whose residual is predicted to be least. Returns `false`
-    /// if there is none.
+    /// writes the combination of images whose residual is predicted to be least. Returns the
+    /// squares of the residual's change and of the fall that is predicted, or `None` if there is no
+    /// such combination.
     pub fn extrapolate(
         &mut self,
         residuals: [&[f64]; 2],
         images: [&[f64]; 2],
         out: &mut [f64],
-    ) -> bool {
+    ) -> Option<[f64; 2]> {
         let slot = self.added % self.depth;
         let place = slot * self.dim..(slot + 1) * self.dim;
         vector::map(&mut self.residuals[place.clone()], residuals, |[old, new]| new - old);
@@ -47,17 +48,18 @@ impl Memory {
 
         // One pass gives the new row of the Gram matrix and the right-hand side.
         let differences = Rows::new(self.dim, &self.residuals[..len * self.dim]);
-        let [row, mut weights] = differences.dots(differences.row(slot), residuals[1]);
+        let [row, products] = differences.dots(differences.row(slot), residuals[1]);
+        let mut weights = products;
         for (j, &product) in row[..len].iter().enumerate() {
             (self.gram[slot][j], self.gram[j][slot]) = (product, product);
         }
         if !self.solve(&mut weights[..len]) {
             self.clear();
-            return false;
+            return None;
         }
         Rows::new(self.dim, &self.images[..len * self.dim]).mul_transposed(&weights[..len], out);
         vector::update(out, [images[1]], |correction, [image]| image - correction);
-        true
+        Some([row[slot], vector::dot(&weights[..len], &products[..len])])
     }
 
     /// Solves the regularised normal equations in place, by Cholesky's method.

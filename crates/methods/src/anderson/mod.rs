@@ -16,6 +16,8 @@ use crate::{Error, Method, Oracle, Step};
 
 /// Progress is reviewed after this many steps.
 const STRETCH: u64 = 32;
+/// A residual that changes by less than this share is steady.
+const STEADY: f64 = 1e-3;
 
 /// The method for any monotone, locally Lipschitz operator. It needs no constants, and evaluates
 /// F only inside the set, about twice a step.
@@ -38,6 +40,9 @@ pub struct Anderson<S> {
     evaluated: bool,
     /// Whether `x` came from the acceleration, and has yet to prove itself.
     accelerated: bool,
+    /// Whether it came from a leap, and the length of the last leap in steps.
+    leaping: bool,
+    leap: f64,
     new: Image,
     old: Image,
     /// The first residual, and the number of accelerated points kept.
@@ -48,6 +53,8 @@ pub struct Anderson<S> {
     /// The residual when the mean was begun.
     mean_norm: f64,
     steps: u64,
+    /// The step up to which the acceleration rests.
+    plain_until: u64,
     /// The step from which a stretch with little progress prompts a new scaling.
     next_scaling: u64,
     scratch: [Vec<f64>; 3],
@@ -83,6 +90,8 @@ impl<S: Set> Anderson<S> {
             fx: vec![0.0; n],
             evaluated: false,
             accelerated: false,
+            leaping: false,
+            leap: 0.0,
             new: image(),
             old: image(),
             first_norm: f64::NAN,
@@ -91,6 +100,7 @@ impl<S: Set> Anderson<S> {
             mean_len: 0,
             mean_norm: f64::NAN,
             steps: 0,
+            plain_until: 0,
             next_scaling: 0,
             scratch: [(); 3].map(|()| vec![0.0; n]),
         })
@@ -131,7 +141,7 @@ impl<S: Set> Anderson<S> {
     /// moves it.
     fn apply_map(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
         let envelope = 1e6 * self.first_norm / (self.kept + 1) as f64;
-        let allowed = self.old.norm.min(envelope);
+        let allowed = (self.old.norm * if self.leaping { 1.0 + STEADY } else { 1.0 }).min(envelope);
         let residual = self.map.predict(&self.x, &self.fx);
         // A wild point is dropped before it can cost an evaluation or shorten the step.
         let plausible = residual <= 4.0 * allowed;
@@ -140,7 +150,39 @@ impl<S: Set> Anderson<S> {
         }
         self.new.norm = self.map.correct(&self.x, &mut self.new.point, &mut self.new.residual);
         self.new.step = self.map.step;
-        Ok(!self.accelerated || self.new.norm <= allowed)
+        let overshot = self.leaping && vector::dot(&self.new.residual, &self.old.residual) < 0.0;
+        Ok(!self.accelerated || self.new.norm <= allowed && !overshot)
+    }
+
+    /// Sets x to the accelerated point, if there is one.
+    ///
+    /// Where the residual does not change, as while a multiplier climbs to its level, there is
+    /// nothing to extrapolate from. The point then leaps along the residual, further each time.
+    fn accelerate(&mut self) {
+        let (old, new, step) = (&self.old, &self.new, self.map.step);
+        (self.accelerated, self.leaping) = (old.step == step && new.step == step, false);
+        if !self.accelerated {
+            return self.memory.clear();
+        }
+        let found = self.memory.extrapolate(
+            [&old.residual, &new.residual],
+            [&old.point, &new.point],
+            &mut self.x,
+        );
+        let [change, gain] =
+            found.unwrap_or([vector::distance(&old.residual, &new.residual).powi(2), 0.0]);
+        self.leaping = change <= (STEADY * new.norm).powi(2) && gain <= STEADY * new.norm.powi(2);
+        self.accelerated = self.leaping || found.is_some() && self.steps > self.plain_until;
+        if self.leaping {
+            self.leap = (2.0 * self.leap + 1.0).min(1e15);
+            let length = self.leap * step;
+            vector::map(
+                &mut self.x,
+                [&new.point, &new.residual, &self.map.scales],
+                move |[t, g, d]| t + length * d * g,
+            );
+            self.memory.clear();
+        }
     }
 
     /// Looks for a better scaling if the stretch that ends here brought little progress. The looks
@@ -176,12 +218,17 @@ impl<S: Set> Anderson<S> {
             self.mean_len = 0;
             return Ok(false);
         }
+        // The acceleration can settle at a point where the residual is least but not 0.
+        if self.new.norm > 0.9 * self.mean_norm && self.steps > 2 * self.plain_until {
+            self.plain_until = self.steps + STRETCH.max(self.steps / 4);
+        }
         let overdue = 3 * self.mean_len > self.steps;
         let [point, value, _] = &mut self.scratch;
         vector::copy(point, &self.mean);
         self.map.set.project(point);
         let better = if_finite(f.evaluate(point, value))?.is_some()
-            && self.map.predict(point, value) < if overdue { 1.0 } else { 0.5 } * self.new.norm;
+            && self.map.predict(point, value)
+                < if overdue && !self.map.not_monotone { 0.95 } else { 0.5 } * self.new.norm;
         if better {
             swap(&mut self.x, point);
             swap(&mut self.fx, value);
@@ -211,6 +258,7 @@ impl<S: Set> Method for Anderson<S> {
                 return Ok(Step::Stuck);
             }
             self.memory.clear();
+            self.leap /= if self.leaping { 8.0 } else { 1.0 };
             self.take_plain_step(f)?;
             return Ok(Step::Moved);
         }
@@ -223,15 +271,7 @@ impl<S: Set> Method for Anderson<S> {
             return Ok(Step::Moved);
         }
         self.map.grow();
-        let (old, new) = (&self.old, &self.new);
-        if old.step == self.map.step && new.step == self.map.step {
-            let (residuals, images) =
-                ([&old.residual[..], &new.residual], [&old.point[..], &new.point]);
-            self.accelerated = self.memory.extrapolate(residuals, images, &mut self.x);
-        } else {
-            self.accelerated = false;
-            self.memory.clear();
-        }
+        self.accelerate();
         if self.restart(f)? {
             return Ok(Step::Moved);
         }

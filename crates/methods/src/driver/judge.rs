@@ -22,6 +22,9 @@ pub(super) struct Judge<'a> {
     verdict: Option<Verdict>,
     /// An estimate below this earns a confirmation.
     threshold: f64,
+    /// Set once estimates have proved too flattering to be told from 0. Every point is then
+    /// confirmed.
+    pub distrustful: bool,
     value: Vec<f64>,
 }
 
@@ -34,6 +37,7 @@ impl<'a> Judge<'a> {
             best_estimate: f64::INFINITY,
             verdict: None,
             threshold: settings.tolerance.next_up(),
+            distrustful: false,
             value: vec![0.0; start.len()],
         }
     }
@@ -59,8 +63,9 @@ impl<'a> Judge<'a> {
             f.evaluate(x, &mut self.value)?;
         }
         let fx = known.unwrap_or(&self.value);
-        let estimate = self.measure.estimate(x, fx);
-        let promising = estimate < self.threshold
+        let mut estimate = self.measure.estimate(x, fx);
+        let promising = self.distrustful
+            || estimate < self.threshold
             || self
                 .settings
                 .absolute_tolerance
@@ -71,6 +76,10 @@ impl<'a> Judge<'a> {
             // The estimate has to fall by as much as it flattered, before the next try.
             let shortfall = self.settings.tolerance / found.measure;
             self.threshold = estimate * if shortfall > 1e-3 { shortfall.min(0.5) } else { 1e-3 };
+            self.distrustful |= self.threshold < 1e-15 && found.measure > 1e3 * estimate.max(1e-15);
+            if self.distrustful {
+                estimate = found.measure;
+            }
             verdict = Some(found);
         }
         let lower = match (verdict, self.verdict) {

@@ -122,11 +122,14 @@ impl<'a> Driver<'a> {
         method: &mut dyn Method,
         f: &mut Oracle<'_>,
     ) -> Result<Status, Error> {
-        let mut step = Step::Moved;
+        let (mut step, own_rule) = (Step::Moved, method.has_stopping_rule());
         loop {
             let k = run.record.iteration;
+            let idle = k - run.advance.iteration;
+            let stalled =
+                !own_rule && idle >= self.settings.patience.max(3 * run.advance.iteration);
             let last = step != Step::Moved || k >= self.settings.max_iterations;
-            let scheduled = last || k.is_multiple_of(self.settings.check_every);
+            let scheduled = last || stalled || k.is_multiple_of(self.settings.check_every);
             let measured = scheduled || method.value().is_some();
             let ending = if measured { run.measure(method, f, scheduled, last)? } else { None };
             run.record.evaluations = f.evaluations();
@@ -147,19 +150,18 @@ impl<'a> Driver<'a> {
             let progress = Progress { record: run.record, method };
             let breaks = self.observers.iter_mut().map(|observer| observer(&progress));
             let interrupted = breaks.filter(ControlFlow::is_break).count() > 0;
-            let idle = k - run.advance.iteration;
+            let late = self.settings.time_limit.is_some_and(|limit| run.record.seconds >= limit);
+            if (interrupted || late) && !measured {
+                run.measure(method, f, true, false)?;
+            }
             match (step, ending) {
                 (Step::NoiseLevel, _) => return Ok(Status::NoiseLevel),
-                (_, Some(status)) => return Ok(status),
+                (_, Some(status)) if !own_rule || status == Status::Diverged => return Ok(status),
                 (Step::Stuck, _) => return Ok(Status::Stalled),
                 _ if interrupted => return Ok(Status::Interrupted),
                 _ if last => return Ok(Status::IterationLimit),
-                _ if self.settings.time_limit.is_some_and(|limit| run.record.seconds >= limit) => {
-                    return Ok(Status::TimeLimit);
-                }
-                _ if idle >= self.settings.patience.max(3 * run.advance.iteration) => {
-                    return Ok(Status::Stalled);
-                }
+                _ if late => return Ok(Status::TimeLimit),
+                _ if stalled && run.advance.iteration < k => return Ok(Status::Stalled),
                 _ => {}
             }
             f.operator().begin_step(k);
@@ -218,6 +220,7 @@ impl Run<'_> {
         if scheduled && vector::norm_inf(x) > HUGE && k > 0 {
             return Ok(Some(Status::Diverged));
         }
+        let trusted = !self.judge.distrustful;
         self.record.measure = self.judge.consider(f, x, method.value())?;
         if !self.judge.is_solved()
             && (last || k >= self.next_search.max(self.advance.iteration + 8))
@@ -232,7 +235,7 @@ impl Run<'_> {
         {
             self.record.measure = self.record.measure.min(self.judge.consider(f, average, None)?);
         }
-        if self.record.measure < 0.99 * self.advance.measure {
+        if self.record.measure < 0.99 * self.advance.measure || trusted && self.judge.distrustful {
             self.advance = self.record;
         }
         Ok(self.judge.is_solved().then_some(Status::Solved))

@@ -78,6 +78,24 @@ impl Solution {
     pub fn is_solved(&self) -> bool {
         self.status == Status::Solved
     }
+
+    /// Adds the counts and the history of an `earlier` stage of the same solve.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn after(mut self, earlier: Option<Self>) -> Self {
+        let Some(Self { iterations, evaluations, seconds, mut history, .. }) = earlier else {
+            return self;
+        };
+        history.extend(self.history.iter().map(|record| Record {
+            iteration: record.iteration + iterations,
+            evaluations: record.evaluations + evaluations,
+            seconds: record.seconds + seconds,
+            ..*record
+        }));
+        self.iterations += iterations;
+        self.evaluations += evaluations;
+        Self { seconds: self.seconds + seconds, history, ..self }
+    }
 }
 
 impl fmt::Display for Solution {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use varineq_geometry::Error as Invalid;
 
-use crate::Error;
+use crate::{Error, Solution};
 
 /// The tolerances and limits of a solve.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -80,6 +80,36 @@ impl Settings {
     #[must_use]
     pub fn history(self, history: bool) -> Self {
         Self { history, ..self }
+    }
+
+    /// Sets a time limit unless there is one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn or_time_limit(self, seconds: f64) -> Self {
+        Self { time_limit: self.time_limit.or(Some(seconds)), ..self }
+    }
+
+    /// What is left of the limits once `spent` is done.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn after(self, spent: &Solution) -> Self {
+        Self {
+            max_iterations: self.max_iterations.saturating_sub(spent.iterations),
+            time_limit: self.time_limit.map(|limit| (limit - spent.seconds).max(0.0)),
+            ..self
+        }
+    }
+
+    /// For an inner solve that should go down to the rounding error, and end soon once it has.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn exact(self) -> Self {
+        Self {
+            tolerance: 1e-14,
+            absolute_tolerance: None,
+            patience: self.patience.min(300),
+            ..self
+        }
     }
 
     /// The tolerance.

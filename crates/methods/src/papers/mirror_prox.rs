@@ -93,9 +93,8 @@ impl<G: Geometry> MirrorProx<G> {
                 [(fz - fw) * (next - w), fz.abs() * (next - w).abs() + (fz - fw).abs() * w.abs()]
             });
         let divergences = w.divergence(geometry, z) + next.divergence(geometry, w);
-        product
-            <= lipschitz * divergences + self.rule.slack(*lipschitz) + ROUNDING * rounding + 1e-300
-            || *lipschitz >= self.first * RANGE
+        let bound = lipschitz * divergences + self.rule.slack(*lipschitz) + ROUNDING * rounding;
+        product <= bound + 1e-300 && bound.is_finite()
     }
 }
 
@@ -106,14 +105,17 @@ impl<G: Geometry> Method for MirrorProx<G> {
             self.lipschitz = (self.lipschitz / 2.0).max(self.first / RANGE);
         }
         loop {
-            let (l, mu, Self { geometry, z, w, next, .. }) = (self.lipschitz, self.mu, &mut *self);
+            let last_try = self.rule == Smoothness::Fixed || self.lipschitz >= self.first * RANGE;
+            let (l, mu, Self { geometry, z, w, next, trials, .. }) =
+                (self.lipschitz, self.mu, &mut *self);
+            *trials += 1;
             w.prox(geometry, z, l.recip(), &z.f)?;
-            w.evaluate(f)?;
-            let theta = move |[z, w, fw]: [f64; 3]| (l * z + mu * w - fw) / (l + mu);
-            next.point.set_prox(geometry, [z.mirror(), w.mirror(), &w.f], theta)?;
-            self.trials += 1;
-            if self.rule == Smoothness::Fixed || self.passes() {
-                break;
+            if w.try_evaluate(f, last_try)? {
+                let theta = move |[z, w, fw]: [f64; 3]| (l * z + mu * w - fw) / (l + mu);
+                next.point.set_prox(geometry, [z.mirror(), w.mirror(), &w.f], theta)?;
+                if last_try || self.passes() {
+                    break;
+                }
             }
             self.lipschitz *= 2.0;
         }

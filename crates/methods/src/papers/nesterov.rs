@@ -73,7 +73,6 @@ impl<G: Geometry> Nesterov<G> {
         let distance = (2.0 * y.divergence(geometry, x)).sqrt();
         y.change(geometry, x, scratch) <= beta.sqrt() * (*beta + *mu).sqrt() * distance
             || distance <= x.resolution(geometry)
-            || *beta >= *mu * RANGE
     }
 
     /// Adds y to the means, and finds the next x and Δ_k/S_k.
@@ -114,8 +113,8 @@ impl<G: Geometry> Method for Nesterov<G> {
         loop {
             self.trials += 1;
             self.y.prox(&mut self.geometry, &self.x, self.beta.recip(), &self.x.f)?;
-            self.y.evaluate(f)?;
-            if matches!(self.rule, Beta::Fixed(_)) || self.passes() {
+            let last_try = matches!(self.rule, Beta::Fixed(_)) || self.beta >= self.mu * RANGE;
+            if self.y.try_evaluate(f, last_try)? && (last_try || self.passes()) {
                 break;
             }
             self.beta *= 2.0;

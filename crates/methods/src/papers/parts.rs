@@ -3,6 +3,7 @@
 use varineq_geometry::{Error as Invalid, Geometry, Point};
 use varineq_kernels::vector;
 
+use crate::error::if_finite;
 use crate::{Error, Oracle, Step};
 
 /// The relative rounding error that the test of an adaptive rule allows for.
@@ -38,6 +39,13 @@ impl Iterate {
 
     pub fn evaluate(&mut self, f: &mut Oracle<'_>) -> Result<(), Error> {
         f.evaluate_at(&self.point, &mut self.f)
+    }
+
+    /// Evaluates F at a trial point, and returns whether it is finite there. If it is not and the
+    /// step cannot be shortened (`last_try`), that is an error.
+    pub fn try_evaluate(&mut self, f: &mut Oracle<'_>, last_try: bool) -> Result<bool, Error> {
+        let outcome = self.evaluate(f);
+        if last_try { outcome.map(|()| true) } else { Ok(if_finite(outcome)?.is_some()) }
     }
 
     /// Becomes P_from(−step · direction).

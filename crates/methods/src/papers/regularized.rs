@@ -139,5 +139,9 @@ impl<G: Geometry> Method for RegularizedExtragradient<G> {
         Ok(if k < last { Step::Moved } else { Step::NoiseLevel })
     }
 
+    fn has_stopping_rule(&self) -> bool {
+        self.last < u64::MAX
+    }
+
     state!(self: "regularized-extragradient", x, "beta" = self.schedule.step, "alpha" = self.schedule.alpha(self.k));
 }

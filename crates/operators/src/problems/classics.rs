@@ -79,6 +79,20 @@ pub fn mathiesen() -> TestProblem {
     TestProblem::new(operator, Orthant::new(4), 1.0).solved_by([3.0, 6.0, 1.0, 5.0])
 }
 
+/// Krawczyk and Uryasev's river basin pollution game: three players under two shared limits.
+pub fn river_basin() -> TestProblem {
+    let slopes = Matrix::from_rows(&[[0.04, 0.01, 0.01], [0.01, 0.12, 0.01], [0.01, 0.01, 0.04]]);
+    let operator =
+        slopes.and_then(|m| Affine::new(m, [-2.9, -2.88, -2.85])).expect("the sizes agree");
+    let emissions = Matrix::from_rows(&[[3.25, 1.25, 4.125], [2.2915, 1.5625, 2.8125]])
+        .expect("the rows are equal");
+    TestProblem {
+        constraints: Some((emissions, vec![100.0; 2])),
+        ..TestProblem::new(operator, Orthant::new(3), 0.0)
+    }
+    .solved_by([21.1447960154, 16.0278534470, 2.7259627009])
+}
+
 /// Sun's tridiagonal quadratic problem. The solution is given for n = 5.
 pub fn sun(n: usize) -> TestProblem {
     let operator = from_fn(n, |x, f| {

@@ -10,14 +10,14 @@ use std::sync::Arc;
 
 pub use box_simplex::BoxSimplexGame;
 pub use classics::{
-    cournot, cournot_market, josephy, kojima_shindo, mathiesen, sun, two_way_traffic,
+    cournot, cournot_market, josephy, kojima_shindo, mathiesen, river_basin, sun, two_way_traffic,
 };
 pub use families::{blotto, harker_pang, obstacle, sparse_game, uniform_game};
 pub use papers::{line_of_solutions, pseudomonotone, soft_threshold, stonyakin};
 pub use ridge::Ridge;
 use varineq_geometry::Set;
 
-use crate::Operator;
+use crate::{Matrix, Operator};
 
 /// A variational inequality with what is known about it.
 #[non_exhaustive]
@@ -26,6 +26,8 @@ pub struct TestProblem {
     pub operator: Box<dyn Operator + Send>,
     /// C.
     pub set: Arc<dyn Set + Send + Sync>,
+    /// A and b of the shared constraints Ax ≤ b that cut the set down, if there are any.
+    pub constraints: Option<(Matrix, Vec<f64>)>,
     /// The customary start.
     pub start: Vec<f64>,
     /// A solution, where one is known.
@@ -47,6 +49,7 @@ impl TestProblem {
             start: vec![start; set.dim()],
             operator: Box::new(operator),
             set: Arc::new(set),
+            constraints: None,
             solution: None,
             lipschitz: None,
             strong_monotonicity: None,

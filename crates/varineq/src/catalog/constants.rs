@@ -69,7 +69,8 @@ impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
     pub fn positive_modulus(&self, otherwise: &str) -> Result<f64, Error> {
         let reason = match self.modulus() {
             Some(mu) if mu > 0.0 => return Ok(mu),
-            Some(mu) => format!("here it is {:?}", mu + 0.0),
+            Some(_) if self.stretch.1.is_infinite() => "none is computed in this geometry".into(),
+            Some(mu) => format!("the most that can be shown here is {:.1e}", mu + 0.0),
             None => "it can be computed only for a matrix".into(),
         };
         Err(self.missing(format!(

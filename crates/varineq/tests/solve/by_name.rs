@@ -47,7 +47,10 @@ fn on_a_game_a_method_runs_or_says_what_it_lacks() {
         assert!(solved >= 8);
     }
     let error = Solver::new().method("nesterov").solve_game(&game).unwrap_err();
-    assert!(error.to_string().ends_with("μ above 0; here it is 0.0"), "{error}");
+    assert!(
+        error.to_string().ends_with("μ above 0; the most that can be shown here is 0.0e0"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -94,4 +97,36 @@ fn the_gaps_of_an_affine_operator_are_exact() {
     let f =
         varineq::strong_gap(identity, Euclidean::new(Simplex::new(2)), 1.0, &[1.0, 0.0]).unwrap();
     assert_close(&[gap.lower, gap.upper, f.lower, f.upper], &[0.125, 0.125, 0.25, 0.25], 1e-12);
+}
+
+#[test]
+fn noise_that_leaves_no_solution_does_not_end_the_run() {
+    let lcp = Lcp::new(matrix(2, 2, |i, j| f64::from(i + j == 0)), [-1.0, -1e-3]).unwrap();
+    let solution = Solver::new().parameters(Parameters::new().noise(1e-3)).solve_lcp(&lcp).unwrap();
+    assert_eq!((solution.status, solution.iterations), (Status::NoiseLevel, 2153));
+}
+
+#[test]
+fn line_searches_back_off_from_an_overflow() {
+    for method in ["mirror-prox-adaptive", "nesterov-adaptive"] {
+        let operator = varineq::from_fn(1, |x, f| {
+            f[0] = if x[0].abs() < 20.0 { 3.0 * x[0] } else { f64::INFINITY }
+        });
+        let hopeful = Parameters::new().strong_monotonicity(1.0).lipschitz(1e-3);
+        let solution = Solver::new()
+            .method(method)
+            .parameters(hopeful)
+            .start(&[1.0])
+            .solve(operator, varineq::WholeSpace::new(1));
+        assert!(solution.unwrap().is_solved(), "{method}");
+    }
+}
+
+#[test]
+fn a_run_that_is_rarely_measured_is_not_taken_for_stalled() {
+    let lcp = Lcp::new(matrix(1, 1, |_, _| 1.0), [-1.0]).unwrap();
+    let solver = Solver::new().method("extragradient").parameters(Parameters::new().step(2e-3));
+    assert!(
+        solver.settings(Settings::new().check_every(5000)).solve_lcp(&lcp).unwrap().is_solved()
+    );
 }

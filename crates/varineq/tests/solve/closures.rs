@@ -145,3 +145,33 @@ fn a_good_start_saves_work() {
     assert!(again.is_solved() && again.iterations == 0);
     assert!(nearby.is_solved() && nearby.evaluations < market(0.05, None).evaluations);
 }
+
+#[test]
+fn kinks_flats_and_far_domains_do_not_mislead() {
+    type Case = (fn(f64) -> f64, f64, f64);
+    // F, the start and the solution.
+    let cases: [Case; 6] = [
+        (|x| x - 2.0 + 1e9 * (x - 1.0).min(0.0), 1.0, 2.0),
+        (|x| x - 1.002 + 1e6 * (x - 1.0).min(0.0), 1.0, 1.002),
+        (|x| (x - 2.0).max(0.0), 10.0, f64::NAN),
+        (|x| (x - 2.0).ln(), 10.0, 3.0),
+        (|x| 1.0 - (50.0 - x).exp(), 51.0, 50.0),
+        (|x| (x - 1e5).clamp(-1.0, 1.0), 0.0, 1e5),
+    ];
+    for (k, (f, start, root)) in cases.into_iter().enumerate() {
+        let solution = Solver::new()
+            .start(&[start])
+            .solve(from_fn(1, |x, out| out[0] = f(x[0])), Orthant::new(1))
+            .unwrap();
+        assert!(solution.is_solved() && solution.iterations < 300, "case {k}: {solution}");
+        let x = solution.x[0];
+        assert!(
+            if root.is_nan() { x <= 2.0 + 1e-7 } else { (x / root - 1.0).abs() < 1e-6 },
+            "case {k}: {x}"
+        );
+    }
+    let steep = from_fn(2, |x, f| f.copy_from_slice(&[1e9 * x[0], x[1] - 0.5]));
+    let solution = solve(steep, Ball::new(2, 1.0).unwrap()).unwrap();
+    assert!(solution.is_solved());
+    assert_close(&solution.x, &[0.0, 0.5], 1e-4);
+}

@@ -5,6 +5,8 @@ mod closures;
 mod complementarity;
 mod failures;
 mod games;
+mod random;
+mod selection;
 
 use varineq::{Matrix, Operator, Set};
 

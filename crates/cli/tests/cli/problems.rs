@@ -1,0 +1,53 @@
+use crate::{Desk, assert_close};
+
+#[test]
+fn the_examples_have_their_known_answers() {
+    let desk = Desk::new();
+    let cournot = [36.9325108157, 41.8181416604, 43.7065785223, 42.6592397433, 39.1789525166];
+    assert_close(&desk.json("solve cournot.toml", 0)["x"], &cournot, 1e-6);
+    assert!(desk.run("solve cournot.toml", 0).contains("firm3  43.70657"));
+
+    let river = desk.json("solve river-basin.toml --output river.json", 0);
+    assert_close(&river["x"], &[21.1447960154, 16.0278534470, 2.7259627009], 1e-6);
+    assert_close(&river["multipliers"], &[0.5743599994, 0.0], 1e-6);
+    assert_eq!(desk.json("solve river-basin.toml --start river.json", 0)["iterations"], 0);
+
+    let value = desk.json("game penalty-kick.csv", 0)["value"].as_f64().unwrap();
+    assert_close(&desk.json("solve game.toml", 0)["value"], &[value], 1e-8);
+    assert_close(&desk.json("solve contact.toml", 0)["x"], &[-3.0, -4.0, -4.0, -4.0, -3.0], 1e-9);
+
+    let noisy = desk.json("solve noisy.toml", 0);
+    assert_eq!(noisy["status"], "noise-level");
+    assert_close(&noisy["x"], &[1.0, 1.0], 0.03);
+    assert_close(
+        &desk.json("solve noisy.toml --method interior-point", 0)["x"],
+        &[2.5, -0.5],
+        1e-6,
+    );
+}
+
+#[test]
+fn least_norm_is_a_flag_too() {
+    let desk = Desk::new();
+    desk.write("m.csv", "1,2\n2,4\n");
+    desk.write("q.csv", "-5,-10\n");
+    assert_close(&desk.json("lcp m.csv q.csv --least-norm", 0)["x"], &[1.0, 2.0], 1e-6);
+}
+
+#[test]
+fn compare_runs_what_applies_and_says_what_does_not() {
+    let desk = Desk::new();
+    let text = desk.run("compare cournot.toml --plot figure.svg", 0);
+    assert!(
+        text.contains("golden-ratio") && text.contains("tseng needs the Lipschitz constant"),
+        "{text}"
+    );
+    assert!(desk.read("figure.svg").contains("golden-ratio"));
+
+    let all = desk.json("compare contact.toml --max-iters 2000", 0);
+    assert_eq!(all["results"].as_array().unwrap().len() + 1, varineq::catalog().len());
+    assert_eq!(all["skipped"][0]["method"], "halpern");
+    let two = desk.json("compare contact.toml --method tseng,projection --max-iters 1", 1);
+    assert_eq!(two["results"][1]["method"], "projection");
+    assert!(desk.run("compare contact.toml --method tseng,magic", 2).contains("no method `magic`"));
+}

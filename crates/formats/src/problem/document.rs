@@ -1,0 +1,233 @@
+//! Typed access to a TOML document, with a line for every fault and no key left unread.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+use varineq::Matrix;
+
+use crate::error::{Fault, quoted};
+use crate::formula::Placed;
+use crate::number::Range;
+use crate::{NamedMatrix, read_bounds, read_vector};
+
+/// The text of the file, and the folder from which its paths count.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub text: &'a str,
+    pub folder: &'a Path,
+}
+
+impl Source<'_> {
+    pub fn fault(self, offset: usize, cause: impl Display) -> Fault {
+        Fault::at(self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1, cause)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Value<'a> {
+    source: Source<'a>,
+    key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+pub(super) struct Table<'a> {
+    pub source: Source<'a>,
+    offset: usize,
+    entries: &'a DeTable<'a>,
+    /// The keys that have been asked for.
+    known: Vec<&'static str>,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(source: Source<'a>, offset: usize, entries: &'a DeTable<'a>) -> Self {
+        Self { source, offset, entries, known: Vec::new() }
+    }
+
+    pub fn fault(&self, cause: impl Display) -> Fault {
+        self.source.fault(self.offset, cause)
+    }
+
+    pub fn get(&mut self, key: &'static str) -> Option<Value<'a>> {
+        self.known.push(key);
+        self.entries.get(key).map(|value| Value { source: self.source, key, value })
+    }
+
+    pub fn require(&mut self, key: &'static str) -> Result<Value<'a>, Fault> {
+        self.get(key).ok_or_else(|| {
+            let present: Vec<_> =
+                self.entries.keys().take(8).map(|key| quoted(key.get_ref())).collect();
+            self.fault(format!(
+                "`{key}` is missing; the keys here are {}",
+                if present.is_empty() { "none".into() } else { present.join(", ") }
+            ))
+        })
+    }
+
+    /// The value of `key` as `read` makes it, if there is one.
+    pub fn optional<T>(
+        &mut self,
+        key: &'static str,
+        read: impl FnOnce(Value<'a>) -> Result<T, Fault>,
+    ) -> Result<Option<T>, Fault> {
+        self.get(key).map(read).transpose()
+    }
+
+    /// Refuses any key that has not been asked for.
+    pub fn finish(self) -> Result<(), Fault> {
+        let Some(key) = self.entries.keys().find(|key| !self.known.contains(&&**key.get_ref()))
+        else {
+            return Ok(());
+        };
+        let cause = format!(
+            "the key {} is unknown; the keys here are {}",
+            quoted(key.get_ref()),
+            self.known.join(", ")
+        );
+        Err(self.source.fault(key.span().start, cause))
+    }
+}
+
+impl<'a> Value<'a> {
+    pub fn fault(self, cause: impl Display) -> Fault {
+        self.source.fault(self.value.span().start, format!("{}: {cause}", quoted(self.key)))
+    }
+
+    fn wanted(self, what: &str) -> Fault {
+        self.fault(format!("expected {what}, found this {}", self.value.get_ref().type_str()))
+    }
+
+    /// The fault of a word that is none of the `known` ones.
+    pub fn unknown(self, known: &str) -> Fault {
+        self.fault(format!("{} is none of {known}", quoted(self.text().unwrap_or(""))))
+    }
+
+    pub fn text(self) -> Result<&'a str, Fault> {
+        self.value.get_ref().as_str().ok_or_else(|| self.wanted("text in quotes"))
+    }
+
+    /// Text, or a number as it is written.
+    pub fn placed(self) -> Result<Placed<'a>, Fault> {
+        let written = || self.source.text.get(self.value.span()).filter(|_| self.number().is_ok());
+        Ok((self.value.span().start, self.text().or_else(|fault| written().ok_or(fault))?))
+    }
+
+    pub fn flag(self) -> Result<bool, Fault> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.wanted("true or false"))
+    }
+
+    /// A number, or text such as "1/3".
+    fn number_in(self, range: Range) -> Result<f64, Fault> {
+        match self.value.get_ref() {
+            DeValue::Integer(whole) if whole.radix() == 10 => range.read(whole.as_str()),
+            DeValue::Float(number) => range.read(number.as_str()),
+            DeValue::String(text) => range.read(text),
+            _ => return Err(self.wanted("a decimal number")),
+        }
+        .map_err(|cause| self.fault(cause))
+    }
+
+    pub fn number(self) -> Result<f64, Fault> {
+        self.number_in(Range::Finite)
+    }
+
+    pub fn whole(self, least: u64, most: u64) -> Result<u64, Fault> {
+        let number = self.number()?;
+        let fits = number.fract() == 0.0 && (least as f64..=most as f64).contains(&number);
+        fits.then_some(number as u64).ok_or_else(|| {
+            self.fault(format!("{number} is no whole number from {least} to {most}"))
+        })
+    }
+
+    pub fn list<T>(self, read: impl FnMut(Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+        let items = self.value.get_ref().as_array().ok_or_else(|| self.wanted("a list"))?;
+        items.iter().map(|value| Self { value, ..self }).map(read).collect()
+    }
+
+    /// A list of `len` names.
+    pub fn names(self, len: usize) -> Result<Vec<String>, Fault> {
+        self.sized(self.list(|name| Ok(name.text()?.to_owned()))?, len)
+    }
+
+    pub fn sized<T>(self, items: Vec<T>, len: usize) -> Result<Vec<T>, Fault> {
+        if items.len() == len {
+            Ok(items)
+        } else {
+            Err(self.fault(format!("the list has {} entries, but {len} are needed", items.len())))
+        }
+    }
+
+    /// Reads this table with `read`, and refuses any key that is left.
+    pub fn table<T>(
+        self,
+        read: impl FnOnce(&mut Table<'a>) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        let entries = self.value.get_ref().as_table().ok_or_else(|| self.wanted("a table"))?;
+        let mut table = Table::new(self.source, self.value.span().start, entries);
+        let result = read(&mut table)?;
+        table.finish().map(|()| result)
+    }
+
+    /// One table, or a list of them.
+    pub fn tables(self) -> Result<Vec<Self>, Fault> {
+        if self.value.get_ref().is_table() { Ok(vec![self]) } else { self.list(Ok) }
+    }
+
+    /// A table whose keys are the user's own.
+    pub fn pairs<T>(
+        self,
+        read: impl Fn(Self) -> Result<T, Fault>,
+    ) -> Result<Vec<(Placed<'a>, T)>, Fault> {
+        let entries = self.value.get_ref().as_table().ok_or_else(|| self.wanted("a table"))?;
+        entries
+            .iter()
+            .map(|(key, value)| {
+                Ok((
+                    (key.span().start, &**key.get_ref()),
+                    read(Self { key: key.get_ref(), value, ..self })?,
+                ))
+            })
+            .collect()
+    }
+
+    fn path(self) -> Option<PathBuf> {
+        self.text().ok().map(|path| self.source.folder.join(path))
+    }
+
+    /// A list, a path, or one number for all `len` entries.
+    pub fn vector(self, len: usize, range: Range) -> Result<Vec<f64>, Fault> {
+        match (self.number_in(range), self.path()) {
+            (Ok(number), _) => Ok(vec![number; len]),
+            (_, Some(path)) => {
+                let read = if range == Range::Finite { read_vector } else { read_bounds };
+                read(path, len).map_err(|error| self.fault(error))
+            }
+            _ if self.value.get_ref().is_array() => {
+                self.sized(self.list(|entry| entry.number_in(range))?, len)
+            }
+            (Err(fault), _) => Err(fault),
+        }
+    }
+
+    /// A list of rows, a single row, or a path for `read`.
+    pub fn matrix(
+        self,
+        read: fn(PathBuf) -> Result<NamedMatrix, crate::Error>,
+    ) -> Result<NamedMatrix, Fault> {
+        if let Some(path) = self.path() {
+            return read(path).map_err(|error| self.fault(error));
+        }
+        let nested = self.list(Ok)?.first().is_some_and(|first| first.value.get_ref().is_array());
+        let mut width = None;
+        let mut row = |row: Self| {
+            row.list(Self::number).and_then(|entries| {
+                let len = *width.get_or_insert(entries.len());
+                row.sized(entries, len)
+            })
+        };
+        let rows = if nested { self.list(row)? } else { vec![row(self)?] };
+        let matrix = Matrix::from_rows(&rows).map_err(|error| self.fault(error))?;
+        Ok(NamedMatrix { matrix, row_names: None, column_names: None })
+    }
+}

@@ -1,0 +1,138 @@
+//! Problem files: format 1.
+
+mod document;
+mod operator;
+mod options;
+mod set;
+
+use std::path::Path;
+
+use toml::de::DeTable;
+use varineq::{Constraints, Distance, Game, Operator, Parameters, Settings, Solution, Solver};
+
+use self::document::{Source, Table};
+use self::operator::Model;
+use self::options::Options;
+use self::set::AnySet;
+use crate::error::Fault;
+use crate::text::with_text;
+use crate::{Error, NamedMatrix, Report};
+
+const FORMAT: u64 = 1;
+/// The largest problem file, in bytes. Large matrices belong in files of their own.
+const LARGEST: usize = 64 << 20;
+
+/// A variational inequality and its options, as a TOML file states them.
+pub struct Problem {
+    operator: Box<dyn Operator + Send>,
+    names: Option<Vec<String>>,
+    /// The payoffs, if the problem is a matrix game and nothing more.
+    game: Option<NamedMatrix>,
+    set: AnySet,
+    constraints: Constraints,
+    constraint_names: Vec<String>,
+    options: Options,
+}
+
+impl Problem {
+    /// Reads the file, and the matrices and vectors that it points to.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        with_text(path, |text| {
+            if text.len() > LARGEST {
+                return Err(Fault::new(
+                    "the file is larger than the limit of 64 MiB; give matrices as paths",
+                ));
+            }
+            let source = Source { text, folder: path.parent().unwrap_or(path) };
+            let document = DeTable::parse(text).map_err(|error| {
+                let cause = format!("this is not valid TOML: {}", error.message());
+                error.span().map_or(Fault::new(&cause), |span| source.fault(span.start, &cause))
+            })?;
+            let mut root = Table::new(source, 0, document.get_ref());
+            let problem = Self::from_table(&mut root)?;
+            root.finish().map(|()| problem)
+        })
+    }
+
+    fn from_table(root: &mut Table<'_>) -> Result<Self, Fault> {
+        root.optional("format", |value| match value.whole(0, u64::MAX)? {
+            FORMAT => Ok(()),
+            format => Err(value
+                .fault(format!("the file has format {format}, and this version reads {FORMAT}"))),
+        })?;
+        let Model { operator, names, mut game, set, mut constraints, start, mut constants } =
+            root.require("operator")?.table(Model::read)?;
+        let n = operator.dim();
+        let set = match (root.get("set"), set) {
+            (None, Some(set)) => set,
+            (value, _) => {
+                (game, constants) = (None, [None; 2]);
+                value.map_or_else(|| root.require("set"), Ok)?.table(|table| set::set(table, n))?
+            }
+        };
+        let mut constraint_names = (1..=constraints.rows()).map(|k| k.to_string()).collect();
+        for value in root.optional("constraints", |value| value.tables())?.unwrap_or_default() {
+            (game, constants) = (None, [None; 2]);
+            constraints = value
+                .table(|table| set::constraints(table, n, constraints, &mut constraint_names))?;
+        }
+
+        let mut options = Options::default();
+        options.start = start;
+        root.optional("geometry", |value| value.table(|table| options.read_geometry(table, n)))?;
+        if options.distance == Distance::Euclidean {
+            let known = constants[0].into_iter().fold(Parameters::new(), Parameters::lipschitz);
+            options.parameters =
+                constants[1].into_iter().fold(known, Parameters::strong_monotonicity);
+        }
+        root.optional("method", |value| value.table(|table| options.read_method(table)))?;
+        root.optional("solve", |value| value.table(|table| options.read_solve(table, n)))?;
+        Ok(Self { operator, names, game, set, constraints, constraint_names, options })
+    }
+
+    /// The number of variables.
+    pub fn dim(&self) -> usize {
+        self.operator.dim()
+    }
+
+    /// The shared constraints.
+    pub fn constraints(&self) -> &Constraints {
+        &self.constraints
+    }
+
+    /// The operator.
+    pub fn operator(&mut self) -> &mut dyn Operator {
+        &mut self.operator
+    }
+
+    /// The tolerances and limits that the file states.
+    pub fn settings(&self) -> Settings {
+        self.options.settings.clone()
+    }
+
+    /// A solver with all the options that the file states.
+    pub fn solver<'a>(&self) -> Solver<'a> {
+        self.options.solver()
+    }
+
+    /// Solves with `solver`. The report has the names, and the multipliers or the game's value.
+    pub fn solve(&mut self, solver: &mut Solver<'_>) -> Result<(Solution, Report), varineq::Error> {
+        if let Some(game) = &self.game {
+            let equilibrium = solver.solve_game(&Game::new(game.matrix.clone()))?;
+            let mut report = Report::from(&equilibrium);
+            (report.row_names, report.column_names) =
+                (game.row_names.clone(), game.column_names.clone());
+            return Ok((equilibrium.solution, report));
+        }
+        let found =
+            solver.solve_constrained(&mut self.operator, self.set.clone(), &self.constraints)?;
+        let mut report = Report::from(&found.solution);
+        report.names.clone_from(&self.names);
+        if self.constraints.rows() > 0 {
+            (report.multipliers, report.constraint_names) =
+                (Some(found.multipliers), Some(self.constraint_names.clone()));
+        }
+        Ok((found.solution, report))
+    }
+}
