@@ -23,7 +23,7 @@ enum Task {
     },
     /// Solve the problems under DIR and compare them with their known answers
     Validate {
-        /// A folder with games/ and lcp/, as docs/validation.md describes
+        /// A folder with games/, lcp/ and traffic/, as docs/validation.md describes
         dir: PathBuf,
     },
 }

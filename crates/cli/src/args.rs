@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgAction, Args, Parser, Subcommand};
 use varineq::Solver;
 
-use crate::commands::{game, lcp, solve};
+use crate::commands::{game, lcp, solve, traffic};
 
 /// Solves variational inequalities: games, complementarity problems and equilibria.
 #[derive(Debug, Parser)]
@@ -29,6 +29,8 @@ pub enum Command {
     Solve(solve::Arguments),
     /// Run several methods on a problem file: those in --method A,B,…, or all that apply
     Compare(solve::Arguments),
+    /// Find the traffic equilibrium of a road network
+    Traffic(traffic::Arguments),
     /// List the methods, with what each assumes and needs
     Methods,
 }

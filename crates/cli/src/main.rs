@@ -22,6 +22,7 @@ fn main() -> ExitCode {
         Command::Lcp(args) => commands::lcp::run(&args),
         Command::Solve(args) => commands::solve::run(&args),
         Command::Compare(args) => commands::compare::run(&args),
+        Command::Traffic(args) => commands::traffic::run(&args),
         Command::Methods => commands::methods::run(),
     };
     outcome.unwrap_or_else(|error| {

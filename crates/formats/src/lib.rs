@@ -26,9 +26,11 @@ mod read;
 mod report;
 mod table;
 mod text;
+mod tntp;
 
 pub use error::Error;
 pub use output::{check_writable, write_history, write_whole};
 pub use problem::Problem;
 pub use read::{NamedMatrix, read_bounds, read_game, read_matrix, read_start, read_vector};
 pub use report::Report;
+pub use tntp::{NetworkFile, read_network, read_trips, write_flows};

@@ -79,3 +79,11 @@ pub(crate) fn parse_grouped(text: &str, mark: char) -> Option<f64> {
         parse(&(whole.replace(separates, "") + fraction), mark).filter(|_| regular)
     })
 }
+
+/// Reads a whole number that is not negative, also if it is written as `7.0`.
+pub(crate) fn whole(text: &str) -> Result<u64, String> {
+    let exact = |value: &f64| value.fract() == 0.0 && (0.0..1e15).contains(value);
+    let value =
+        text.parse().ok().or_else(|| parse(text, '.').filter(exact).map(|value| value as u64));
+    value.ok_or_else(|| format!("{} is not a whole number from 0 up", quoted(text)))
+}

@@ -83,3 +83,7 @@ pub(crate) fn csv_text(name: &str) -> String {
     let plain = name.starts_with(char::is_alphabetic) && crate::table::is_name(name);
     format!("{}{}", if plain { "" } else { "'" }, name.replace(char::is_control, " "))
 }
+
+pub(crate) fn is_csv(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"))
+}

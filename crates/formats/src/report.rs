@@ -4,10 +4,11 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use varineq::{Equilibrium, Solution, Status};
+use varineq_traffic::Traffic;
 
 use crate::Error;
 use crate::error::Fault;
-use crate::output::{csv_text, write_csv};
+use crate::output::{csv_text, is_csv, write_csv};
 use crate::text::{trim, with_text};
 
 const FORMAT: u32 = 1;
@@ -63,6 +64,24 @@ pub struct Report {
     /// The names of the column player's strategies.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub column_names: Option<Vec<String>>,
+    /// The objective, where the problem has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub objective: Option<f64>,
+    /// The flow on each link, in the order of the network file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub link_flows: Option<Vec<f64>>,
+    /// The cost of each link at those flows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub link_costs: Option<Vec<f64>>,
+    /// What a trip costs above its shortest route, on average.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub average_excess_cost: Option<f64>,
+    /// The sum of flow × travel time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub total_travel_time: Option<f64>,
+    /// The rounds of communication of a fit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rounds: Option<u64>,
 }
 
 impl From<&Solution> for Report {
@@ -88,6 +107,12 @@ impl From<&Solution> for Report {
             column_strategy: None,
             row_names: None,
             column_names: None,
+            objective: None,
+            link_flows: None,
+            link_costs: None,
+            average_excess_cost: None,
+            total_travel_time: None,
+            rounds: None,
         }
     }
 }
@@ -100,6 +125,18 @@ impl From<&Equilibrium> for Report {
             row_strategy: Some(equilibrium.row_strategy().to_vec()),
             column_strategy: Some(equilibrium.column_strategy().to_vec()),
             ..Self::from(&equilibrium.solution)
+        }
+    }
+}
+
+impl From<&Traffic> for Report {
+    fn from(traffic: &Traffic) -> Self {
+        Self {
+            x: None,
+            link_flows: Some(traffic.flows().to_vec()),
+            link_costs: Some(traffic.costs.clone()),
+            average_excess_cost: Some(traffic.average_excess_cost).filter(|cost| cost.is_finite()),
+            ..Self::from(&traffic.solution)
         }
     }
 }
@@ -146,6 +183,7 @@ impl Report {
         let parts = [
             ("x", &self.x, &self.names),
             ("multiplier", &self.multipliers, &self.constraint_names),
+            ("link", &self.link_flows, &None),
             ("row", &self.row_strategy, &self.row_names),
             ("column", &self.column_strategy, &self.column_names),
         ];
@@ -163,7 +201,7 @@ impl Report {
     /// whole result as JSON.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
+        if !is_csv(path) {
             return crate::write_whole(path, (self.to_json() + "\n").as_bytes());
         }
         let rows = self.parts().flat_map(|(label, values, names)| {

@@ -57,6 +57,35 @@ impl Sparse {
         Self { columns, starts, indices, values }
     }
 
+    /// Builds the matrix from the `(column, value)` entries that `fill` pushes for each row in
+    /// turn. No column may come twice in a row.
+    pub fn by_rows(
+        rows: usize,
+        columns: usize,
+        mut fill: impl FnMut(&mut Vec<(u32, f64)>),
+    ) -> Self {
+        let (mut this, mut row) = (
+            Self { columns, starts: vec![0], indices: Vec::new(), values: Vec::new() },
+            Vec::new(),
+        );
+        for _ in 0..rows {
+            fill(&mut row);
+            row.sort_unstable_by_key(|entry| entry.0);
+            assert!(row.last().is_none_or(|entry| (entry.0 as usize) < columns));
+            this.indices.extend(row.iter().map(|entry| entry.0));
+            this.values.extend(row.drain(..).map(|entry| entry.1));
+            this.starts.push(this.values.len());
+        }
+        this
+    }
+
+    /// Multiplies each row by its factor.
+    pub fn scale_rows(&mut self, factors: &[f64]) {
+        for (row, factor) in self.starts.windows(2).zip(factors) {
+            self.values[row[0]..row[1]].iter_mut().for_each(|value| *value *= factor);
+        }
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.starts.len() - 1
@@ -85,7 +114,17 @@ impl Sparse {
 
     /// A transposed copy.
     pub fn transposed(&self) -> Self {
-        Self::new(self.columns, self.rows(), |put| self.for_each(|i, j, value| put(j, i, value)))
+        assert!(u32::try_from(self.rows()).is_ok());
+        let mut starts = vec![0; self.columns + 2];
+        self.indices.iter().for_each(|&j| starts[j as usize + 2] += 1);
+        (2..starts.len()).for_each(|j| starts[j] += starts[j - 1]);
+        let (mut indices, mut values) = (vec![0; self.values.len()], vec![0.0; self.values.len()]);
+        self.for_each(|i, j, value| {
+            (indices[starts[j + 1]], values[starts[j + 1]]) = (i as u32, value);
+            starts[j + 1] += 1;
+        });
+        starts.pop();
+        Self { columns: self.rows(), starts, indices, values }
     }
 
     /// `out = Ax`.

@@ -1,9 +1,10 @@
 //! `cargo xtask validate`: real problems against their known answers.
 //!
-//! The checks here use plain loops over the data, and none of the solver's own measures.
+//! Games and complementarity are checked by plain loops, not by the solver's own measures.
 
 mod games;
 mod lcp;
+mod traffic;
 
 use std::path::{Path, PathBuf};
 
@@ -16,8 +17,11 @@ type Check = fn(&Path) -> Result<String>;
 /// Lists the problems in a folder.
 type List = fn(&Path) -> Result<Vec<PathBuf>>;
 
-const SUITES: [(&str, List, Check); 2] =
-    [("games", entries, games::check), ("lcp", lcp::list, lcp::check)];
+const SUITES: [(&str, List, Check); 3] = [
+    ("games", entries, games::check),
+    ("lcp", lcp::list, lcp::check),
+    ("traffic", traffic::list, traffic::check),
+];
 
 pub fn run(dir: &Path) -> Result<()> {
     let (mut passed, mut failed) = (0, 0);

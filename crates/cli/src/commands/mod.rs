@@ -5,3 +5,4 @@ pub mod game;
 pub mod lcp;
 pub mod methods;
 pub mod solve;
+pub mod traffic;

@@ -6,6 +6,7 @@ mod games;
 mod matrix_market;
 mod mutations;
 mod problems;
+mod roads;
 mod tables;
 
 use std::fmt::Debug;

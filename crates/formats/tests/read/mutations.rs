@@ -94,7 +94,7 @@ fn damaged_games_are_solved_or_refused() {
 
 #[test]
 fn damaged_results_and_problem_files_are_read_or_refused() {
-    mutate(RESULT.as_bytes(), |path| read_start(path, 6).map(drop));
+    mutate(RESULT.as_bytes(), |path| read_start(path, 7).map(drop));
     let affine = "[operator]\nkind = 'affine'\nmatrix = [[2, 1.0], [-1, 1]]\noffset = [-1, 3.0]\n[set]\nkind = 'box'\nlower = 0\nupper = [1, 2.0]\n\
                   [[constraints]]\nmatrix = [1, 1]\nequal = 1\n";
     for sample in [FIXTURE, affine] {

@@ -4,6 +4,9 @@ use varineq_kernels::vector;
 
 use crate::{Error, Set, Shape};
 
+/// Up to this dimension plain loops are faster than the vector kernels.
+const SHORT: usize = 16;
+
 /// x ≥ 0 with Σx = total.
 #[derive(Clone, Copy, Debug)]
 pub struct Simplex {
@@ -27,6 +30,21 @@ impl Simplex {
     pub fn total(&self) -> f64 {
         self.total
     }
+
+    /// The root τ of the convex, piecewise linear Σ max(x − τ, 0) − total, where the largest entry
+    /// of x is 0. Newton's method from below reaches it in a few passes, each of which asks for the
+    /// sum and the number of the entries `above` a threshold.
+    #[inline]
+    fn threshold(&self, above: impl Fn(f64) -> [f64; 2]) -> f64 {
+        let (mut threshold, mut support) = (-self.total, f64::INFINITY);
+        loop {
+            let [sum, count] = above(threshold);
+            if count >= support {
+                return threshold;
+            }
+            (threshold, support) = ((sum - self.total) / count, count);
+        }
+    }
 }
 
 impl Set for Simplex {
@@ -34,31 +52,27 @@ impl Set for Simplex {
         self.dim
     }
 
-    /// The projection is max(x − τ, 0), where τ is the root of the convex, piecewise linear
-    /// Σ max(x − τ, 0) − total. Newton's method from below reaches it in a few passes.
+    /// The projection is max(x − τ, 0). Measured from the largest entry, τ is no larger than the
+    /// total, and loses no digits.
     fn project(&self, x: &mut [f64]) {
         assert_eq!(x.len(), self.dim);
-        // Measured from the largest entry, τ is no larger than the total and loses no digits.
+        let above = |x: f64, threshold: f64| if x >= threshold { [x, 1.0] } else { [0.0; 2] };
+        if x.len() <= SHORT {
+            let top = x.iter().copied().fold(f64::NEG_INFINITY, vector::larger);
+            let threshold = self.threshold(|threshold| {
+                x.iter()
+                    .map(|x| above(x - top, threshold))
+                    .fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]])
+            });
+            return x.iter_mut().for_each(|x| *x = vector::larger(*x - top - threshold, 0.0));
+        }
         let top = vector::max([x], |[x]| x);
-        let (mut threshold, mut support) = (-self.total, f64::INFINITY);
-        loop {
-            let [sum, count] =
-                vector::sums(
-                    [x],
-                    move |[x]| if x - top >= threshold { [x - top, 1.0] } else { [0.0; 2] },
-                );
-            if count >= support {
-                break;
-            }
-            (threshold, support) = ((sum - self.total) / count, count);
-        }
-        vector::update(x, [], move |x, []| vector::larger(x - top - threshold, 0.0));
-
+        let threshold =
+            self.threshold(|threshold| vector::sums([x], move |[x]| above(x - top, threshold)));
+        let kept = move |x: f64| vector::larger(x - top - threshold, 0.0);
         // The sum carries the rounding error of τ once for each entry of the support.
-        if support > 16.0 {
-            let factor = self.total / vector::sum([x], |[x]| x);
-            vector::update(x, [], move |x, []| x * factor);
-        }
+        let factor = self.total / vector::sum([x], move |[x]| kept(x));
+        vector::update(x, [], move |x, []| factor * kept(x));
     }
 
     fn maximize_linear(&self, c: &[f64], out: &mut [f64]) -> bool {

@@ -104,12 +104,14 @@ impl Settings {
     #[doc(hidden)]
     #[must_use]
     pub fn exact(self) -> Self {
-        Self {
-            tolerance: 1e-14,
-            absolute_tolerance: None,
-            patience: self.patience.min(300),
-            ..self
-        }
+        Self { tolerance: 1e-14, absolute_tolerance: None, ..self.impatient(300) }
+    }
+
+    /// With a patience of at most `steps`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn impatient(self, steps: u64) -> Self {
+        Self { patience: self.patience.min(steps), ..self }
     }
 
     /// The tolerance.

@@ -1,0 +1,65 @@
+use varineq_formats::{read_network, read_trips};
+use varineq_traffic::{Assignment, LinkCosts, Trips};
+
+use crate::mutations::mutate;
+use crate::with_file;
+
+const NET: &str = "<NUMBER OF LINKS>\t3\t\n<FIRST THRU NODE> 1\n<TOLL FACTOR> 0.5\n<END OF METADATA> ~ from to ;\n\n~ a comment\n\
+                   1 2 1.5e+006 2 3 0.15 4 50 7 1;\n\
+                   \t2\t2147483000\t10\t1\t1\t0.15\t4\t0\t0\t0.00000\t;\r\n\
+                   1 2147483000 10 1 4 0.15 4 0 0 1\n";
+const TRIPS: &str = "<TOTAL OD FLOW> 3.05e+001\n<END OF METADATA> notes\nOrigin 3\n\nOrigin \t1\n 1 : 0.0; 2:10.5;\n~ 2 : 99;\n2147483000 : 2e+001 ~ the end\n";
+
+#[test]
+fn the_liberties_of_real_files_are_read() {
+    let file = with_file(NET, |path| read_network(path)).unwrap();
+    let [first, second, _] = file.network.links() else { panic!("three links") };
+    assert_eq!(
+        [first.capacity, first.length, first.free_flow_time, first.b, first.power, first.toll],
+        [1.5e6, 2.0, 3.0, 0.15, 4.0, 7.0]
+    );
+    assert_eq!((second.to, file.toll_weight), (2_147_483_000, 0.5));
+    assert_eq!(
+        with_file(TRIPS, |path| read_trips(path)).unwrap(),
+        [Trips::new(1, 2, 10.5), Trips::new(1, 2_147_483_000, 20.0)]
+    );
+}
+
+#[test]
+fn broken_files_are_refused_with_line_and_cause() {
+    for (from, to, expected) in [
+        ("\t10\t1", "\t\t1", "line 8: the link has 9 fields, but needs 10"),
+        ("1.5e+006", "inf", "line 7, column 3: capacity: `inf` is not finite"),
+        ("1.5e+006", "0", "line 7: the capacity is 0.0, but must be above 0 unless B is 0"),
+        ("1 2 1.5", "1 2.5 1.5", "line 7, column 2: term node"),
+        ("\t3\t", "1000000000000", "line 1: the header promises 1000000000000 links"),
+    ] {
+        let message = with_file(NET.replacen(from, to, 1), |path| read_network(path))
+            .unwrap_err()
+            .to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+    for (from, to, expected) in [
+        ("10.5", "-1", "line 6: the trips from 1 to 2 are -1"),
+        ("2:10.5", "2 10.5", "line 6: expected `zone : trips;`"),
+        ("2e+001", "2", "line 1: the header promises 30.5 trips, but the file has 12.5"),
+    ] {
+        let message =
+            with_file(TRIPS.replace(from, to), |path| read_trips(path)).unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn damaged_files_are_read_or_refused() {
+    mutate(TRIPS.as_bytes(), |path| read_trips(path).map(drop));
+    mutate(NET.as_bytes(), |path| {
+        let network = read_network(path)?.network;
+        let found = Assignment::new(&network, &[Trips::new(1, 2_147_483_000, 20.0)])
+            .and_then(|mut a| a.solve(LinkCosts::new(&network)));
+        assert!(!found.is_ok_and(|found| {
+            found.flows().iter().any(|flow| !(0.0..20.0 + 1e-9).contains(flow))
+        }));
+        Ok(())
+    });
+}

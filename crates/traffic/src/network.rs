@@ -1,0 +1,137 @@
+//! Links, and the graph that they form.
+
+use varineq::geometry::Error as Invalid;
+
+use crate::Error;
+
+/// A one-way road. Its travel time is `free_flow_time · (1 + b · (flow/capacity)^power)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// The number of the node at which it starts.
+    pub from: u64,
+    /// The number of the node at which it ends.
+    pub to: u64,
+    /// The time on the empty road.
+    pub free_flow_time: f64,
+    /// The flow at which the time has grown by the share `b`.
+    pub capacity: f64,
+    /// That share.
+    pub b: f64,
+    /// How steeply the time grows.
+    pub power: f64,
+    /// The length.
+    pub length: f64,
+    /// The toll.
+    pub toll: f64,
+}
+
+impl Link {
+    /// A link whose time does not depend on its flow, with no length and no toll.
+    pub fn new(from: u64, to: u64, free_flow_time: f64) -> Self {
+        Self { from, to, free_flow_time, capacity: 1.0, b: 0.0, power: 0.0, length: 0.0, toll: 0.0 }
+    }
+
+    /// With a time that grows.
+    #[must_use]
+    pub fn congested(self, capacity: f64, b: f64, power: f64) -> Self {
+        Self { capacity, b, power, ..self }
+    }
+
+    fn check(&self) -> Result<(), Invalid> {
+        let sizes = [
+            ("the free-flow time", self.free_flow_time),
+            ("the capacity", self.capacity),
+            ("B", self.b),
+            ("the power", self.power),
+            ("the length", self.length),
+        ];
+        sizes
+            .into_iter()
+            .try_for_each(|(what, value)| Invalid::check_nonnegative(what, value).map(drop))?;
+        Invalid::check(
+            "the capacity",
+            self.capacity,
+            self.capacity > 0.0 || self.b == 0.0,
+            "above 0 unless B is 0",
+        )?;
+        Invalid::check("the toll", self.toll, true, "finite").map(drop)
+    }
+}
+
+/// A road network. Node numbers are labels: they need not be small or consecutive.
+#[derive(Clone, Debug)]
+pub struct Network {
+    links: Vec<Link>,
+    /// The node numbers in rising order. Elsewhere a node is its position here.
+    numbers: Vec<u64>,
+    /// For each node, where its links begin in `arcs`.
+    starts: Vec<usize>,
+    /// Each link with its head, grouped by tail.
+    arcs: Vec<(u32, u32)>,
+    /// No route passes through a node before this one.
+    pub(crate) first_through: u32,
+}
+
+impl Network {
+    /// From its links. Several may join the same nodes.
+    pub fn new(links: impl Into<Vec<Link>>) -> Result<Self, Error> {
+        let links = links.into();
+        let count = links.len() as f64;
+        Invalid::check("the number of links", count, (1.0..2e9).contains(&count), "from 1 to 2e9")?;
+        for (index, link) in links.iter().enumerate() {
+            link.check().map_err(|cause| Error::Link { index, cause: cause.to_string() })?;
+        }
+        let mut numbers: Vec<u64> = links.iter().flat_map(|link| [link.from, link.to]).collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        let mut order: Vec<usize> = (0..links.len()).collect();
+        order.sort_by_key(|&k| links[k].from);
+        let first_arc = |&number: &u64| order.partition_point(|&k| links[k].from < number);
+        let starts = numbers.iter().map(first_arc).chain([links.len()]).collect();
+        let arcs = order
+            .iter()
+            .map(|&k| (k as u32, numbers.partition_point(|&number| number < links[k].to) as u32))
+            .collect();
+        Ok(Self { links, numbers, starts, arcs, first_through: 0 })
+    }
+
+    /// Makes the nodes below this number zones, at which routes may only start and end.
+    #[must_use]
+    pub fn with_first_through_node(self, number: u64) -> Self {
+        Self { first_through: self.numbers.partition_point(|&other| other < number) as u32, ..self }
+    }
+
+    /// The links, in the order in which they were given. Flows and costs follow it.
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    pub(crate) fn nodes(&self) -> usize {
+        self.numbers.len()
+    }
+
+    pub(crate) fn node(&self, number: u64) -> Option<u32> {
+        self.numbers.binary_search(&number).ok().map(|node| node as u32)
+    }
+
+    /// For each node, whether a route from `origin` leads to it.
+    pub(crate) fn reachable(&self, origin: u32) -> Vec<bool> {
+        let (mut reached, mut pending) = (vec![false; self.nodes()], vec![origin]);
+        while let Some(node) = pending.pop() {
+            for &(_, head) in self.leaving(node) {
+                if !std::mem::replace(&mut reached[head as usize], true)
+                    && head >= self.first_through
+                {
+                    pending.push(head);
+                }
+            }
+        }
+        reached
+    }
+
+    /// The links that leave `node`, each with its head.
+    pub(crate) fn leaving(&self, node: u32) -> &[(u32, u32)] {
+        &self.arcs[self.starts[node as usize]..self.starts[node as usize + 1]]
+    }
+}
