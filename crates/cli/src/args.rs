@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgAction, Args, Parser, Subcommand};
 use varineq::Solver;
 
-use crate::commands::{game, lcp, solve, traffic};
+use crate::commands::{fit, game, lcp, solve, traffic};
 
 /// Solves variational inequalities: games, complementarity problems and equilibria.
 #[derive(Debug, Parser)]
@@ -31,6 +31,8 @@ pub enum Command {
     Compare(solve::Arguments),
     /// Find the traffic equilibrium of a road network
     Traffic(traffic::Arguments),
+    /// Ridge or logistic regression on shards of data, held by threads or MPI ranks
+    Fit(fit::Arguments),
     /// List the methods, with what each assumes and needs
     Methods,
 }

@@ -23,6 +23,7 @@ fn main() -> ExitCode {
         Command::Solve(args) => commands::solve::run(&args),
         Command::Compare(args) => commands::compare::run(&args),
         Command::Traffic(args) => commands::traffic::run(&args),
+        Command::Fit(args) => commands::fit::run(&args),
         Command::Methods => commands::methods::run(),
     };
     outcome.unwrap_or_else(|error| {

@@ -22,14 +22,21 @@ impl Shared {
         };
         let logs = tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr);
         logs.without_time().with_target(false).log_internal_errors(false).try_init()?;
-        // As a member of the pool, this thread shares out work without going to sleep.
-        let threads = self.threads.map_or(0, usize::from);
-        rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
+        self.start_threads()?;
         [&self.output, &self.history, &self.plot]
             .into_iter()
             .flatten()
             .try_for_each(formats::check_writable)?;
         Ok(())
+    }
+
+    /// Starts the pool with this thread as a member, which then shares out work without sleeping.
+    pub fn start_threads(&self) -> Result<(), Failure> {
+        let threads = self.threads.map_or(0, usize::from);
+        Ok(rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .use_current_thread()
+            .build_global()?)
     }
 
     /// The tolerance and the limits.

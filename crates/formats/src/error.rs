@@ -36,6 +36,10 @@ impl Fault {
         Self { line: None, column: None, cause: cause.to_string() }
     }
 
+    pub fn unreadable(error: std::io::Error) -> Self {
+        Self::new(format!("cannot be read: {error}"))
+    }
+
     pub fn at(line: usize, cause: impl fmt::Display) -> Self {
         Self { line: Some(line), ..Self::new(cause) }
     }

@@ -16,6 +16,7 @@
 mod error;
 mod formula;
 mod grid;
+mod libsvm;
 mod matrix_market;
 mod nfg;
 mod npy;
@@ -29,6 +30,7 @@ mod text;
 mod tntp;
 
 pub use error::Error;
+pub use libsvm::read_samples;
 pub use output::{check_writable, write_history, write_whole};
 pub use problem::Problem;
 pub use read::{NamedMatrix, read_bounds, read_game, read_matrix, read_start, read_vector};

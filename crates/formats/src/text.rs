@@ -13,27 +13,30 @@ use crate::error::Fault;
 /// The largest file that is read, in bytes.
 const LARGEST: u64 = 8 << 30;
 
+/// Reads all of `source`, which is expected to have `size` bytes.
+pub(crate) fn load(mut source: impl Read, size: u64) -> std::io::Result<Vec<u8>> {
+    let (mut bytes, too_large) =
+        (Vec::new(), || std::io::Error::other("the file is larger than the limit of 8 GiB"));
+    if size > LARGEST {
+        return Err(too_large());
+    }
+    bytes.try_reserve_exact(size as usize + 1)?;
+    // No format starts with this many zeros, and a device may go on for ever.
+    source.by_ref().take(64).read_to_end(&mut bytes)?;
+    if bytes != [0; 64] {
+        source.take(LARGEST).read_to_end(&mut bytes)?;
+    }
+    if bytes.len() as u64 > LARGEST { Err(too_large()) } else { Ok(bytes) }
+}
+
 /// Hands the bytes of a file to `parse`, and puts the path on any fault.
 pub(crate) fn with_bytes<T>(
     path: &Path,
     parse: impl FnOnce(&[u8]) -> Result<T, Fault>,
 ) -> Result<T, Error> {
-    let load = || {
-        let (mut file, mut bytes) = (File::open(path)?, Vec::new());
-        let too_large = || std::io::Error::other("the file is larger than the limit of 8 GiB");
-        let size = file.metadata()?.len();
-        if size > LARGEST {
-            return Err(too_large());
-        }
-        bytes.try_reserve_exact(size as usize + 1)?;
-        // No format starts with this many zeros, and a device may go on for ever.
-        file.by_ref().take(64).read_to_end(&mut bytes)?;
-        if bytes != [0; 64] {
-            file.take(LARGEST).read_to_end(&mut bytes)?;
-        }
-        if bytes.len() as u64 > LARGEST { Err(too_large()) } else { Ok(bytes) }
-    };
-    let bytes = load().map_err(|error| Fault::new(format!("cannot be read: {error}")));
+    let bytes = File::open(path)
+        .and_then(|file| load(&file, file.metadata()?.len()))
+        .map_err(Fault::unreadable);
     bytes.and_then(|bytes| parse(&bytes)).map_err(|fault| fault.in_file(path))
 }
 

@@ -1,6 +1,7 @@
 //! One module for each command.
 
 pub mod compare;
+pub mod fit;
 pub mod game;
 pub mod lcp;
 pub mod methods;

@@ -1,5 +1,6 @@
 //! The binary, as a user runs it.
 
+mod fits;
 mod problems;
 mod solving;
 

@@ -113,3 +113,10 @@ fn damaged_results_and_problem_files_are_read_or_refused() {
         });
     }
 }
+
+#[test]
+fn damaged_samples_are_read_or_refused() {
+    mutate(b"+1 1:0.5 3:-1e2\n# note\n-1 qid:4 2:1\n", |path| {
+        varineq_formats::read_samples(path, 2, |_| true).map(drop)
+    });
+}

@@ -1,0 +1,269 @@
+//! Regression on data that is spread over workers.
+
+mod loss;
+mod newton;
+mod rounds;
+
+use std::ops::ControlFlow;
+
+pub use loss::{Loss, Samples};
+use varineq::geometry::{Error as Invalid, Euclidean, Similarity};
+use varineq::methods::{
+    Anderson, Driver, GoldenRatio, Method, MirrorDescent, MirrorProx, Oracle, Smoothness,
+};
+use varineq::{Ball, Operator, Progress, Set, Settings, Solution, WholeSpace};
+use varineq_kernels::vector;
+
+use self::loss::Objective;
+use self::newton::SimilarNewton;
+use self::rounds::{GradientNorm, LastPoint, Rounds};
+use crate::{Cluster, Error, Sum};
+
+const METHODS: &str = "auto, similar-newton, mirror-descent, mirror-prox, mirror-prox-adaptive, anderson, golden-ratio";
+/// The most features for which `auto` decomposes a dense Hessian, and for which any method does.
+const DENSE: [usize; 2] = [1000, 10_000];
+
+type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + 'a>;
+type Start<'a> = Box<dyn FnOnce(usize) -> Result<Vec<f64>, varineq::operators::Failure> + 'a>;
+
+/// Minimises the mean [`Loss`] over all rows plus λ‖x‖², without an intercept.
+///
+/// ```
+/// use varineq::Matrix;
+/// use varineq_distributed::{Cluster, Fit, Loss, Samples};
+///
+/// let shards = vec![Samples::new(Matrix::from_rows(&[[1.0], [2.0]])?, [3.0, 6.0])?];
+/// let fitted = Fit::new(Loss::Ridge, 0.0).solve(&Cluster::alone(), shards)?.unwrap();
+/// assert!((fitted.solution.x[0] - 3.0).abs() < 1e-8);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Fit<'a> {
+    loss: Loss,
+    lambda: f64,
+    radius: Option<f64>,
+    method: String,
+    gamma: Option<f64>,
+    settings: Settings,
+    start: Option<Start<'a>>,
+    observers: Vec<Observer<'a>>,
+}
+
+/// The outcome of a [`Fit`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Fitted {
+    /// The status and the coefficients. The residual is the norm of the projected gradient.
+    pub solution: Solution,
+    /// The objective at those coefficients.
+    pub objective: f64,
+    /// The times that the gradient was gathered from all workers.
+    pub rounds: u64,
+}
+
+impl<'a> Fit<'a> {
+    /// With the weight `lambda` ≥ 0.
+    pub fn new(loss: Loss, lambda: f64) -> Self {
+        Self {
+            loss,
+            lambda,
+            radius: None,
+            method: "auto".into(),
+            gamma: None,
+            settings: Settings::new(),
+            start: None,
+            observers: Vec::new(),
+        }
+    }
+
+    /// Confines x to the ball of this radius around 0.
+    #[must_use]
+    pub fn radius(self, radius: f64) -> Self {
+        Self { radius: Some(radius), ..self }
+    }
+
+    /// Chooses `auto`; `similar-newton`, `mirror-descent`, `mirror-prox` or `mirror-prox-adaptive`,
+    /// which use the first shard's curvature; or the Euclidean `anderson` or `golden-ratio`.
+    #[must_use]
+    pub fn method(self, name: &str) -> Self {
+        Self { method: name.into(), ..self }
+    }
+
+    /// Sets γ of the similarity geometry. `mirror-descent` and `mirror-prox` need it.
+    #[must_use]
+    pub fn gamma(self, gamma: f64) -> Self {
+        Self { gamma: Some(gamma), ..self }
+    }
+
+    /// Sets the tolerance and the limits.
+    #[must_use]
+    pub fn settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// Starts from the point that `start` makes, once the number of features is known.
+    #[must_use]
+    pub fn start<E: Into<varineq::operators::Failure>>(
+        self,
+        start: impl FnOnce(usize) -> Result<Vec<f64>, E> + 'a,
+    ) -> Self {
+        Self { start: Some(Box::new(|dim| start(dim).map_err(Into::into))), ..self }
+    }
+
+    /// Adds an observer, which is called on rank 0 after each step and can interrupt the solve.
+    #[must_use]
+    pub fn observe(mut self, observer: impl FnMut(&Progress<'_>) -> ControlFlow<()> + 'a) -> Self {
+        self.observers.push(Box::new(observer));
+        self
+    }
+
+    /// Fits to the `shards` of all ranks together; each rank needs at least one. The result is on
+    /// rank 0, and an error on all ranks.
+    pub fn solve(
+        mut self,
+        cluster: &Cluster,
+        mut shards: Vec<Samples>,
+    ) -> Result<Option<Fitted>, Error> {
+        let started = std::time::Instant::now();
+        let sizes = cluster.gather([
+            shards.iter().map(|shard| shard.labels.len() as f64).sum(),
+            shards.iter().map(|shard| shard.features.columns() as f64).fold(0.0, f64::max),
+        ]);
+        let (rows, dim) = sizes
+            .iter()
+            .fold((0.0, 0), |(rows, dim), size| (rows + size[0], dim.max(size[1] as usize)));
+        if self.loss == Loss::Logistic {
+            to_signs(cluster, &mut shards)?;
+        }
+        let parts: Vec<_> = shards
+            .iter()
+            .map(|samples| Objective { samples, loss: self.loss, lambda: self.lambda, dim })
+            .collect();
+        let sum = cluster
+            .agree(Sum::new(parts.iter().map(|part| (part.rows() / rows, part.operator()))))?;
+
+        let outcome = cluster.lead(1.0, sum, |sum| self.minimize(parts[0], sum));
+        let found = cluster.agree(outcome.and_then(Option::transpose))?;
+        let mut x = found.as_ref().map_or(vec![0.0; dim], |found| found.0.x.clone());
+        cluster.exchange.broadcast(&mut x);
+        let mut objective = [parts.iter().map(|part| part.rows() / rows * part.value(&x)).sum()];
+        cluster.exchange.add(&mut objective);
+        Ok(found.map(|(mut solution, rounds)| {
+            solution.seconds = started.elapsed().as_secs_f64();
+            Fitted { solution, objective: objective[0], rounds }
+        }))
+    }
+
+    fn minimize(
+        &mut self,
+        local: Objective<'_>,
+        sum: &mut dyn Operator,
+    ) -> Result<(Solution, u64), Error> {
+        let (n, lambda) = (local.dim, Invalid::check_nonnegative("λ", self.lambda)?);
+        let set: Box<dyn Set> = match self.radius {
+            Some(radius) => Box::new(Ball::new(n, Invalid::check_positive("the radius", radius)?)?),
+            None => Box::new(WholeSpace::new(n)),
+        };
+        let mut start = self
+            .start
+            .take()
+            .map_or(Ok(vec![0.0; n]), |start| start(n))
+            .map_err(|error| Error::Setup(error.to_string()))?;
+        Invalid::check_vector("the start", &start, n)?;
+        set.project(&mut start);
+        let mut method = LastPoint(self.build(local, &set, &start)?);
+        let settings = self.settings.clone().check_every(1);
+        let driver = Driver::new(if method.name() == "similar-newton" {
+            settings.impatient(50)
+        } else {
+            settings
+        })?;
+        let driver =
+            self.observers.iter_mut().fold(driver, |driver, observer| driver.observe(observer));
+
+        let (mut rounds, mut at_zero) = (Rounds::new(sum), vec![0.0; n]);
+        let mut f = Oracle::new(&mut rounds);
+        f.evaluate(&vec![0.0; n], &mut at_zero)?;
+        let mut measure = GradientNorm::new(
+            &set,
+            self.radius.unwrap_or(f64::INFINITY),
+            lambda,
+            vector::norm(&at_zero),
+        );
+        let mut solution = driver.run(&mut method, &mut f, &mut measure)?;
+        solution.evaluations = rounds.count;
+        Ok((solution, rounds.count))
+    }
+
+    fn build<'b>(
+        &self,
+        local: Objective<'b>,
+        set: &'b dyn Set,
+        start: &[f64],
+    ) -> Result<Box<dyn Method + 'b>, varineq::Error> {
+        let missing =
+            |need: &str| varineq::Error::Missing { method: "this method", need: need.into() };
+        let gamma = Invalid::check_positive("γ", self.gamma.unwrap_or_else(|| local.resolution()))?;
+        let dense = || {
+            if local.dim <= DENSE[1] {
+                Ok(())
+            } else {
+                Err(missing("at most 10000 features, for a dense Hessian"))
+            }
+        };
+        let geometry = |given: bool| match self.gamma {
+            None if given => {
+                Err(missing("γ, a bound on how far the first shard's Hessian is from the mean"))
+            }
+            _ => dense().and_then(|()| Ok(Similarity::new(set, local, gamma)?)),
+        };
+        let mu = self.lambda / (self.lambda + gamma);
+        Ok(match self.method.as_str() {
+            "auto" if local.dim > DENSE[0] => Box::new(Anderson::new(set, start)?),
+            "auto" | "similar-newton" => {
+                dense().map(|()| Box::new(SimilarNewton::new(local, gamma, set, start)))?
+            }
+            "mirror-descent" => Box::new(MirrorDescent::new(geometry(true)?, start, 1.0)?),
+            "mirror-prox" => {
+                Box::new(MirrorProx::new(geometry(true)?, start, mu, 1.0, Smoothness::Fixed)?)
+            }
+            "mirror-prox-adaptive" => {
+                Box::new(MirrorProx::new(geometry(false)?, start, mu, 1.0, Smoothness::Adaptive)?)
+            }
+            "anderson" => Box::new(Anderson::new(set, start)?),
+            "golden-ratio" => Box::new(GoldenRatio::new(Euclidean::new(set), start)?),
+            name => {
+                return Err(varineq::Error::UnknownMethod {
+                    name: name.into(),
+                    known: METHODS.into(),
+                });
+            }
+        })
+    }
+}
+
+/// Turns the two labels of all shards into −1 and 1.
+fn to_signs(cluster: &Cluster, shards: &mut [Samples]) -> Result<(), Error> {
+    fn first_three(labels: impl Iterator<Item = f64>) -> [f64; 3] {
+        labels.filter(|label| !label.is_nan()).fold([f64::NAN; 3], |mut seen, label| {
+            seen.iter_mut()
+                .find(|seen| seen.is_nan() || **seen == label)
+                .into_iter()
+                .for_each(|slot| *slot = label);
+            seen
+        })
+    }
+    let own = first_three(shards.iter().flat_map(|shard| shard.labels.iter().copied()));
+    let [a, b, c] = first_three(cluster.gather(own).into_iter().flatten());
+    if b.is_nan() || !c.is_nan() {
+        let found =
+            if b.is_nan() { format!("all are {a}") } else { format!("there are {a}, {b} and {c}") };
+        return Err(Error::Setup(format!(
+            "the logistic loss needs exactly two labels, but {found}"
+        )));
+    }
+    shards
+        .iter_mut()
+        .flat_map(|shard| &mut shard.labels)
+        .for_each(|label| *label = if *label == a.max(b) { 1.0 } else { -1.0 });
+    Ok(())
+}

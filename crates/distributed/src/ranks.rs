@@ -1,0 +1,45 @@
+//! The collective operations, by MPI.
+
+use std::cell::RefCell;
+
+use mpi::Threading;
+use mpi::collective::SystemOperation;
+use mpi::environment::Universe;
+use mpi::traits::{Communicator, CommunicatorCollectives, Root};
+
+use crate::cluster::Exchange;
+use crate::{Cluster, Error};
+
+struct Ranks {
+    universe: Universe,
+    outgoing: RefCell<Vec<f64>>,
+}
+
+pub(crate) fn join() -> Result<Cluster, Error> {
+    // Parts may use threads, but only this one talks to MPI.
+    let (universe, _) = mpi::initialize_with_threading(Threading::Funneled)
+        .ok_or_else(|| Error::Setup("MPI was already started".into()))?;
+    let (rank, size) = (universe.world().rank() as usize, universe.world().size() as usize);
+    Ok(Cluster { rank, size, exchange: Box::new(Ranks { universe, outgoing: RefCell::default() }) })
+}
+
+impl Exchange for Ranks {
+    fn broadcast(&self, values: &mut [f64]) {
+        self.universe.world().process_at_rank(0).broadcast_into(values);
+    }
+
+    fn add(&self, values: &mut [f64]) {
+        let mut outgoing = self.outgoing.borrow_mut();
+        values[..].clone_into(&mut outgoing);
+        self.universe.world().all_reduce_into(&outgoing[..], values, SystemOperation::sum());
+    }
+}
+
+impl Drop for Ranks {
+    /// An orderly end would wait for ranks that are themselves waiting for this one.
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.universe.world().abort(101);
+        }
+    }
+}
