@@ -131,24 +131,31 @@ impl Sparse {
     pub fn mul(&self, x: &[f64], out: &mut [f64]) {
         assert!(x.len() == self.columns && out.len() == self.rows());
         let work = self.values.len() + out.len();
-        // SAFETY: every stored index is below `columns`, which is the length of `x`.
-        #[allow(unsafe_code)]
-        let at = |j: u32| unsafe { *x.get_unchecked(j as usize) };
         Shards::new(SHARD * out.len() / work.max(1), work).fill(0, out, &|first, out| {
-            for (i, out) in out.iter_mut().enumerate() {
-                let (indices, values) = self.row(first + i);
-                let (index_pairs, index_rest) = indices.as_chunks::<2>();
-                let (value_pairs, value_rest) = values.as_chunks::<2>();
-                // Two sums halve the chain of dependent additions.
-                let (mut even, mut odd) = (0.0, 0.0);
-                for (j, value) in index_pairs.iter().zip(value_pairs) {
-                    even += value[0] * at(j[0]);
-                    odd += value[1] * at(j[1]);
+            // SAFETY: `starts` rises to the number of entries, and each index is below `columns`,
+            // which is the length of `x`.
+            #[allow(unsafe_code)]
+            let term = |k: usize| unsafe {
+                self.values.get_unchecked(k)
+                    * x.get_unchecked(*self.indices.get_unchecked(k) as usize)
+            };
+            let mut k = self.starts[first];
+            for (out, &end) in out.iter_mut().zip(&self.starts[first + 1..]) {
+                let mut sum = 0.0;
+                // Adding four terms first shortens the chain of dependent additions.
+                while k + 4 <= end {
+                    sum += (term(k) + term(k + 1)) + (term(k + 2) + term(k + 3));
+                    k += 4;
                 }
-                if let ([j], [value]) = (index_rest, value_rest) {
-                    even += value * at(*j);
+                if k + 2 <= end {
+                    sum += term(k) + term(k + 1);
+                    k += 2;
                 }
-                *out = even + odd;
+                if k < end {
+                    sum += term(k);
+                    k += 1;
+                }
+                *out = sum;
             }
         });
     }

@@ -122,7 +122,7 @@ fn nesterov_methods_keep_their_chain_of_bounds() {
 /// Euclidean L holds in each.
 fn geometry(seed: u64, set: &dyn Set) -> Box<dyn Geometry + '_> {
     match Entropy::new(set) {
-        Ok(entropy) if seed % 2 == 0 => Box::new(entropy),
+        Ok(entropy) if seed.is_multiple_of(2) => Box::new(entropy),
         _ => Box::new(Lp::new(set, 1.1 + 0.1 * (seed % 10) as f64).unwrap()),
     }
 }

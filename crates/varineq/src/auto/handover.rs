@@ -89,7 +89,8 @@ impl<'a> Handover<'a> {
         let cheap_to_plan = !self.is_sparse() || x.len() <= 200;
         // A large factorisation costs more than the ordering that tells its cost.
         let worth_planning = self.steps >= 0.5 * ORDERING
-            && (ORDERING * step_cost < 0.3 * TRIFLE || steps > 2.0 * ORDERING * factorizations);
+            && (ORDERING * step_cost < 0.3 * TRIFLE
+                || steps > 2.0 * ORDERING * (factorizations + 1.0));
         if matches!(self.plan, Plan::NotYet) && (cheap_to_plan || worth_planning) {
             let planned =
                 InteriorPoint::new(self.lcp.operator(), self.lcp.bounds(), x, self.memory);
