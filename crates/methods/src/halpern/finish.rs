@@ -9,37 +9,55 @@ use super::tableau::{Outcome, Tableau, candidates};
 const WORK_PER_STEP: usize = 1 << 28;
 /// The largest tableau, in entries.
 const LARGEST: usize = 1 << 27;
+/// The gap rests for hundreds of steps now and then. A rest counts as the end of progress a little
+/// before the driver would, by default, call the run stalled.
+const LONGEST_REST: u64 = 1500;
 
+/// Work is counted in entries touched.
 #[derive(Clone, Debug)]
 pub(super) struct Finish {
-    /// The entries touched by steps, less those touched by earlier tries.
+    /// The work of all steps.
+    worked: f64,
+    /// The work of the steps, less that of the tries.
     credit: f64,
+    /// The debt at which the present try is given up. Degenerate games can take very many pivots.
+    overdraft: f64,
     /// The share of strategies outside the supports that take part. It grows with each try.
     margin: f64,
     tableau: Option<Tableau>,
     steps: u64,
-    /// The least gap, to within a fifth, and the step at which a try is due if it stays the least.
+    /// The least gap, to within a tenth, and the step at which a try is due if it stays the least.
     mark: (f64, u64),
 }
 
 impl Finish {
     pub fn new() -> Self {
-        Self { credit: 0.0, margin: 0.15, tableau: None, steps: 0, mark: (f64::INFINITY, 0) }
+        Self {
+            worked: 0.0,
+            credit: 0.0,
+            overdraft: 0.0,
+            margin: 0.15,
+            tableau: None,
+            steps: 0,
+            mark: (f64::INFINITY, 0),
+        }
     }
 
     pub fn is_running(&self) -> bool {
         self.tableau.is_some()
     }
 
-    /// Notes a step that ended at `point` with F = `value` and the duality `gap`, and begins a try if one is due.
+    /// Notes a step that ended at `point` with F = `value` and the duality `gap`, and begins a try
+    /// if one is due.
     pub fn note_step(&mut self, payoffs: &Matrix, point: &[f64], value: &[f64], gap: f64) {
         self.steps += 1;
         let stuck = self.steps == self.mark.1;
-        if stuck || gap < 0.8 * self.mark.0 {
-            let wait = if stuck { self.steps / 4 } else { self.steps };
-            self.mark = (gap.min(self.mark.0), self.steps + wait.max(400));
+        if stuck || gap < 0.9 * self.mark.0 {
+            let wait = if stuck { self.steps / 10 } else { LONGEST_REST.max(2 * self.steps) };
+            self.mark = (gap.min(self.mark.0), self.steps + wait);
         }
-        self.credit += (payoffs.stored().len() + 100 * point.len()) as f64;
+        let work = (payoffs.stored().len() + 100 * point.len()) as f64;
+        (self.worked, self.credit) = (self.worked + work, self.credit + work);
         let (x, y) = point.split_at(payoffs.rows());
         let support = |strategy: &[f64]| strategy.iter().filter(|&&p| p > 0.0).count();
         let (rows, columns) = (support(x), support(y));
@@ -47,6 +65,7 @@ impl Finish {
             candidates(rows, x.len(), self.margin) * candidates(columns, y.len(), self.margin);
         let cost = size as f64 * (rows.min(columns) + 10) as f64;
         if (stuck || self.credit >= cost) && size <= LARGEST {
+            self.overdraft = if stuck { f64::INFINITY } else { 2.0 * self.worked };
             self.tableau = Some(Tableau::new(payoffs, point, value, self.margin));
         }
     }
@@ -57,7 +76,8 @@ impl Finish {
         let Some(tableau) = &mut self.tableau else { return false };
         for _ in 0..(WORK_PER_STEP / tableau.len()).max(32) {
             self.credit -= tableau.len() as f64;
-            let outcome = tableau.advance();
+            let outcome =
+                if self.credit < -self.overdraft { Outcome::Failed } else { tableau.advance() };
             if outcome != Outcome::Running {
                 tracing::debug!(entries = tableau.len(), "exact finish: {outcome:?}");
                 tableau.write(point);

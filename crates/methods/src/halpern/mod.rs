@@ -1,16 +1,21 @@
 //! The restarted, reflected Halpern iteration on the primal-dual step, for matrix games.
 
 mod finish;
+mod metric;
 mod tableau;
 
 use std::mem::swap;
 
 use varineq_geometry::{Error as Invalid, Set, Simplex};
-use varineq_kernels::vector::{self, scattered};
+use varineq_kernels::vector;
 use varineq_operators::{Matrix, Storage};
 
 use self::finish::Finish;
+use self::metric::Player;
 use crate::{Error, Method, Oracle, Step};
+
+/// The steps before the metric is first fitted. Most dense games have finished by then.
+const FIRST_FIT: u64 = 250;
 
 /// A pair of strategies z = (x, y), and F(z) = (−Ay, Aᵀx), which is linear in it.
 #[derive(Clone, Debug)]
@@ -34,8 +39,9 @@ impl Pair {
 /// The method for zero-sum matrix games.
 ///
 /// With T the primal-dual step of Chambolle and Pock and z₀ the last restart point, it iterates
-/// z⁺ = (k(2T(z) − z) + z₀)/(k + 1), after Lu and Yang. Once the steps have cost as much as it
-/// would, it pivots from the supports to the exact equilibrium.
+/// z⁺ = (k(2T(z) − z) + z₀)/(k + 1), after Lu and Yang. A long run weights each strategy's step
+/// by how little its payoff varies. Once the steps have cost as much as it would, the method
+/// pivots from the supports to the exact equilibrium.
 ///
 /// A point is the row player's strategy followed by the column player's. The method multiplies by
 /// the matrix itself; one product with A and one with Aᵀ count as an evaluation.
@@ -46,6 +52,9 @@ pub struct Halpern {
     /// T(z): the point that is reported.
     image: Pair,
     anchor: Pair,
+    players: [Player; 2],
+    /// The step from which a restart fits the metric anew.
+    next_fit: u64,
     /// The steps are `step / balance` for x and `step * balance` for y. NaN before the first.
     step: f64,
     balance: f64,
@@ -79,6 +88,8 @@ impl Halpern {
             current: pair.clone(),
             anchor: pair.clone(),
             image: pair,
+            players: [m, n].map(Player::new),
+            next_fit: FIRST_FIT,
             step: f64::NAN,
             balance: 1.0,
             k: 0,
@@ -95,32 +106,12 @@ impl Halpern {
         Self { finish: None, ..self }
     }
 
-    /// The norm of A with its row and column means removed, from below by the power method. Only
-    /// differences of strategies matter, and this can be far less than the norm of A.
-    fn centered_norm(&mut self, f: &mut Oracle<'_>) -> f64 {
-        let normalize = |v: &mut [f64]| {
-            let mean = vector::sum([v], |[v]| v) / v.len() as f64;
-            let norm = vector::norm_of([v], move |[v]| v - mean);
-            vector::update(v, [], move |v, []| (v - mean) / norm.max(f64::MIN_POSITIVE));
-            norm
-        };
-        let (x, y) = self.current.z.split_at_mut(self.payoffs.rows());
-        y.iter_mut().enumerate().for_each(|(j, y)| *y = scattered(j));
-        normalize(y);
-        let mut norm = 0.0;
-        for _ in 0..30 {
-            mul(&self.payoffs, y, x);
-            normalize(x);
-            self.payoffs.mul_transposed(x, y);
-            f.charge(1);
-            let previous = std::mem::replace(&mut norm, normalize(y));
-            if norm <= 1.003 * previous {
-                break;
-            }
-        }
-        // With one strategy, or payoffs aᵢ + bⱼ, that norm is 0 and any step will do.
-        let (least, greatest) = self.payoffs.extremes();
-        norm.max(1e-6 * (greatest - least)).max(1e-300)
+    /// Takes the step from the norm of A in the present metric. Overwrites the current point.
+    fn set_step(&mut self, f: &mut Oracle<'_>) {
+        let (norm, evaluations) =
+            metric::centered_norm(&self.players, &self.payoffs, &mut self.current.z);
+        self.step = 0.95 / norm;
+        f.charge(evaluations);
     }
 
     /// Sets the image to T(z), and returns the fixed-point error ‖T(z) − z‖ in the norm in which
@@ -131,18 +122,21 @@ impl Halpern {
         let ((x, y), (fx, fy)) = (self.current.z.split_at(m), self.current.f.split_at(m));
         let ((tx, ty), (ftx, fty)) = (self.image.z.split_at_mut(m), self.image.f.split_at_mut(m));
 
-        vector::map(tx, [x, fx], move |[x, f]| x - tau * f);
-        Simplex::new(m).project(tx);
+        let [row_player, column_player] = &mut self.players;
+
+        tx.copy_from_slice(fx);
+        row_player.descend(x, tau, tx);
         self.payoffs.mul_transposed(tx, fty);
-        vector::map(ty, [y, fy, fty], move |[y, old, new]| y - sigma * (2.0 * new - old));
-        Simplex::new(y.len()).project(ty);
+        vector::map(ty, [fy, fty], |[old, new]| 2.0 * new - old);
+        column_player.descend(y, sigma, ty);
         mul(&self.payoffs, ty, ftx);
         vector::update(ftx, [], |ay, []| -ay);
 
-        let rows = vector::sum([x, tx], |[x, tx]| (tx - x).powi(2)) / tau;
-        let columns = vector::sum([y, ty, fy, fty], move |[y, ty, old, new]| {
-            (ty - y) * ((ty - y) / sigma + 2.0 * (new - old))
-        });
+        let rows = row_player.distance(x, tx).powi(2) / tau;
+        let columns =
+            vector::sum([y, ty, fy, fty, &column_player.weights], move |[y, ty, old, new, w]| {
+                (ty - y) * ((ty - y) / (sigma * w) + 2.0 * (new - old))
+            });
         (rows + columns).sqrt()
     }
 
@@ -150,8 +144,8 @@ impl Halpern {
     /// covered since the last restart.
     fn rebalance(&mut self) {
         let m = self.payoffs.rows();
-        let rows = vector::distance(&self.image.z[..m], &self.anchor.z[..m]);
-        let columns = vector::distance(&self.image.z[m..], &self.anchor.z[m..]);
+        let rows = self.players[0].distance(&self.image.z[..m], &self.anchor.z[..m]);
+        let columns = self.players[1].distance(&self.image.z[m..], &self.anchor.z[m..]);
         if rows > 1e-13 && columns > 1e-13 {
             self.balance = (self.balance * columns / rows).sqrt().clamp(1e-4, 1e4);
         }
@@ -187,7 +181,7 @@ impl Method for Halpern {
     fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
         if self.step.is_nan() {
             f.evaluate(&self.image.z, &mut self.image.f)?;
-            self.step = 0.95 / self.centered_norm(f);
+            self.set_step(f);
             self.restart();
         }
         if self.finish.as_ref().is_some_and(Finish::is_running) {
@@ -209,6 +203,11 @@ impl Method for Halpern {
         let turning = error <= 0.8 * self.first_error && error > self.last_error;
         if too_long || sufficient || turning || self.k as f64 >= 0.36 * self.steps as f64 {
             self.rebalance();
+            if self.steps >= self.next_fit {
+                self.next_fit = 2 * self.steps;
+                metric::fit(&mut self.players, &self.payoffs, &self.image.z);
+                self.set_step(f);
+            }
             self.restart();
         } else {
             let weight = self.k as f64 / (self.k + 1) as f64;
