@@ -41,6 +41,19 @@ fn check(rng: &mut ChaCha8Rng, set: &dyn Set, contains: impl Fn(&[f64]) -> bool)
 }
 
 #[test]
+fn a_long_simplex_projects_alike_in_any_order() {
+    // The entries k/n from k = n − 99 up lie above the threshold that gives this total.
+    let n = 10_000;
+    let simplex = Simplex::with_total(n, 0.505).unwrap();
+    for stride in [1, 7, n - 1] {
+        let x: Vec<f64> = (0..n).map(|i| (i * stride % n + 1) as f64 / n as f64).collect();
+        for (x, p) in x.iter().zip(projected(&simplex, &x)) {
+            assert!((p - (x - 0.99).max(0.0)).abs() < 1e-14);
+        }
+    }
+}
+
+#[test]
 fn projections_meet_their_inequality() {
     let rng = &mut ChaCha8Rng::seed_from_u64(1);
     let on_simplex = |x: &[f64], total: f64| {

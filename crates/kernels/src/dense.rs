@@ -39,14 +39,20 @@ impl Dense {
     pub fn transposed(&self) -> Self {
         let (rows, columns) = (self.view().count(), self.columns);
         let mut values = vec![0.0; self.values.len()];
-        // A band of eight columns uses every cache line that it loads.
-        for (band, out) in values.chunks_mut(8 * rows).enumerate() {
-            for (i, row) in self.values.chunks_exact(columns).enumerate() {
-                for (k, &value) in row[8 * band..].iter().take(8).enumerate() {
-                    out[k * rows + i] = value;
+        let bands = |first: usize, out: &mut [f64]| {
+            // A band of eight columns uses every cache line that it loads.
+            for (band, out) in out.chunks_mut(8 * rows).enumerate() {
+                let (first, width) = (first + 8 * band, out.len() / rows);
+                for (i, row) in self.values.chunks_exact(columns).enumerate() {
+                    for (k, &value) in row[first..][..width].iter().enumerate() {
+                        out[k * rows + i] = value;
+                    }
                 }
             }
-        }
+        };
+        let (left, right) = values.split_at_mut(columns / 2 * rows);
+        let threaded = threads::worthwhile(self.values.len());
+        threads::join(threaded, || bands(0, left), || bands(columns / 2, right));
         Self::new(rows, values)
     }
 }

@@ -59,7 +59,8 @@ fn steps_allocate_nothing() {
             let mut f = Oracle::new(&mut operator);
             method.step(&mut f).unwrap();
             let before = allocations();
-            for _ in 0..70 {
+            // Enough steps for the metric to be fitted.
+            for _ in 0..400 {
                 method.step(&mut f).unwrap();
             }
             assert_eq!(allocations(), before);

@@ -6,6 +6,8 @@ use crate::{Error, Set, Shape};
 
 /// Up to this dimension plain loops are faster than the vector kernels.
 const SHORT: usize = 16;
+/// From this dimension a first look at a part of the entries pays.
+const LONG: usize = 1 << 12;
 
 /// x ≥ 0 with Σx = total.
 #[derive(Clone, Copy, Debug)]
@@ -32,11 +34,11 @@ impl Simplex {
     }
 
     /// The root τ of the convex, piecewise linear Σ max(x − τ, 0) − total, where the largest entry
-    /// of x is 0. Newton's method from below reaches it in a few passes, each of which asks for the
-    /// sum and the number of the entries `above` a threshold.
+    /// of x is 0. Newton's method from a `lower` bound reaches it in a few passes, each of which
+    /// asks for the sum and the number of the entries `above` a threshold.
     #[inline]
-    fn threshold(&self, above: impl Fn(f64) -> [f64; 2]) -> f64 {
-        let (mut threshold, mut support) = (-self.total, f64::INFINITY);
+    fn threshold(&self, lower: f64, above: impl Fn(f64) -> [f64; 2]) -> f64 {
+        let (mut threshold, mut support) = (lower.max(-self.total), f64::INFINITY);
         loop {
             let [sum, count] = above(threshold);
             if count >= support {
@@ -59,7 +61,7 @@ impl Set for Simplex {
         let above = |x: f64, threshold: f64| if x >= threshold { [x, 1.0] } else { [0.0; 2] };
         if x.len() <= SHORT {
             let top = x.iter().copied().fold(f64::NEG_INFINITY, vector::larger);
-            let threshold = self.threshold(|threshold| {
+            let threshold = self.threshold(-self.total, |threshold| {
                 x.iter()
                     .map(|x| above(x - top, threshold))
                     .fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]])
@@ -67,8 +69,14 @@ impl Set for Simplex {
             return x.iter_mut().for_each(|x| *x = vector::larger(*x - top - threshold, 0.0));
         }
         let top = vector::max([x], |[x]| x);
+        // The threshold of a part of the entries is a lower bound on that of all.
+        let parts = [x.len() / 64, x.len() / 8, x.len()];
         let threshold =
-            self.threshold(|threshold| vector::sums([x], move |[x]| above(x - top, threshold)));
+            parts[if x.len() < LONG { 2 } else { 0 }..].iter().fold(-self.total, |lower, &len| {
+                self.threshold(lower, |threshold| {
+                    vector::sums([&x[..len]], move |[x]| above(x - top, threshold))
+                })
+            });
         let kept = move |x: f64| vector::larger(x - top - threshold, 0.0);
         // The sum carries the rounding error of τ once for each entry of the support.
         let factor = self.total / vector::sum([x], move |[x]| kept(x));

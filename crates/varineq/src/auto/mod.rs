@@ -1,17 +1,19 @@
 //! The default choice of method.
 
 mod handover;
+mod rescue;
 
-use varineq_methods::{Anderson, Halpern};
+use varineq_methods::Anderson;
 
 use self::handover::Handover;
+use self::rescue::Rescue;
 use crate::catalog::Built;
 use crate::setup::{Kind, Setup};
 use crate::{Error, Set};
 
 pub(crate) fn choose<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     Ok(match setup.kind {
-        Kind::Game { payoffs, .. } => Box::new(Halpern::new(payoffs, setup.start)?),
+        Kind::Game { payoffs, .. } => Box::new(Rescue::new(payoffs, setup)?),
         Kind::Lcp(lcp) => Box::new(Handover::new(lcp, setup)?),
         _ => Box::new(anderson(setup)?),
     })

@@ -67,6 +67,26 @@ fn structured_games_are_solved() {
 }
 
 #[test]
+fn a_game_that_is_singular_to_rounding_is_solved() {
+    equilibrium(
+        &matrix(200, 200, |i, j| 1.0 / (1.0 + (i.abs_diff(j) as f64 / 10.0).powi(2))),
+        "auto",
+    );
+}
+
+#[test]
+fn rows_and_columns_of_unequal_size_do_not_slow_the_steps() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(2);
+    let sizes: Vec<f64> = (0..3000).map(|_| 10f64.powf(rng.random_range(-1.0..1.0))).collect();
+    let mut triplets = Vec::new();
+    let plain = problems::sparse_game(1500, 20, 1).unwrap();
+    plain.for_each(|i, j, payoff| triplets.push((i, j, sizes[i] * payoff * sizes[1500 + j])));
+    let scaled = Matrix::from_triplets(1500, 1500, &triplets).unwrap();
+    let steps = |payoffs| equilibrium(payoffs, "halpern").solution.iterations;
+    assert!(steps(&scaled) < 2 * steps(&plain));
+}
+
+#[test]
 fn the_scale_and_the_origin_of_the_payoffs_do_not_matter() {
     for (unit, origin) in
         [(1e-8, 0.0), (1e8, 0.0), (1e-300, 0.0), (8e307, 0.0), (1.0, 1e12), (1.0, -1e12)]
