@@ -33,7 +33,8 @@ impl Shard {
                 .ok_or_else(|| format!("expected `index:value`, found {}", quoted(word)))?;
             let index = whole(index)?;
             if !(1..=LARGEST).contains(&index) {
-                return Err(format!("the index {index} is not from 1 to {LARGEST}"));
+                let hint = if index == 0 { "; scikit-learn needs `zero_based=False`" } else { "" };
+                return Err(format!("the index {index} is not from 1 to {LARGEST}{hint}"));
             }
             self.entries.push((self.labels.len(), index as usize - 1, Range::Finite.read(value)?));
         }

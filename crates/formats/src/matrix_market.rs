@@ -9,9 +9,14 @@ use crate::text;
 /// memory even when it is empty.
 const LARGEST_SIDE: usize = 10_000_000;
 
+fn is_banner(line: &str) -> bool {
+    line.chars().take(40).collect::<String>().to_lowercase().contains("%matrixmarket")
+}
+
+/// The banner should come first, but tools and people put comments above it.
 pub(crate) fn is_matrix_market(text: &str) -> bool {
-    let start: String = text::trim(text).chars().take_while(|&c| c != '\n').take(40).collect();
-    start.to_lowercase().contains("%matrixmarket")
+    let mut lines = text::lines(text).map(|(_, line)| text::trim(line));
+    lines.find(|line| is_banner(line) || !line.starts_with(['%', '#'])).is_some_and(is_banner)
 }
 
 struct Header {
@@ -84,7 +89,7 @@ fn whole(
 
 pub(crate) fn parse(text: &str, range: Range) -> Result<Grid, Fault> {
     let mut lines = text::lines(text).map(|(line, content)| (line, text::trim(content)));
-    let (first, banner) = lines.next().unwrap_or_default();
+    let (first, banner) = lines.find(|line| is_banner(line.1)).unwrap_or_default();
     let Header { coordinate, pattern, mirror } = header(first, banner)?;
     let mut lines = lines.filter(|(_, content)| !content.starts_with('%'));
 

@@ -57,7 +57,7 @@ pub(crate) fn parse(text: &str, mark: char) -> Option<f64> {
     };
     match text.split_once('/') {
         Some((numerator, denominator)) => {
-            Some(plain(numerator)? / plain(denominator).filter(|&d| d != 0.0)?)
+            Some(plain(numerator)? / plain(denominator).filter(|&d| d != 0.0 && d.is_finite())?)
         }
         None => plain(text),
     }

@@ -51,10 +51,14 @@ pub(crate) fn with_text<T>(
 /// Decodes UTF-8 and UTF-16, with or without a byte-order mark. Anything else is taken for
 /// Windows-1252, which can misspell a name but never changes a number.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
-    let packed =
-        [(&b"PK\x03\x04"[..], "a zip archive or a workbook"), (b"\x1f\x8b", "compressed by gzip")];
+    let packed = [
+        (&b"PK\x03\x04"[..], "a zip archive or a workbook"),
+        (b"\x1f\x8b", "compressed by gzip"),
+        (b"BZh91AY", "compressed by bzip2"),
+        (b"\xfd7zXZ", "compressed by xz"),
+    ];
     if let Some((_, what)) = packed.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(Fault::new(format!("the file is {what}; unpack it, or save it as CSV")));
+        return Err(Fault::new(format!("the file is {what}; unpack it, or save it as text")));
     }
     let head = &bytes[..bytes.len().min(1024)];
     let zeros =

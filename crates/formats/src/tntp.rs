@@ -86,6 +86,15 @@ fn link(line: usize, content: &str, width: usize) -> Result<Link, Fault> {
             format!("the link has {found} fields, but needs {width} ({names}); is one empty?"),
         ));
     }
+    let row = content.trim_end_matches(|c: char| c == ';' || c.is_whitespace());
+    if row.contains(';') {
+        return Err(Fault::at(line, "text follows the `;` that ends the link"));
+    }
+    // With a column left out, a blank one would shift the rest unseen.
+    if let Some(k) = row.split('\t').position(|cell| cell.trim().is_empty()).filter(|_| width < 10)
+    {
+        return Err(Fault::at(line, "the cell is empty; write 0 if it has no value").column(k + 1));
+    }
     let fault =
         |k: usize| move |cause| Fault::at(line, format!("{}: {cause}", COLUMNS[k])).column(k + 1);
     let number = |k: usize| {

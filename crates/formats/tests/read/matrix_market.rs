@@ -21,6 +21,7 @@ fn each_layout_and_symmetry_is_read() {
         ("array integer skew-symmetric", "2 2\n7", [[0.0, -7.0], [7.0, 0.0]]),
     ] {
         assert_reads(file(kind, body), &rows);
+        assert_reads(format!("% exported\n\n{}", file(kind, body)), &rows);
     }
 }
 

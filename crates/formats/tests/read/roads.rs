@@ -39,6 +39,13 @@ fn broken_files_are_refused_with_line_and_cause() {
             .to_string();
         assert!(message.contains(expected), "{message}");
     }
+    for (net, expected) in [
+        ("1\t2\t10\t1\t1\t0.15\t4\t\t50\t1\t;", "line 1, column 8: the cell is empty"),
+        ("1 2 1 1 1 0.15 4 0 0 1 ; 2 1 1 1 1 0.15 4 0 0 1 ;", "line 1: text follows the `;`"),
+    ] {
+        let message = with_file(net, |path| read_network(path)).unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
     for (from, to, expected) in [
         ("10.5", "-1", "line 6: the trips from 1 to 2 are -1"),
         ("2:10.5", "2 10.5", "line 6: expected `zone : trips;`"),
