@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import re
 import statistics
 import subprocess
 import sys
@@ -14,9 +15,10 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
+
 import problems
 from problems import Array, Problem, Roads
-from threadpoolctl import threadpool_limits
 
 HERE = Path(__file__).resolve().parent
 BINARIES = HERE.parents[1] / "target" / "release"
@@ -101,15 +103,21 @@ def race(
 
 
 def openblas() -> None:
-    """The least time of Ax and Aᵀy as two products, beside our kernels' own figures."""
-    subprocess.run([str(BINARIES / "measure"), "kernels"], check=True)
-    for n in (1000, 4000):
-        a, x = np.random.default_rng(1).random((n, n)), np.ones(n)
-        for threads in (1, 2):
+    """Ax and Aᵀy by our fused kernel and as two products: the least times of five turns each."""
+    print("| n | Threads | One read | Fused | OpenBLAS | Times faster |\n" + "|---" * 6 + "|")
+    times: dict[tuple[int, int], Array] = {}
+    for _ in range(5):
+        lines = subprocess.check_output([str(BINARIES / "measure"), "kernels"], text=True)
+        for line in lines.splitlines():
+            n, threads, read, fused = map(json.loads, re.findall(r"[\d.]+", line))
+            a, x = np.random.default_rng(1).random((n, n)), np.ones(n)
             with threadpool_limits(threads):
                 both = partial(lambda a, x: (a @ x, a.T @ x), a, x)
-                seconds = min(timeit.repeat(both, number=1, repeat=100))
-            print(f"n = {n}, {threads} threads: OpenBLAS, two products {1e3 * seconds:.3f} ms")
+                new = [read, fused, 1e3 * min(timeit.repeat(both, number=1, repeat=100))]
+            times[n, threads] = np.minimum(times.get((n, threads), new), new)
+    for (n, threads), row in times.items():
+        cells = " | ".join(f"{milliseconds:.3g} ms" for milliseconds in row)
+        print(f"| {n} | {threads} | {cells} | {row[2] / row[1]:.2f} |")
 
 
 def main() -> None:

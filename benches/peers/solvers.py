@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
+
 from problems import Array, Problem, Roads
 
 Call = Callable[[], Array]
@@ -40,8 +41,9 @@ def highs(problem: Problem, method: str) -> Call:
     lp.col_upper_ = np.full(lp.num_col_, np.inf)
     entries = lp.a_matrix_
     entries.start_, entries.index_, entries.value_ = rows.indptr, rows.indices, rows.data
-    for option, value in {"output_flag": False, "solver": method, "threads": THREADS}.items():
-        solver.setOptionValue(option, value)
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("solver", method)
+    solver.setOptionValue("threads", THREADS)
     solver.passModel(lp)
 
     def call() -> Array:

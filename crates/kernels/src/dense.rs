@@ -1,5 +1,5 @@
-//! Products with a dense matrix. They are bound by memory, so each reads it once, four rows at a
-//! time.
+//! Products with a dense matrix. They are bound by memory, so each reads it once, several rows at
+//! a time.
 
 use std::ops::Range;
 
@@ -218,11 +218,12 @@ impl<const BOTH: bool> WithSimd for Pass<'_, BOTH> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let count = self.ax.len();
-        for group in 0..count / 4 {
-            self.rows::<S, 4>(simd, 4 * group);
+        // Six rows fill the registers, and share each load and store of Aᵀy among more entries.
+        let (count, group) = (self.ax.len(), if BOTH { 6 } else { 4 });
+        for i in (0..count / group).map(|k| k * group) {
+            if BOTH { self.rows::<S, 6>(simd, i) } else { self.rows::<S, 4>(simd, i) }
         }
-        for i in count - count % 4..count {
+        for i in count - count % group..count {
             self.rows::<S, 1>(simd, i);
         }
     }

@@ -159,4 +159,24 @@ impl Sparse {
             }
         });
     }
+
+    /// Sets `x[i] = update(i, x[i], (Ax + offset)[i])` for each row of a square matrix in turn,
+    /// forwards and then backwards.
+    #[inline]
+    pub fn sweep(&self, x: &mut [f64], offset: &[f64], update: impl Fn(usize, f64, f64) -> f64) {
+        assert!(x.len() == self.columns && x.len() == self.rows() && x.len() == offset.len());
+        let terms = |i| {
+            let (indices, values) = self.row(i);
+            indices.iter().zip(values)
+        };
+        // Each row waits for the one before, whose term is therefore added late.
+        for i in 0..x.len() {
+            let sum = terms(i).rfold(offset[i], |sum, (&j, a)| sum + a * x[j as usize]);
+            x[i] = update(i, x[i], sum);
+        }
+        for i in (0..x.len()).rev() {
+            let sum = terms(i).fold(offset[i], |sum, (&j, a)| sum + a * x[j as usize]);
+            x[i] = update(i, x[i], sum);
+        }
+    }
 }

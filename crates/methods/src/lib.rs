@@ -25,6 +25,7 @@ mod halpern;
 mod method;
 mod oracle;
 mod papers;
+mod relaxation;
 
 pub use anderson::Anderson;
 pub use driver::{Driver, Progress, Record, Settings, Solution, Status};
@@ -38,3 +39,4 @@ pub use papers::{
     MirrorProx, Nesterov, OperatorExtrapolation, PastExtrapolation, ReflectedGradient,
     RegularizedExtragradient, Schedule, Smoothness, Tseng,
 };
+pub use relaxation::Relaxation;

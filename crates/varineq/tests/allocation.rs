@@ -38,9 +38,13 @@ fn steps_allocate_nothing() {
         // The larger sizes are shared between the threads.
         for side in [30, 200] {
             let obstacle = problems::obstacle(side, 20.0).unwrap();
-            let solve =
-                |solver: &mut Solver<'_>| drop(solver.solve(obstacle, Orthant::new(side * side)));
+            let solve = |solver: &mut Solver<'_>| {
+                drop(solver.solve(obstacle.clone(), Orthant::new(side * side)))
+            };
             assert_eq!(in_solve("anderson", solve), 0);
+            if side > 30 {
+                assert_eq!(in_solve("relaxation", solve), 0);
+            }
         }
         let operator = problems::obstacle(12, 5.0).unwrap();
         for info in varineq::catalog().iter().skip_while(|info| info.name != "projection") {

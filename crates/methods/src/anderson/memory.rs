@@ -3,11 +3,11 @@
 use varineq_kernels::{Rows, vector};
 
 /// The most differences kept.
-const DEPTH: usize = 16;
+pub(crate) const DEPTH: usize = 16;
 
 /// The latest differences of the residuals g = T(x) − x and of the images T(x), in a ring.
 #[derive(Clone, Debug)]
-pub(super) struct Memory {
+pub(crate) struct Memory {
     dim: usize,
     depth: usize,
     residuals: Vec<f64>,
@@ -19,8 +19,9 @@ pub(super) struct Memory {
 }
 
 impl Memory {
-    pub fn new(dim: usize) -> Self {
-        let depth = DEPTH.min(dim);
+    /// Keeps `depth` differences, at most [`DEPTH`].
+    pub fn new(dim: usize, depth: usize) -> Self {
+        let depth = depth.min(dim);
         let [residuals, images] = [(); 2].map(|()| vec![0.0; depth * dim]);
         Self { dim, depth, residuals, images, gram: [[0.0; DEPTH]; DEPTH], added: 0 }
     }

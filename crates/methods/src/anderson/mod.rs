@@ -1,7 +1,7 @@
 //! Adaptive extragradient with safeguarded Anderson acceleration and restarts.
 
 mod map;
-mod memory;
+pub(crate) mod memory;
 mod rescale;
 
 use std::mem::swap;
@@ -85,7 +85,7 @@ impl<S: Set> Anderson<S> {
         };
         Ok(Self {
             map: Map::new(set),
-            memory: Memory::new(n),
+            memory: Memory::new(n, memory::DEPTH),
             x,
             fx: vec![0.0; n],
             evaluated: false,

@@ -28,11 +28,18 @@ pub(super) struct Path {
     /// The share of the first infeasibility that is left.
     infeasibility: f64,
     first_gap: f64,
+    /// The factor on the first slacks and multipliers, and the latest steps in a row that were short.
+    boost: f64,
+    short: usize,
 }
 
 impl Path {
     /// Starts from one proximal step, with slacks and multipliers as large as that step.
     pub fn new(system: &mut System) -> Option<Self> {
+        Self::boosted(system, 1.0)
+    }
+
+    fn boosted(system: &mut System, boost: f64) -> Option<Self> {
         let (mut x, mut constraints) = (vec![0.0; system.dim()], Vec::new());
         for (index, x) in x.iter_mut().enumerate() {
             let (lower, upper) = (system.lower[index], system.upper[index]);
@@ -53,12 +60,12 @@ impl Path {
         let value = system.evaluate(&x);
         let step = system.factorize_and_solve(&value)?;
         add(&mut x, -1.0, &step);
-        let size = vector::norm_inf(&step).max(1e-100);
+        let size = boost * vector::norm_inf(&step).max(1e-100);
         for constraint in &mut constraints {
             constraint.slack = constraint.defect(&x).max(size);
             constraint.multiplier = size * (size / constraint.slack);
         }
-        Some(Self { x, constraints, infeasibility: 1.0, first_gap: size * size })
+        Some(Self { x, constraints, infeasibility: 1.0, first_gap: size * size, boost, short: 0 })
     }
 
     /// The mean of slack × multiplier after a step of `length` along their `changes`.
@@ -105,6 +112,10 @@ impl Path {
 
     /// One predictor and one corrector on a new factorisation. Returns the length of the step.
     pub fn step(&mut self, system: &mut System) -> Option<f64> {
+        // From a start far smaller than the solution every step is short.
+        if self.short >= 4 && self.infeasibility > 1e-3 && self.boost < 1e12 {
+            *self = Self::boosted(system, 1e4 * self.boost)?;
+        }
         let fixed = |[lower, upper]: [f64; 2]| if lower < upper { 0.0 } else { f64::INFINITY };
         vector::map(&mut system.diagonal, [&system.lower, &system.upper], fixed);
         for c in &self.constraints {
@@ -137,6 +148,7 @@ impl Path {
             c.multiplier += length * dz;
         }
         self.infeasibility *= 1.0 - length;
+        self.short = if length < 0.03 { self.short + 1 } else { 0 };
         Some(length)
     }
 }

@@ -67,11 +67,14 @@ pub struct Halpern {
     finish: Option<Finish>,
 }
 
-/// `out = Ay`. Strategies are mostly zeros, and a sum of columns skips those.
+/// `out = Ay`. Strategies are mostly zeros, and a sum of columns skips those. That repays a
+/// transposed copy only if the matrix is too large for the cache.
 fn mul(payoffs: &Matrix, y: &[f64], out: &mut [f64]) {
     match payoffs.storage() {
-        Storage::Dense(_) => payoffs.transposed().mul_transposed(y, out),
-        Storage::Sparse(_) => payoffs.mul(y, out),
+        Storage::Dense(dense) if dense.values().len() > 1 << 21 => {
+            payoffs.transposed().mul_transposed(y, out)
+        }
+        _ => payoffs.mul(y, out),
     }
 }
 
@@ -101,6 +104,7 @@ impl Halpern {
     }
 
     /// Leaves out the exact finish, the only part that allocates after the first step.
+    #[doc(hidden)]
     #[must_use]
     pub fn without_finish(self) -> Self {
         Self { finish: None, ..self }

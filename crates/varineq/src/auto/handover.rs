@@ -1,14 +1,15 @@
-//! For a matrix on a box: first-order steps, until factorising looks cheaper.
+//! For a matrix on a box: first-order steps, until factorising looks cheaper. They are relaxation
+//! sweeps on a sparse matrix while those make progress, and otherwise the Anderson method's.
 //!
 //! Costs are counted in reads of a matrix entry and never in seconds, so the choice is the same
 //! on every run.
 
 use varineq_diagnostics::{EquilibratedResidual, Measure};
-use varineq_methods::{Anderson, InteriorPoint, Method, Oracle, Step};
+use varineq_methods::{InteriorPoint, Method, Oracle, Relaxation, Step};
 use varineq_operators::Storage;
 
 use crate::setup::Setup;
-use crate::{Error, Lcp, Set};
+use crate::{Error, Lcp};
 
 /// The factorisations that a solve is expected to take.
 const FACTORIZATIONS: f64 = 20.0;
@@ -27,7 +28,9 @@ enum Plan {
 
 pub(super) struct Handover<'a> {
     lcp: &'a Lcp,
-    first_order: Anderson<&'a dyn Set>,
+    first_order: Box<dyn Method + 'a>,
+    /// The start, while the first-order steps are sweeps.
+    sweeping_from: Option<&'a [f64]>,
     plan: Plan,
     memory: usize,
     tolerance: f64,
@@ -39,11 +42,22 @@ pub(super) struct Handover<'a> {
     snapped: Option<Vec<f64>>,
 }
 
+fn is_sparse(lcp: &Lcp) -> bool {
+    matches!(lcp.operator().matrix().storage(), Storage::Sparse(_))
+}
+
 impl<'a> Handover<'a> {
     pub fn new(lcp: &'a Lcp, setup: &Setup<'a, '_>) -> Result<Self, Error> {
+        let sweeps = is_sparse(lcp)
+            .then(|| Relaxation::new(lcp.operator(), lcp.bounds(), setup.start).ok())
+            .flatten();
         Ok(Self {
             lcp,
-            first_order: super::anderson(setup)?,
+            sweeping_from: sweeps.is_some().then_some(setup.start),
+            first_order: match sweeps {
+                Some(sweeps) => Box::new(sweeps),
+                None => super::anderson(setup)?,
+            },
             plan: Plan::NotYet,
             memory: setup.memory,
             tolerance: setup.tolerance.max(1e-16),
@@ -57,7 +71,7 @@ impl<'a> Handover<'a> {
     fn current(&self) -> &dyn Method {
         match &self.plan {
             Plan::InCharge(method) => &**method,
-            _ => &self.first_order,
+            _ => &*self.first_order,
         }
     }
 
@@ -72,21 +86,17 @@ impl<'a> Handover<'a> {
         ((now / self.tolerance).ln() / rate).min(3.0 * self.steps)
     }
 
-    fn is_sparse(&self) -> bool {
-        matches!(self.lcp.operator().matrix().storage(), Storage::Sparse(_))
-    }
-
     /// What one first-order step costs.
     fn step_cost(&self) -> f64 {
         let matrix = self.lcp.operator().matrix();
-        let products = matrix.stored().len() as f64 * if self.is_sparse() { 6.0 } else { 2.0 };
+        let products = matrix.stored().len() as f64 * if is_sparse(self.lcp) { 6.0 } else { 2.0 };
         products + 100.0 * matrix.rows() as f64 + 5000.0
     }
 
     /// Hands over if `factorizations` cost less than `steps` first-order steps.
     fn hand_over_if_cheaper(&mut self, factorizations: f64, steps: f64) -> Result<(), Error> {
         let (x, step_cost) = (self.first_order.point(), self.step_cost());
-        let cheap_to_plan = !self.is_sparse() || x.len() <= 200;
+        let cheap_to_plan = !is_sparse(self.lcp) || x.len() <= 200;
         // A large factorisation costs more than the ordering that tells its cost.
         let worth_planning = self.steps >= 0.5 * ORDERING
             && (ORDERING * step_cost < 0.3 * TRIFLE
@@ -126,6 +136,13 @@ impl Method for Handover<'_> {
             self.plan = Plan::Never;
         }
         self.steps += 1.0;
+        let step = self.first_order.step(f);
+        let failed = matches!(step, Ok(Step::Stuck) | Err(Error::NotFinite { .. }));
+        let Some(start) = self.sweeping_from.take_if(|_| failed) else { return step };
+        let (x, value) = (self.first_order.point(), self.first_order.value());
+        let useful =
+            step.is_ok() && value.is_some_and(|value| self.measure.estimate(x, value) < 1.0);
+        self.first_order = super::equilibrated_anderson(self.lcp, if useful { x } else { start })?;
         self.first_order.step(f)
     }
 

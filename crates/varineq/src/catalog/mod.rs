@@ -8,13 +8,14 @@ use varineq_diagnostics::bounds::{
 };
 use varineq_methods::{
     AnchoredExtragradient, Beta, Extragradient, GoldenRatio, Halpern, InteriorPoint, Method,
-    MirrorDescent, OperatorExtrapolation, PastExtrapolation, ReflectedGradient, Smoothness, Tseng,
+    MirrorDescent, OperatorExtrapolation, PastExtrapolation, ReflectedGradient, Relaxation,
+    Smoothness, Tseng,
 };
 
 use self::constants::Constants;
 use self::published::{bregman, descent, fixed, mirror_prox, nesterov, regularized};
 use crate::setup::{Kind, Setup};
-use crate::{Distance, Error, auto};
+use crate::{Distance, Error, Lcp, auto};
 
 pub(crate) type Built<'a> = Result<Box<dyn Method + 'a>, Error>;
 
@@ -58,12 +59,14 @@ const STEP: &str = "L, or a step";
 
 #[rustfmt::skip]
 const CATALOG: &[MethodInfo] = &[
-    entry("auto", ["picks among the next three, and changes over when that pays", LOCAL, "nothing"],
+    entry("auto", ["picks among the next four, and changes over when that pays", LOCAL, "nothing"],
         Own(auto::choose)),
     entry("anderson", ["adaptive extragradient with Anderson acceleration and restarts", LOCAL, "nothing"],
-        Own(|setup| Ok(Box::new(auto::anderson(setup)?)))),
+        Own(auto::anderson)),
     entry("halpern", ["restarted Halpern primal-dual method with an exact finish", "a matrix game", "nothing"],
         Own(halpern)),
+    entry("relaxation", ["over-relaxed sweeps with Anderson acceleration", "a nearly symmetric positive definite matrix on a box", "nothing"],
+        Own(relaxation)),
     entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "a monotone matrix on a box", "memory for its factors"],
         Own(interior_point)),
     entry("projection", ["the projected step against F", STRONG, "μ and L, or a step"],
@@ -111,16 +114,21 @@ fn halpern<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     }
 }
 
-fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+fn relaxation<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    let lcp = on_box(setup, "relaxation")?;
+    Ok(Box::new(Relaxation::new(lcp.operator(), lcp.bounds(), setup.start)?))
+}
+
+fn on_box<'a>(setup: &Setup<'a, '_>, method: &'static str) -> Result<&'a Lcp, Error> {
     match setup.kind {
-        Kind::Lcp(lcp) => Ok(Box::new(InteriorPoint::new(
-            lcp.operator(),
-            lcp.bounds(),
-            setup.start,
-            setup.memory,
-        )?)),
-        _ => Err(Error::Missing { method: "interior-point", need: "a matrix on a box".into() }),
+        Kind::Lcp(lcp) => Ok(lcp),
+        _ => Err(Error::Missing { method, need: "a matrix on a box".into() }),
     }
+}
+
+fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    let lcp = on_box(setup, "interior-point")?;
+    Ok(Box::new(InteriorPoint::new(lcp.operator(), lcp.bounds(), setup.start, setup.memory)?))
 }
 
 /// Every method that can be chosen by name.

@@ -45,6 +45,43 @@ fn planted_solutions_are_found_by_each_method() {
     }
 }
 
+#[test]
+fn sweeps_find_planted_solutions_and_give_way_where_they_fail() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(2);
+    for convection in [0.0, 20.0, 2000.0] {
+        let (lcp, x) = planted(rng, problems::obstacle(30, convection).unwrap().matrix().clone());
+        let solution = Solver::new().method("relaxation").solve_lcp(&lcp).unwrap();
+        assert!(solution.is_solved(), "{solution}");
+        assert_close(&solution.x, &x, 1e-5);
+    }
+
+    // Each pair of variables slides along (1, 1), where M is singular, to a distant bound.
+    let pairs = matrix(200, 200, |i, j| if i == j { 1.0 } else { -f64::from(i / 2 == j / 2) });
+    let operator = Affine::new(pairs, vec![-1.0; 200]).unwrap();
+    let lcp = Lcp::on_box(operator, BoxSet::uniform(200, 0.0, 1e7).unwrap()).unwrap();
+    assert!(!Solver::new().method("relaxation").solve_lcp(&lcp).unwrap().is_solved());
+    let solution = Solver::new().memory_limit(0).solve_lcp(&lcp).unwrap();
+    assert!(solution.is_solved() && solution.method == "anderson", "{solution}");
+    assert_close(&solution.x, &[1e7; 200], 1e-6);
+}
+
+#[test]
+fn a_solution_far_larger_than_the_load_is_found() {
+    // A string that is lifted on its first third, and pressed onto the floor on the rest.
+    let n = 9000;
+    let mut triplets: Vec<_> = (0..n).map(|i| (i, i, 2.0)).collect();
+    triplets.extend((1..n).flat_map(|i| [(i, i - 1, -1.0), (i - 1, i, -1.0)]));
+    let load: Vec<f64> = (0..n).map(|i| if i < 3000 { -1.0 } else { 1.0 }).collect();
+    let lcp = Lcp::new(Matrix::from_triplets(n, n, &triplets).unwrap(), load).unwrap();
+    for method in ["auto", "interior-point"] {
+        let solution = Solver::new().method(method).max_iterations(2000).solve_lcp(&lcp).unwrap();
+        assert!(solution.is_solved(), "{solution}");
+        // It lands where the moments of the two loads cancel.
+        let lifted = solution.x.iter().filter(|&&x| x > 1e-3).count();
+        assert_close(&[lifted as f64], &[3000.0 * 2f64.sqrt()], 2.0);
+    }
+}
+
 /// The optimality system of a degenerate linear program, in variables of the given `units`.
 fn linear_program(seed: u64, n: usize, units: impl Fn(usize) -> f64) -> (Lcp, f64) {
     let rng = &mut ChaCha8Rng::seed_from_u64(seed);
@@ -147,7 +184,7 @@ fn a_good_start_saves_work() {
 fn factors_that_would_not_fit_are_not_begun() {
     let lcp = on_orthant(&problems::obstacle(30, 0.0).unwrap(), 1.0, 0.0);
     let solution = Solver::new().memory_limit(1000).solve_lcp(&lcp).unwrap();
-    assert!(solution.is_solved() && solution.method == "anderson");
+    assert!(solution.is_solved() && solution.method == "relaxation");
     let error =
         Solver::new().memory_limit(1000).method("interior-point").solve_lcp(&lcp).unwrap_err();
     assert!(error.to_string().contains("allowed for its factors"));

@@ -75,6 +75,15 @@ fn a_game_that_is_singular_to_rounding_is_solved() {
 }
 
 #[test]
+fn wide_games_with_rows_of_any_size_are_solved() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(3);
+    for _ in 0..30 {
+        let sizes: Vec<f64> = (0..12).map(|_| 10f64.powf(rng.random_range(-8.0..8.0))).collect();
+        equilibrium(&matrix(12, 500, |i, _| sizes[i] * rng.random_range(-1.0..1.0)), "auto");
+    }
+}
+
+#[test]
 fn rows_and_columns_of_unequal_size_do_not_slow_the_steps() {
     let rng = &mut ChaCha8Rng::seed_from_u64(2);
     let sizes: Vec<f64> = (0..3000).map(|_| 10f64.powf(rng.random_range(-1.0..1.0))).collect();

@@ -1,0 +1,199 @@
+//! Projected symmetric over-relaxation with Anderson acceleration.
+
+use std::mem::swap;
+
+use varineq_geometry::{BoxSet, Error as Invalid, Set};
+use varineq_kernels::vector;
+use varineq_operators::{Affine, Operator, Storage};
+
+use crate::anderson::memory::Memory;
+use crate::{Error, Method, Oracle, Step};
+
+/// The differences that the acceleration keeps.
+const DEPTH: usize = 8;
+/// The step that ends the first stretch with one ω. Each further stretch doubles the run.
+const FIRST_STRETCH: u64 = 6;
+
+/// The method for F = Mx + q on a box, where M has a positive diagonal and is not far from
+/// symmetric, as in contact and free-boundary problems.
+///
+/// Its map T sets xᵢ ← Π(xᵢ − ωFᵢ(x)/Mᵢᵢ) for each i in turn, forwards and then backwards, which
+/// counts as two evaluations. Anderson acceleration of T is dropped where it raises ‖T(x) − x‖.
+/// ω starts at 1 and is fitted to the way covered, up to a limit that the skew part of M sets.
+/// The steps are stuck once they stop making progress, which a monotone M does not rule out.
+#[derive(Clone, Debug)]
+pub struct Relaxation {
+    operator: Affine,
+    bounds: BoxSet,
+    /// 1/Mᵢᵢ.
+    reciprocals: Vec<f64>,
+    omega: f64,
+    highest: f64,
+    memory: Memory,
+    /// The next argument of T, and whether it came from the acceleration.
+    x: Vec<f64>,
+    accelerated: bool,
+    /// T(x) and the scaled T(x) − x, at the last point that was kept and at the newest.
+    images: [Vec<f64>; 2],
+    residuals: [Vec<f64>; 2],
+    /// The norms of the first residual of the stretch, NaN before it, and of the last one kept.
+    first_norm: f64,
+    norm: f64,
+    value: Vec<f64>,
+    steps: u64,
+    /// The step that ends the stretch, and the point at which it began.
+    review: u64,
+    mark: Vec<f64>,
+}
+
+impl Relaxation {
+    /// Starts from the projection of `start`, or refuses a matrix that does not suit it.
+    pub fn new(operator: &Affine, bounds: &BoxSet, start: &[f64]) -> Result<Self, Error> {
+        let (n, matrix) = (operator.dim(), operator.matrix());
+        Invalid::check_size("the box", bounds.dim(), n)?;
+        Invalid::check_vector("the start", start, n)?;
+        let missing = |need: &str| Error::Missing { method: "relaxation", need: need.into() };
+        let reciprocals: Vec<f64> = (0..n).map(|i| matrix.get(i, i).recip()).collect();
+        if !reciprocals.iter().all(|&r| r > 0.0 && r.is_finite()) {
+            return Err(missing("a matrix with a positive diagonal"));
+        }
+        // The rows of the skew part, with the diagonal of M scaled to 1.
+        let (mut skew, roots) =
+            (vec![0.0; n], Vec::from_iter(reciprocals.iter().map(|r| r.sqrt())));
+        matrix.for_each(|i, j, entry| {
+            let opposite = matrix.get(j, i);
+            let part = 0.5 * (roots[i] * (entry - opposite) * roots[j]).abs();
+            skew[i] += part;
+            skew[j] += if opposite == 0.0 { part } else { 0.0 };
+        });
+        let skew = vector::norm_inf(&skew);
+        if skew.is_nan() || skew > 1.0 {
+            return Err(missing("a matrix whose diagonal outweighs its skew part"));
+        }
+        let mut x = start.to_vec();
+        bounds.project(&mut x);
+        Ok(Self {
+            operator: operator.clone(),
+            bounds: bounds.clone(),
+            reciprocals,
+            omega: 1.0,
+            highest: 2.0 / (1.0 + skew.max(1e-4)),
+            memory: Memory::new(n, DEPTH),
+            images: [x.clone(), x.clone()],
+            residuals: [x.clone(), x.clone()],
+            mark: x.clone(),
+            x,
+            accelerated: false,
+            first_norm: f64::NAN,
+            norm: f64::NAN,
+            value: roots,
+            steps: 0,
+            review: FIRST_STRETCH,
+        })
+    }
+
+    /// Writes T(x) and its residual as the newest, and returns the residual's norm.
+    fn sweep(&mut self) -> f64 {
+        let ([_, image], [_, residual]) = (&mut self.images, &mut self.residuals);
+        let (offset, reciprocals) = (self.operator.offset(), &self.reciprocals[..]);
+        let (lower, upper, omega) = (self.bounds.lower(), self.bounds.upper(), self.omega);
+        vector::copy(image, &self.x);
+        let update =
+            |i: usize, x, f| vector::clip(x - omega * reciprocals[i] * f, lower[i], upper[i]);
+        match self.operator.matrix().storage() {
+            Storage::Sparse(matrix) => matrix.sweep(image, offset, update),
+            Storage::Dense(matrix) => {
+                for i in (0..image.len()).chain((0..image.len()).rev()) {
+                    image[i] =
+                        update(i, image[i], offset[i] + vector::dot(matrix.view().row(i), image));
+                }
+            }
+        }
+        vector::map(residual, [image, &self.x, reciprocals], |[t, x, r]| (t - x) / r.sqrt());
+        vector::norm(residual)
+    }
+
+    /// Goes on from the last image that was kept.
+    fn fall_back(&mut self) {
+        vector::copy(&mut self.x, &self.images[0]);
+        self.memory.clear();
+        self.accelerated = false;
+    }
+
+    /// The ω that is best if the error looks like the way v covered in this stretch. By Habetler
+    /// and Wachspress that is 2/(1 + ‖v + 2Uv‖/‖v‖), with U the upper triangle of the scaled M.
+    fn best_omega(&mut self) -> f64 {
+        vector::update(&mut self.mark, [&self.images[0]], |mark, [x]| x - mark);
+        let (v, mut squares) = (&self.mark, [0.0; 2]);
+        for (i, &r) in self.reciprocals.iter().enumerate().filter(|entry| v[entry.0] != 0.0) {
+            let mut sum = v[i];
+            self.operator.matrix().for_each_in_row(i, |j, entry| {
+                sum += if j > i { 2.0 * r * entry * v[j] } else { 0.0 };
+            });
+            squares = [squares[0] + sum * sum / r, squares[1] + v[i] * v[i] / r];
+        }
+        (2.0 / (1.0 + (squares[0] / squares[1]).sqrt())).max(1.0).min(self.highest)
+    }
+
+    /// Ends a stretch. Returns whether more steps are worth taking.
+    fn end_stretch(&mut self) -> bool {
+        let (fall, omega) = (self.norm / self.first_norm, self.best_omega());
+        vector::copy(&mut self.mark, &self.images[0]);
+        (self.review, self.first_norm) = (2 * self.steps, self.norm);
+        // A new ω costs the memory, so a fast run keeps the old one.
+        if fall > 1e-3 && !(0.7..1.4).contains(&((2.0 - omega) / (2.0 - self.omega))) {
+            (self.omega, self.first_norm) = (omega, f64::NAN);
+            self.fall_back();
+        }
+        fall < 0.9 || self.steps < 8 * FIRST_STRETCH
+    }
+}
+
+impl Method for Relaxation {
+    fn name(&self) -> &str {
+        "relaxation"
+    }
+
+    fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
+        let mut norm = self.sweep();
+        f.charge(2);
+        if self.accelerated && (norm > self.norm || norm.is_nan()) {
+            self.fall_back();
+            norm = self.sweep();
+            f.charge(2);
+        }
+        if norm == 0.0 || !norm.is_finite() || norm > 1e3 * self.first_norm {
+            return Ok(Step::Stuck);
+        }
+        let ([old, new], [old_residual, new_residual]) = (&mut self.images, &mut self.residuals);
+        self.accelerated = !self.first_norm.is_nan()
+            && self
+                .memory
+                .extrapolate([old_residual, new_residual], [old, new], &mut self.x)
+                .is_some();
+        swap(old, new);
+        swap(old_residual, new_residual);
+        if self.accelerated {
+            self.bounds.project(&mut self.x);
+        } else {
+            self.fall_back();
+        }
+        self.steps += 1;
+        (self.norm, self.first_norm) =
+            (norm, if self.first_norm.is_nan() { norm } else { self.first_norm });
+        f.evaluate(&self.images[0], &mut self.value)?;
+        Ok(if self.steps < self.review || self.end_stretch() { Step::Moved } else { Step::Stuck })
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.images[0]
+    }
+
+    fn value(&self) -> Option<&[f64]> {
+        (self.steps > 0).then_some(&self.value)
+    }
+
+    fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {
+        report("omega", self.omega);
+    }
+}
