@@ -8,7 +8,7 @@ use varineq_operators::Failure;
 pub enum Error {
     /// A size, a vector or a parameter is invalid, or a prox step failed.
     #[error(transparent)]
-    Geometry(#[from] varineq_geometry::Error),
+    Invalid(#[from] varineq_geometry::Error),
     /// The operator's own error.
     #[error("the operator failed: {0}")]
     Operator(#[from] Failure),

@@ -1,5 +1,6 @@
 //! Gap functions: suprema over the set, as brackets.
 
+use serde::{Deserialize, Serialize};
 use varineq_geometry::{Error as Invalid, Euclidean, Geometry, Point, PointMut, Set};
 use varineq_kernels::vector;
 use varineq_operators::{Affine, Bilinear, Failure, Operator, Structure, from_fn};
@@ -7,7 +8,7 @@ use varineq_operators::{Affine, Bilinear, Failure, Operator, Structure, from_fn}
 use crate::Error;
 
 /// Bounds on a supremum. Where it can be computed they are equal but for rounding.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bracket {
     /// The value at some point.

@@ -23,7 +23,9 @@ mod spectrum;
 
 pub use error::Error;
 pub use gap::{Bracket, Maximizer, duality_gap, gap, strong_gap};
-pub use measures::{EquilibratedResidual, GameGap, Measure, NaturalResidual, central_point};
+#[doc(hidden)]
+pub use measures::central_point;
+pub use measures::{EquilibratedResidual, GameGap, Measure, NaturalResidual};
 pub use probe::{Probe, probe};
 pub use sequence::WeightedSequence;
 pub use spectrum::{matrix_modulus, matrix_norm};

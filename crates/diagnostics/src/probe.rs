@@ -1,5 +1,6 @@
 //! L and μ of an operator, from its values at pairs of points.
 
+use serde::{Deserialize, Serialize};
 use varineq_geometry::{Error as Invalid, Set};
 use varineq_kernels::vector::{self, scattered};
 use varineq_operators::Operator;
@@ -8,7 +9,7 @@ use crate::{Error, central_point};
 
 /// What pairs of points show of an operator, in the Euclidean norm. A search can refute a constant
 /// but never prove one.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Probe {
     /// The largest ‖F(y) − F(x)‖/‖y − x‖ seen. The true L is at least this.

@@ -31,7 +31,9 @@ mod tntp;
 
 pub use error::Error;
 pub use libsvm::read_samples;
-pub use output::{check_writable, write_history, write_whole};
+pub use output::write_history;
+#[doc(hidden)]
+pub use output::{check_writable, write_whole};
 pub use problem::Problem;
 pub use read::{NamedMatrix, read_bounds, read_game, read_matrix, read_start, read_vector};
 pub use report::Report;

@@ -165,6 +165,7 @@ impl Report {
 
     /// The JSON object for a comparison: the `results`, and each method that was `skipped` with
     /// the reason.
+    #[doc(hidden)]
     pub fn comparison_to_json(results: &[Self], skipped: &[(String, String)]) -> String {
         let skipped: Vec<_> = skipped
             .iter()

@@ -4,6 +4,9 @@
 //! distance, and with it the one primitive that every method needs: the minimiser over the set of
 //! d(x) − ⟨θ, x⟩.
 //!
+//! The feature `dense` adds the geometries that decompose a matrix, and minutes to the first build.
+//! The other varineq crates turn it on.
+//!
 //! ```
 //! use varineq_geometry::{Set, Simplex};
 //!
@@ -20,9 +23,9 @@ mod scalar;
 mod sets;
 
 pub use error::Error;
-pub use geometries::{
-    BNorm, BoxSimplex, Entropy, Euclidean, Lp, Potential, ProductGeometry, Similarity,
-};
+pub use geometries::{BNorm, BoxSimplex, Entropy, Euclidean, Lp, ProductGeometry};
+#[cfg(feature = "dense")]
+pub use geometries::{Potential, Similarity};
 pub use geometry::Geometry;
 pub use point::{Point, PointMut, PointRef};
 #[doc(hidden)]

@@ -16,7 +16,9 @@
 //! ```
 
 mod dense;
+#[cfg(feature = "factor")]
 mod exchange;
+#[cfg(feature = "factor")]
 pub mod factor;
 mod simd;
 mod sparse;
@@ -24,5 +26,6 @@ pub mod threads;
 pub mod vector;
 
 pub use dense::{Dense, Rows};
+#[cfg(feature = "factor")]
 pub use exchange::Exchange;
 pub use sparse::Sparse;

@@ -8,7 +8,7 @@ use varineq_operators::Failure;
 pub enum Error {
     /// A set, a size, the start or a parameter is invalid, or a prox step failed.
     #[error(transparent)]
-    Geometry(#[from] varineq_geometry::Error),
+    Invalid(#[from] varineq_geometry::Error),
     /// A matrix or an operator's data is invalid.
     #[error(transparent)]
     Data(#[from] varineq_operators::Error),
@@ -46,7 +46,7 @@ pub enum Error {
 impl From<varineq_diagnostics::Error> for Error {
     fn from(error: varineq_diagnostics::Error) -> Self {
         match error {
-            varineq_diagnostics::Error::Geometry(error) => Self::Geometry(error),
+            varineq_diagnostics::Error::Invalid(error) => Self::Invalid(error),
             varineq_diagnostics::Error::Operator(error) => Self::Operator(error),
             other => Self::Operator(other.into()),
         }

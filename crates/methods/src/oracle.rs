@@ -53,7 +53,7 @@ impl<'a> Oracle<'a> {
         self.operator.count() + self.products
     }
 
-    /// The operator, still counted but not checked.
+    /// The operator, still counted but not checked. Its [structure](Operator::structure) is hidden.
     pub fn operator(&mut self) -> &mut dyn Operator {
         &mut self.operator
     }

@@ -17,6 +17,8 @@ mod closure;
 mod counted;
 mod equilibrate;
 mod error;
+#[cfg(feature = "faer-0_24")]
+mod faer_0_24;
 mod inexact;
 mod matrix;
 mod operator;

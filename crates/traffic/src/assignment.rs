@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::ops::ControlFlow;
 
+use serde::{Deserialize, Serialize};
 use varineq::geometry::Error as Invalid;
 use varineq::methods::{Driver, Oracle};
 use varineq::{Operator, Progress, Settings, Solution};
@@ -25,7 +26,7 @@ pub struct Assignment<'a> {
 }
 
 /// The outcome of an [`Assignment`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Traffic {
     /// The status and the counts. The point is the link flows, the measure is the relative gap

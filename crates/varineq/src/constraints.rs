@@ -1,5 +1,6 @@
 //! Shared linear constraints, by adding their multipliers to the variables.
 
+use serde::{Deserialize, Serialize};
 use varineq_diagnostics::{central_point, probe};
 use varineq_geometry::Error as Invalid;
 use varineq_kernels::vector;
@@ -30,7 +31,7 @@ pub struct Constraints {
 }
 
 /// The outcome of a solve with [`Constraints`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Constrained {
     /// The status, the counts and x. The measure covers the constraints and their multipliers.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
 use varineq_geometry::{Product, Simplex};
 use varineq_kernels::{threads, vector};
 use varineq_operators::Bilinear;
@@ -26,7 +27,7 @@ pub struct Game {
 }
 
 /// The outcome of solving a [`Game`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Equilibrium {
     /// The expected payoff to the row player under the two strategies.
@@ -107,12 +108,12 @@ impl Solver<'_> {
 impl Equilibrium {
     /// The row player's probabilities.
     pub fn row_strategy(&self) -> &[f64] {
-        &self.solution.x[..self.rows]
+        &self.solution.x[..self.rows.min(self.solution.x.len())]
     }
 
     /// The column player's probabilities.
     pub fn column_strategy(&self) -> &[f64] {
-        &self.solution.x[self.rows..]
+        &self.solution.x[self.row_strategy().len()..]
     }
 }
 

@@ -26,7 +26,7 @@ pub struct Lcp {
 }
 
 impl Lcp {
-    /// On x ≥ 0. A clone of the matrix is cheap and shares its scaling, so use one for each new q.
+    /// F = Mx + q on x ≥ 0, from the `matrix` M and the `offset` q.
     pub fn new(matrix: Matrix, offset: impl Into<Vec<f64>>) -> Result<Self, Error> {
         let operator = Affine::new(matrix, offset)?;
         Ok(Self { bounds: BoxSet::uniform(operator.dim(), 0.0, f64::INFINITY)?, operator })
@@ -36,6 +36,11 @@ impl Lcp {
     pub fn on_box(operator: Affine, bounds: BoxSet) -> Result<Self, Error> {
         Invalid::check_size("the box", bounds.dim(), operator.dim())?;
         Ok(Self { operator, bounds })
+    }
+
+    /// The same matrix and box with another q. The matrix is shared, not copied.
+    pub fn with_offset(&self, offset: impl Into<Vec<f64>>) -> Result<Self, Error> {
+        Self::on_box(Affine::new(self.operator.matrix().clone(), offset)?, self.bounds.clone())
     }
 
     /// F = Mx + q.

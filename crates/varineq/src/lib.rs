@@ -37,7 +37,9 @@ pub use options::{Distance, Parameters};
 pub use solver::{Solver, solve};
 pub use varineq_diagnostics as diagnostics;
 pub use varineq_geometry as geometry;
-pub use varineq_geometry::{Ball, BoxSet, HalfSpace, Orthant, Product, Set, Simplex, WholeSpace};
+pub use varineq_geometry::{
+    Ball, BoxSet, HalfSpace, LpBall, Orthant, Product, Set, Simplex, WholeSpace,
+};
 pub use varineq_methods as methods;
 pub use varineq_methods::{Error, Progress, Record, Settings, Solution, Status};
 pub use varineq_operators as operators;

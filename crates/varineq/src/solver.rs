@@ -29,9 +29,9 @@ type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>
 /// ```
 /// use varineq::{Lcp, Matrix, Solver};
 ///
-/// let matrix = Matrix::from_rows(&[[2.0, 1.0], [1.0, 2.0]])?;
-/// let first = Lcp::new(matrix.clone(), [-4.0, 1.0])?.solve()?;
-/// let nearby = Lcp::new(matrix, [-4.1, 1.0])?;
+/// let lcp = Lcp::new(Matrix::from_rows(&[[2.0, 1.0], [1.0, 2.0]])?, [-4.0, 1.0])?;
+/// let first = lcp.solve()?;
+/// let nearby = lcp.with_offset([-4.1, 1.0])?;
 /// let second = Solver::new().tolerance(1e-10).start(&first.x).solve_lcp(&nearby)?;
 /// assert!(second.is_solved());
 /// # Ok::<(), varineq::Error>(())
@@ -80,6 +80,18 @@ impl<'a> Solver<'a> {
     #[must_use]
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { settings: self.settings.tolerance(tolerance), ..self }
+    }
+
+    /// Short for [`Settings::max_iterations`].
+    #[must_use]
+    pub fn max_iterations(self, max_iterations: u64) -> Self {
+        Self { settings: self.settings.max_iterations(max_iterations), ..self }
+    }
+
+    /// Short for [`Settings::time_limit`].
+    #[must_use]
+    pub fn time_limit(self, seconds: f64) -> Self {
+        Self { settings: self.settings.time_limit(seconds), ..self }
     }
 
     /// Chooses a method of the [`catalog`](crate::catalog()) by name. The default is `auto`.

@@ -80,7 +80,8 @@ fn fit(args: &Arguments, cluster: &Cluster) -> Result<ExitCode, Failure> {
     fit = args.radius.into_iter().fold(fit, Fit::radius);
     fit = args.gamma.into_iter().fold(fit, Fit::gamma);
     fit = shared.method.iter().fold(fit, |fit, name| fit.method(name));
-    fit = shared.start.iter().fold(fit, |fit, path| fit.start(move |dim| read_start(path, dim)));
+    fit =
+        shared.start.iter().fold(fit, |fit, path| fit.start_with(move |dim| read_start(path, dim)));
     let Some(fitted) = fit.solve(cluster, shards)? else { return Ok(ExitCode::SUCCESS) };
 
     let mut report = Report::from(&fitted.solution);

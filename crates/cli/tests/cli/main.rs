@@ -1,6 +1,7 @@
 //! The binary, as a user runs it.
 
 mod fits;
+mod manual;
 mod problems;
 mod solving;
 

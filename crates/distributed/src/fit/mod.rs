@@ -7,6 +7,7 @@ mod rounds;
 use std::ops::ControlFlow;
 
 pub use loss::{Loss, Samples};
+use serde::{Deserialize, Serialize};
 use varineq::geometry::{Error as Invalid, Euclidean, Similarity};
 use varineq::methods::{
     Anderson, Driver, GoldenRatio, Method, MirrorDescent, MirrorProx, Oracle, Smoothness,
@@ -49,7 +50,7 @@ pub struct Fit<'a> {
 }
 
 /// The outcome of a [`Fit`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fitted {
     /// The status and the coefficients. The residual is the norm of the projected gradient.
@@ -100,9 +101,17 @@ impl<'a> Fit<'a> {
         Self { settings, ..self }
     }
 
-    /// Starts from the point that `start` makes, once the number of features is known.
+    /// Starts from this point instead of 0.
     #[must_use]
-    pub fn start<E: Into<varineq::operators::Failure>>(
+    pub fn start(self, start: &[f64]) -> Self {
+        let start = start.to_vec();
+        self.start_with(|_| Ok::<_, Error>(start))
+    }
+
+    /// Starts from the point that `start` makes, once the number of features is known.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn start_with<E: Into<varineq::operators::Failure>>(
         self,
         start: impl FnOnce(usize) -> Result<Vec<f64>, E> + 'a,
     ) -> Self {

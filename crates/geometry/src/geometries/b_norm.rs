@@ -21,7 +21,8 @@ impl<S: Set> BNorm<S> {
         Ok(Self { b: Quadratic::diagonal(diagonal)?, set })
     }
 
-    /// With all entries of B, row after row.
+    /// With all entries of B, row after row. Needs the feature `dense`.
+    #[cfg(feature = "dense")]
     pub fn dense(set: S, entries: impl Into<Vec<f64>>) -> Result<Self, Error> {
         Ok(Self { b: Quadratic::dense(Error::check_dim(set.dim())?, entries.into())?, set })
     }

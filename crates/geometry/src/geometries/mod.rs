@@ -7,6 +7,7 @@ mod euclidean;
 mod lp;
 mod product;
 mod quadratic;
+#[cfg(feature = "dense")]
 mod similarity;
 
 pub use b_norm::BNorm;
@@ -15,4 +16,5 @@ pub use entropy::Entropy;
 pub use euclidean::Euclidean;
 pub use lp::Lp;
 pub use product::ProductGeometry;
+#[cfg(feature = "dense")]
 pub use similarity::{Potential, Similarity};

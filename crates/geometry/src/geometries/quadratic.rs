@@ -1,7 +1,6 @@
 //! Minimising ½⟨Bx, x⟩ − ⟨θ, x⟩ over a set, for a symmetric positive definite B.
 
-use varineq_kernels::vector;
-use varineq_kernels::{Dense, factor};
+use varineq_kernels::{Dense, vector};
 
 use crate::scalar::falling_root;
 use crate::{Error, Set, Shape};
@@ -27,6 +26,7 @@ impl Quadratic {
         Ok(Self { eigenvalues, dense: None, least, greatest, scratch })
     }
 
+    #[cfg(feature = "dense")]
     pub fn dense(n: usize, entries: Vec<f64>) -> Result<Self, Error> {
         Error::check_vector("the matrix B", &entries, n.saturating_mul(n))?;
         let matrix = Dense::new(n, entries);
@@ -34,8 +34,9 @@ impl Quadratic {
             vector::max([matrix.values(), matrix.transposed().values()], |[a, b]| (a - b).abs());
         let symmetric = asymmetry <= 1e-12 * vector::norm_inf(matrix.values());
         Error::check("the largest entry of B − Bᵀ", asymmetry, symmetric, "0")?;
-        let (eigenvalues, eigenvectors) = factor::symmetric_eigen(n, matrix.values())
-            .ok_or(Error::Unsupported("the eigenvalues of B could not be found"))?;
+        let (eigenvalues, eigenvectors) =
+            varineq_kernels::factor::symmetric_eigen(n, matrix.values())
+                .ok_or(Error::Unsupported("the eigenvalues of B could not be found"))?;
         let this = Self::diagonal(eigenvalues)?;
         let condition = this.greatest / this.least;
         Error::check("the condition number of B", condition, condition < 1e15, "below 1e15")?;

@@ -2,7 +2,7 @@ use varineq_geometry::{BoxSet, Entropy, Euclidean, Orthant, Set, Simplex, WholeS
 use varineq_methods::*;
 use varineq_operators::{Operator, from_fn, problems};
 
-use crate::theorems::all;
+use crate::costs::all;
 use crate::{Problem, assert_close, distance, quantity, run};
 
 fn assert_stays_finite(

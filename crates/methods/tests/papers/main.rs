@@ -1,6 +1,7 @@
 //! The published methods against reference iterates, their theorems, and each other.
 
 mod coincide;
+mod costs;
 mod guards;
 mod iterates;
 mod reference;
