@@ -21,7 +21,7 @@ fn main() -> Result<(), varineq::Error> {
         method.step(&mut f)?;
         if k.is_power_of_two() {
             let average = method.average().expect("the method keeps an average");
-            let gap = varineq::gap(operator.clone(), &ball, average)?.upper;
+            let gap = varineq::gap(operator.clone(), ball, average)?.upper;
             // No point of the ball has a divergence above ½ from the start.
             let bound = bounds::averaged_gap(0.5, step, k);
             println!("step {k:4}: Gap {gap:.2e} ≤ {bound:.2e}");
