@@ -38,6 +38,15 @@ pub struct Cluster {
     pub(crate) exchange: Box<dyn Exchange>,
 }
 
+impl std::fmt::Debug for Cluster {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Cluster")
+            .field("rank", &self.rank)
+            .field("size", &self.size)
+            .finish_non_exhaustive()
+    }
+}
+
 impl Cluster {
     /// This process alone.
     pub fn alone() -> Self {

@@ -15,6 +15,12 @@ pub struct Noise<'a> {
     write: Direction<'a>,
 }
 
+impl std::fmt::Debug for Noise<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Noise").finish_non_exhaustive()
+    }
+}
+
 impl<'a> Noise<'a> {
     /// The largest error, in a new random direction at each evaluation.
     pub fn random(seed: u64) -> Self {
@@ -52,6 +58,7 @@ fn normalize(x: &mut [f64], least: f64) {
 ///
 /// The index k comes from [`Operator::begin_step`], which the driver and the regularised method
 /// call.
+#[derive(Debug)]
 pub struct Inexact<'a, F> {
     inner: F,
     noise: Noise<'a>,

@@ -25,6 +25,12 @@ pub struct Assignment<'a> {
     observers: Vec<Observer<'a>>,
 }
 
+impl std::fmt::Debug for Assignment<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Assignment").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
 /// The outcome of an [`Assignment`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

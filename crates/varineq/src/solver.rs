@@ -48,6 +48,15 @@ pub struct Solver<'a> {
     observers: Vec<Observer<'a>>,
 }
 
+impl std::fmt::Debug for Solver<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Solver")
+            .field("method", &self.method)
+            .field("settings", &self.settings)
+            .finish_non_exhaustive()
+    }
+}
+
 impl Default for Solver<'_> {
     fn default() -> Self {
         Self {

@@ -49,6 +49,15 @@ pub struct Fit<'a> {
     observers: Vec<Observer<'a>>,
 }
 
+impl std::fmt::Debug for Fit<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Fit")
+            .field("loss", &self.loss)
+            .field("method", &self.method)
+            .finish_non_exhaustive()
+    }
+}
+
 /// The outcome of a [`Fit`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -34,6 +34,12 @@ pub struct Problem {
     options: Options,
 }
 
+impl std::fmt::Debug for Problem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Problem").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
 impl Problem {
     /// Reads the file, and the matrices and vectors that it points to.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {

@@ -12,6 +12,12 @@ pub struct ProductGeometry<'a> {
     factors: Factors<'a>,
 }
 
+impl std::fmt::Debug for ProductGeometry<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("ProductGeometry").finish_non_exhaustive()
+    }
+}
+
 #[derive(Default)]
 struct Factors<'a>(Vec<(Range<usize>, Box<dyn Geometry + 'a>)>);
 

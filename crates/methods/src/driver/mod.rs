@@ -30,6 +30,12 @@ pub struct Driver<'a> {
     started: Instant,
 }
 
+impl std::fmt::Debug for Driver<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Driver").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
 /// The state of one run.
 struct Run<'a> {
     judge: Judge<'a>,

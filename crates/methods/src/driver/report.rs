@@ -135,3 +135,9 @@ pub struct Progress<'a> {
     /// The method, with its point, its average and its own quantities.
     pub method: &'a dyn Method,
 }
+
+impl fmt::Debug for Progress<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Progress").field("record", &self.record).finish_non_exhaustive()
+    }
+}

@@ -38,6 +38,12 @@ pub struct TestProblem {
     pub strong_monotonicity: Option<f64>,
 }
 
+impl std::fmt::Debug for TestProblem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("TestProblem").field("start", &self.start).finish_non_exhaustive()
+    }
+}
+
 impl TestProblem {
     /// Starts with every entry at `start`.
     fn new(
