@@ -5,11 +5,14 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::simd::dispatch;
+use crate::simd::{dispatch, prefetch};
 use crate::threads::{self, Shards};
 
 /// Entries of the matrix in a shard.
 const SHARD: usize = 1 << 15;
+/// From this many entries on, a matrix is taken to lie outside the cache. The fused product is then
+/// a fifth faster if it asks for entries early, and inside the cache that much slower.
+const UNCACHED: usize = 1 << 21;
 
 /// A dense matrix, stored by rows.
 #[derive(Clone, Debug, PartialEq)]
@@ -175,7 +178,7 @@ impl Pass<'_, true> {
 
 impl<const BOTH: bool> Pass<'_, BOTH> {
     #[inline(always)]
-    fn rows<S: Simd, const R: usize>(&mut self, simd: S, i: usize) {
+    fn rows<S: Simd, const R: usize, const PREFETCH: bool>(&mut self, simd: S, i: usize) {
         let (x, x_tail) = S::as_simd_f64s(self.x);
         let (aty, aty_tail) = S::as_mut_simd_f64s(self.aty);
         let aty = if BOTH { &mut aty[..x.len()] } else { aty };
@@ -190,6 +193,11 @@ impl<const BOTH: bool> Pass<'_, BOTH> {
             }
         }
         for j in 0..x.len() {
+            if PREFETCH {
+                for row in rows {
+                    prefetch(&row[j]);
+                }
+            }
             let (x, mut sum) = (x[j], if BOTH { aty[j] } else { x[j] });
             for r in 0..R {
                 let entry = rows[r][j];
@@ -221,10 +229,14 @@ impl<const BOTH: bool> WithSimd for Pass<'_, BOTH> {
         // Six rows fill the registers, and share each load and store of Aᵀy among more entries.
         let (count, group) = (self.ax.len(), if BOTH { 6 } else { 4 });
         for i in (0..count / group).map(|k| k * group) {
-            if BOTH { self.rows::<S, 6>(simd, i) } else { self.rows::<S, 4>(simd, i) }
+            match (BOTH, self.a.values.len() >= UNCACHED) {
+                (true, true) => self.rows::<S, 6, true>(simd, i),
+                (true, false) => self.rows::<S, 6, false>(simd, i),
+                (false, _) => self.rows::<S, 4, false>(simd, i),
+            }
         }
         for i in count - count % group..count {
-            self.rows::<S, 1>(simd, i);
+            self.rows::<S, 1, false>(simd, i);
         }
     }
 }

@@ -80,7 +80,7 @@ fn products(a: &[f64], x: &[f64], y: &[f64]) -> ([Vec<f64>; 3], [Vec<f64>; 4]) {
 fn products_match_loops() {
     let rng = &mut ChaCha8Rng::seed_from_u64(2);
     let small = (1..11).flat_map(|m| (1..20).map(move |n| (m, n)));
-    for (m, n) in small.chain([(1031, 517), (3, 9001), (9001, 3)]) {
+    for (m, n) in small.chain([(1031, 517), (2051, 1031), (3, 9001), (9001, 3)]) {
         let (a, x, y) = (random(rng, m * n), random(rng, n), random(rng, m));
         let ax: Vec<f64> = a.chunks(n).map(|row| dot(row, &x)).collect();
         let aty: Vec<f64> = (0..n).map(|j| (0..m).map(|i| a[i * n + j] * y[i]).sum()).collect();
