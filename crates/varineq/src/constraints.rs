@@ -6,7 +6,8 @@ use varineq_geometry::Error as Invalid;
 use varineq_kernels::vector;
 use varineq_operators::{Counted, Structure};
 
-use crate::{Affine, BoxSet, Error, Matrix, Operator, Product, Set, Solution, Solver, try_from_fn};
+use crate::multipliers::Extended;
+use crate::{BoxSet, Error, Matrix, Operator, Product, Set, Solution, Solver};
 
 /// Linear constraints on top of a set.
 ///
@@ -25,7 +26,7 @@ use crate::{Affine, BoxSet, Error, Matrix, Operator, Product, Set, Solution, Sol
 #[derive(Clone, Debug, Default)]
 pub struct Constraints {
     matrices: Vec<Matrix>,
-    bounds: Vec<f64>,
+    pub(crate) bounds: Vec<f64>,
     /// The least value of each multiplier.
     floors: Vec<f64>,
 }
@@ -51,6 +52,14 @@ impl Constraints {
         self.with(a, b.as_ref(), 0.0)
     }
 
+    /// Adds Ax ≥ b, as −Ax ≤ −b, so that its multipliers are not negative either.
+    pub fn at_least(self, a: Matrix, b: impl AsRef<[f64]>) -> Result<Self, Error> {
+        let negated = Matrix::from_entries(a.rows(), a.columns(), |put| {
+            a.for_each(|i, j, entry| put(i, j, -entry))
+        })?;
+        self.at_most(negated, Vec::from_iter(b.as_ref().iter().map(|b| -b)))
+    }
+
     /// Adds Ex = d.
     pub fn equal(self, e: Matrix, d: impl AsRef<[f64]>) -> Result<Self, Error> {
         self.with(e, d.as_ref(), f64::NEG_INFINITY)
@@ -69,7 +78,7 @@ impl Constraints {
         Ok(self)
     }
 
-    fn for_each(&self, mut f: impl FnMut(usize, usize, f64)) {
+    pub(crate) fn for_each(&self, mut f: impl FnMut(usize, usize, f64)) {
         self.matrices.iter().fold(0, |first, matrix| {
             matrix.for_each(|i, j, entry| f(first + i, j, entry));
             first + matrix.rows()
@@ -112,68 +121,31 @@ impl Solver<'_> {
         for matrix in &constraints.matrices {
             Invalid::check_size("a row of the constraints", matrix.columns(), n)?;
         }
-        // Each row gets the slope of F for its length, so that a multiplier is as large as x is.
+        Invalid::check_size("a point of the set", set.dim(), n)?;
         let mut counted = Counted::new(&mut operator);
         let (slope, probes) = (typical_slope(&mut counted, &set, self.length)?, counted.count());
-        let mut scales = vec![0.0_f64; m];
-        constraints.for_each(|i, _, entry| scales[i] = scales[i].hypot(entry));
-        scales
-            .iter_mut()
-            .for_each(|scale| *scale = slope / if *scale > 0.0 { *scale } else { 1.0 });
-        let rows = Matrix::from_entries(m, n, |put| {
-            constraints.for_each(|i, j, entry| put(i, j, scales[i] * entry))
-        })?;
-        let bounds: Vec<f64> =
-            constraints.bounds.iter().zip(&scales).map(|(bound, scale)| bound * scale).collect();
-        let set = Product::new()
-            .with(set)
-            .with(BoxSet::new(&constraints.floors[..], vec![f64::INFINITY; m])?);
-
         let mut solver = self.reborrow();
         if let Some(start) = &mut solver.start {
             if start.len() != n + m {
                 Invalid::check_size("the start", start.len(), n)?;
             }
             start.resize(n + m, 0.0);
-            start[n..].iter_mut().zip(&scales).for_each(|(multiplier, scale)| *multiplier /= scale);
         }
-        let mut solution = solver.select(&mut operator, slope, |solver, operator| {
-            solver.dispatch(&mut *with_multipliers(operator, &rows, &bounds)?, &set)
-        })?;
+        // A matrix on a box is equilibrated later, and a published method takes no other steps.
+        let equilibrated =
+            matches!(operator.structure(), Structure::Affine(_)) && BoxSet::of(&set).is_some();
+        let mut extended = Extended {
+            constraints,
+            set: Product::new()
+                .with(set)
+                .with(BoxSet::new(&constraints.floors[..], vec![f64::INFINITY; m])?),
+            slope,
+            adaptive: solver.is_auto() && !equilibrated,
+        };
+        let mut solution = solver
+            .select(&mut operator, slope, |solver, operator| extended.solve(solver, operator))?;
         solution.evaluations += probes;
-        let multipliers = solution
-            .x
-            .drain(n..)
-            .zip(&scales)
-            .map(|(multiplier, scale)| multiplier * scale)
-            .collect();
+        let multipliers = solution.x.split_off(n);
         Ok(Constrained { solution, multipliers })
     }
-}
-
-/// (x, λ) ↦ (F(x) + Aᵀλ, b − Ax), which is monotone if F is, and affine if F is.
-fn with_multipliers<'a>(
-    operator: &'a mut dyn Operator,
-    a: &'a Matrix,
-    b: &'a [f64],
-) -> Result<Box<dyn Operator + 'a>, Error> {
-    let (n, all) = (a.columns(), a.columns() + a.rows());
-    if let Structure::Affine(affine) = operator.structure() {
-        let matrix = Matrix::from_entries(all, all, |put| {
-            affine.matrix().for_each(&mut *put);
-            a.for_each(|i, j, entry| {
-                put(j, n + i, entry);
-                put(n + i, j, -entry);
-            });
-        })?;
-        return Ok(Box::new(Affine::new(matrix, [affine.offset(), b].concat())?));
-    }
-    let mut prices = vec![0.0; n];
-    Ok(Box::new(try_from_fn(all, move |point, out| {
-        let ((x, multipliers), (f, slack)) = (point.split_at(n), out.split_at_mut(n));
-        a.mul_transposed(multipliers, &mut prices);
-        a.mul(x, slack);
-        vector::update(slack, [b], |used, [bound]| bound - used);
-        operator.evaluate(x, f).map(|()| vector::update(f, [&prices], |f, [price]| f + price))
-    })))
 }

@@ -24,6 +24,7 @@ mod game;
 mod gaps;
 mod lcp;
 mod least_norm;
+mod multipliers;
 mod options;
 mod setup;
 mod solver;

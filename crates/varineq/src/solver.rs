@@ -126,6 +126,11 @@ impl<'a> Solver<'a> {
         self.parameters != Parameters::new()
     }
 
+    /// Whether the choice of steps is ours.
+    pub(crate) fn is_auto(&self) -> bool {
+        self.method == "auto" && self.parameters.noise.is_none()
+    }
+
     /// Starts from this point, projected onto the set. The start never changes what counts as
     /// solved.
     #[must_use]

@@ -11,6 +11,8 @@ use crate::{Error, Measure};
 
 /// The slope of F is taken over this share of the typical length.
 const PROBE: f64 = 1e-4;
+/// An entry of x below this share of its length is small.
+const SMALL: f64 = 0.1;
 
 /// A point of `set` that depends on nothing else and keeps off its boundary, where operators tend
 /// to have poles: `length` inside a box if there is room, and the middle of a ball or a simplex.
@@ -40,9 +42,10 @@ pub fn central_point(set: &dyn Set, length: f64) -> Vec<f64> {
 /// the [`central_point`], which keeps a run that drifts away from looking solved, and the slope
 /// of F at x times ℓ, which keeps a large F from hiding an error. On a box ℓ and s are taken
 /// entry by entry, and on a product factor by factor; a row keeps the common s unless its own is
-/// 100 times smaller. A residual that persists along its own direction is refused however small.
+/// 100 times smaller, and entries of x far below their length do not count towards its own.
+/// A residual that persists along its own direction is refused however small.
 ///
-/// It evaluates F three times when it is made and up to three times for each confirmation, always
+/// It evaluates F three times when it is made and up to five times for each confirmation, always
 /// inside the set.
 #[derive(Clone, Debug)]
 pub struct NaturalResidual<S> {
@@ -123,6 +126,52 @@ impl<S: Set> NaturalResidual<S> {
         operator.evaluate(&self.trial, value)
     }
 
+    /// The most that each row of F changes over one length, from two probes.
+    fn changes(
+        &mut self,
+        operator: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+    ) -> Result<Vec<f64>, Failure> {
+        let (mut changes, mut near) = (vec![0.0; x.len()], vec![0.0; x.len()]);
+        for reach in [PROBE, -PROBE] {
+            self.probe(operator, x, reach, &mut near)?;
+            vector::update(&mut changes, [&near, fx], |change, [near, f]| {
+                change.max(finite_size((near - f) / PROBE))
+            });
+        }
+        spread(&self.blocks, &mut changes);
+        Ok(changes)
+    }
+
+    /// The `changes` without what the small entries of x add to them. Otherwise a price of 1e-6,
+    /// probed as if it were 1, would hide every error in the rows that it enters.
+    fn own_changes(
+        &mut self,
+        operator: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+        changes: &[f64],
+    ) -> Result<Vec<f64>, Failure> {
+        let mut lengths: Vec<f64> = x.iter().map(|x| x.abs()).collect();
+        spread(&self.blocks, &mut lengths);
+        vector::update(&mut lengths, [&self.lengths], |size, [length]| {
+            if size < SMALL * length { 0.0 } else { length }
+        });
+        if lengths == self.lengths || vector::norm_inf(&lengths) == 0.0 {
+            return Ok(changes.to_vec());
+        }
+        std::mem::swap(&mut self.lengths, &mut lengths);
+        let own = self.changes(operator, x, fx);
+        self.lengths = lengths;
+        let mut own = own?;
+        // A row with no other terms may vanish with those entries, and has nothing else to go by.
+        vector::update(&mut own, [changes], |own, [all]| {
+            if own > 0.0 { clip(own, 1e-6 / ROW_SLACK * all, all) } else { all }
+        });
+        Ok(own)
+    }
+
     /// How far, in lengths, the solution seems to lie along the residual, if the residual changes
     /// by less than half a probe further on; otherwise 0. Slopes in other directions, or on the other
     /// side of a kink, say nothing of this.
@@ -190,17 +239,12 @@ impl<S: Set> Measure for NaturalResidual<S> {
         fx: &[f64],
     ) -> Result<f64, Failure> {
         self.set_lengths(x);
-        let (mut changes, mut scales) = (vec![0.0; x.len()], vec![0.0; x.len()]);
-        for reach in [PROBE, -PROBE] {
-            self.probe(operator, x, reach, &mut scales)?;
-            vector::update(&mut changes, [&scales, fx], |change, [near, f]| {
-                change.max(finite_size((near - f) / PROBE))
-            });
-        }
-        spread(&self.blocks, &mut changes);
+        let changes = self.changes(operator, x, fx)?;
+        let own = self.own_changes(operator, x, fx, &changes)?;
         let common = vector::norm_inf(&changes).min(self.largest_size);
         // Where F is constant any step tells the same, and a longer one would only add rounding.
-        vector::map(&mut scales, [&changes, &self.sizes, fx], move |[change, size, f]| {
+        let mut scales = vec![0.0; x.len()];
+        vector::map(&mut scales, [&own, &self.sizes, fx], move |[change, size, f]| {
             (ROW_SLACK * change.min(size)).min(common).max(1e-6 * f.abs()).max(f64::from_bits(1))
         });
         spread(&self.blocks, &mut scales);
@@ -208,7 +252,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
         // F is uncertain by what the rounding of x does to it.
         let mut worst = f64::EPSILON;
         for rounding in [f64::EPSILON, -f64::EPSILON] {
-            let inputs = [x, fx, &self.lengths, &changes, &scales];
+            let inputs = [x, fx, &self.lengths, &own, &scales];
             vector::map(&mut self.trial, inputs, move |[x, f, length, change, scale]| {
                 x - length * ((f + rounding * change) / scale)
             });

@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use varineq::geometry::LpBall;
-use varineq::{
-    Ball, BoxSet, Constraints, HalfSpace, Matrix, Orthant, Product, Set, Simplex, WholeSpace,
-};
+use varineq::{Ball, BoxSet, Constraints, HalfSpace, Orthant, Product, Set, Simplex, WholeSpace};
 
 use super::document::{Table, Value};
 use crate::error::Fault;
@@ -105,14 +103,7 @@ pub(super) fn constraints(
     match (at_most?, at_least?, equal?) {
         (Some(b), None, None) => constraints.at_most(matrix, b),
         (None, None, Some(d)) => constraints.equal(matrix, d),
-        (None, Some(b), None) => {
-            let negated =
-                Matrix::from_entries(m, n, |put| matrix.for_each(|i, j, entry| put(i, j, -entry)));
-            constraints.at_most(
-                negated.map_err(|error| rows.fault(error))?,
-                b.iter().map(|b| -b).collect::<Vec<_>>(),
-            )
-        }
+        (None, Some(b), None) => constraints.at_least(matrix, b),
         _ => {
             return Err(
                 table.fault("constraints need exactly one of `at_most`, `at_least` and `equal`")

@@ -18,6 +18,8 @@ use crate::{Error, Method, Oracle, Step};
 const STRETCH: u64 = 32;
 /// A residual that changes by less than this share is steady.
 const STEADY: f64 = 1e-3;
+/// An accelerated point is at most this many times as large as the plain one.
+const GROWTH: f64 = 10.0;
 
 /// The method for any monotone, locally Lipschitz operator. It needs no constants, and evaluates
 /// F only inside the set, about twice a step.
@@ -182,6 +184,25 @@ impl<S: Set> Anderson<S> {
                 move |[t, g, d]| t + length * d * g,
             );
             self.memory.clear();
+        } else if self.accelerated {
+            self.restrain();
+        }
+    }
+
+    /// Shortens or drops a far jump. Where the residual is flat, as for a multiplier that is too
+    /// high, a jump of any length in any direction would pass the safeguard.
+    fn restrain(&mut self) {
+        let (Image { point, residual, .. }, scales) = (&self.new, &self.map.scales[..]);
+        let size = |x: &[f64]| vector::max([x, scales], |[x, d]| x.abs() / d);
+        let growth = size(&self.x) / size(point);
+        // The solutions of a monotone problem lie ahead, on the side to which the residual points.
+        let ahead =
+            || vector::sum([&self.x, point, residual, scales], |[x, t, r, d]| (x - t) / d * r);
+        if growth > 2.0 && ahead() < 0.0 {
+            self.accelerated = false;
+            self.memory.clear();
+        } else if growth > GROWTH {
+            vector::update(&mut self.x, [point], move |x, [t]| t + GROWTH / growth * (x - t));
         }
     }
 

@@ -129,12 +129,13 @@ impl<'a> Driver<'a> {
         f: &mut Oracle<'_>,
     ) -> Result<Status, Error> {
         let (mut step, own_rule) = (Step::Moved, method.has_stopping_rule());
+        let Settings { max_iterations, time_limit, spent, .. } = self.settings;
         loop {
             let k = run.record.iteration;
             let idle = k - run.advance.iteration;
             let stalled =
                 !own_rule && idle >= self.settings.patience.max(3 * run.advance.iteration);
-            let last = step != Step::Moved || k >= self.settings.max_iterations;
+            let last = step != Step::Moved || spent.0 + k >= max_iterations;
             let scheduled = last || stalled || k.is_multiple_of(self.settings.check_every);
             let measured = scheduled || method.value().is_some();
             let ending = if measured { run.measure(method, f, scheduled, last)? } else { None };
@@ -156,7 +157,7 @@ impl<'a> Driver<'a> {
             let progress = Progress { record: run.record, method };
             let breaks = self.observers.iter_mut().map(|observer| observer(&progress));
             let interrupted = breaks.filter(ControlFlow::is_break).count() > 0;
-            let late = self.settings.time_limit.is_some_and(|limit| run.record.seconds >= limit);
+            let late = time_limit.is_some_and(|limit| spent.1 + run.record.seconds >= limit);
             if (interrupted || late) && !measured {
                 run.measure(method, f, true, false)?;
             }
@@ -179,7 +180,9 @@ impl<'a> Driver<'a> {
     fn cause(&self, status: Status, steps: u64, size: f64) -> String {
         match status {
             Status::NoiseLevel => format!("the stopping rule k(δ) ended the run at step {steps}"),
-            Status::IterationLimit => format!("the limit of {steps} iterations was reached"),
+            Status::IterationLimit => {
+                format!("the limit of {} iterations was reached", self.settings.max_iterations)
+            }
             Status::TimeLimit => {
                 format!("the limit of {} s was reached", self.settings.time_limit.unwrap_or(0.0))
             }

@@ -16,6 +16,9 @@ pub struct Settings {
     pub(super) patience: u64,
     pub(super) check_every: u64,
     pub(super) history: bool,
+    /// The steps and seconds of earlier runs that count against the limits.
+    #[serde(skip)]
+    pub(super) spent: (u64, f64),
 }
 
 impl Default for Settings {
@@ -28,6 +31,7 @@ impl Default for Settings {
             patience: 2000,
             check_every: 10,
             history: false,
+            spent: (0, 0.0),
         }
     }
 }
@@ -93,11 +97,14 @@ impl Settings {
     #[doc(hidden)]
     #[must_use]
     pub fn after(self, spent: &Solution) -> Self {
-        Self {
-            max_iterations: self.max_iterations.saturating_sub(spent.iterations),
-            time_limit: self.time_limit.map(|limit| (limit - spent.seconds).max(0.0)),
-            ..self
-        }
+        Self { spent: (self.spent.0 + spent.iterations, self.spent.1 + spent.seconds), ..self }
+    }
+
+    /// For a run of at most `steps`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn brief(self, steps: u64) -> Self {
+        Self { max_iterations: self.max_iterations.min(self.spent.0 + steps), ..self }
     }
 
     /// For an inner solve that should go down to the rounding error, and end soon once it has.

@@ -1,9 +1,11 @@
 use std::sync::Arc;
 
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use varineq::operators::{Counted, problems};
 use varineq::{
-    Affine, Ball, Constraints, Game, Lcp, Matrix, Operator, Orthant, Settings, Simplex, Solver,
-    Status, WholeSpace, from_fn,
+    Affine, Ball, Constrained, Constraints, Game, Lcp, Matrix, Operator, Orthant, Settings,
+    Simplex, Solver, Status, WholeSpace, from_fn,
 };
 
 use crate::{assert_close, matrix};
@@ -130,4 +132,66 @@ fn a_solution_is_not_passed_off_as_the_least() {
         Solver::new().least_norm(true).solve_lcp(&infeasible).unwrap().status,
         Status::Infeasible
     );
+}
+
+/// The most of ln a + 2 ln b with 2a + 5b ≤ B is at (B/6, 2B/15), where money is worth 3/B.
+#[test]
+fn a_budget_of_any_size_is_spent_as_the_closed_form_says() {
+    for budget in (0..11).map(|k| 3.0 * 10_f64.powi(k)) {
+        let exact = [budget / 6.0, budget / 7.5, 3.0 / budget];
+        let shares = |x: &[f64]| Vec::from_iter(x.iter().zip(exact).map(|(x, exact)| x / exact));
+        let utility = || from_fn(2, |x, f| f.copy_from_slice(&[-1.0 / x[0], -2.0 / x[1]]));
+        for spent in [
+            Constraints::new().at_most(row([2.0, 5.0]), [budget]),
+            Constraints::new().at_least(row([-2.0, -5.0]), [-budget]),
+            Constraints::new().equal(row([2.0, 5.0]), [budget]),
+        ] {
+            let found =
+                Solver::new().solve_constrained(utility(), Orthant::new(2), &spent.unwrap());
+            let Constrained { solution, multipliers, .. } = found.unwrap();
+            assert!(solution.is_solved(), "{budget}: {solution}");
+            assert_close(&shares(&[solution.x, multipliers].concat()), &[1.0; 3], 1e-6);
+        }
+
+        // With the multiplier as a variable the solve may fail, but must then say so.
+        let by_hand = from_fn(3, |x, f| {
+            f[0] = 2.0 * x[2] - 1.0 / x[0];
+            f[1] = 5.0 * x[2] - 2.0 / x[1];
+            f[2] = budget - 2.0 * x[0] - 5.0 * x[1];
+        });
+        let found = Solver::new().max_iterations(20_000).solve(by_hand, Orthant::new(3)).unwrap();
+        assert!(found.is_solved() || budget > 300.0);
+        if found.is_solved() {
+            assert_close(&shares(&found.x), &[1.0; 3], 1e-4);
+        }
+    }
+}
+
+#[test]
+fn limits_count_all_the_steps_of_a_constrained_solve() {
+    let utility = from_fn(2, |x, f| f.copy_from_slice(&[-1.0 / x[0], -2.0 / x[1]]));
+    let budget = Constraints::new().at_most(row([2.0, 5.0]), [3e9]).unwrap();
+    let mut solver = Solver::new().max_iterations(110).tolerance(0.0);
+    let found = solver.solve_constrained(utility, Orthant::new(2), &budget).unwrap().solution;
+    assert_eq!((found.status, found.iterations), (Status::IterationLimit, 110));
+    assert!(found.message.contains("limit of 110 iterations"), "{found}");
+}
+
+/// A multiplier that overshoots sends x to 0, where the residual is small and does not change.
+#[test]
+fn small_quadratic_programs_reach_their_planted_solutions() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    for _ in 0..1000 {
+        let mut draw = |low, high| [(); 4].map(|()| rng.random_range(low..high));
+        let (exact, prices, slopes) = (draw(0.0, 0.05), draw(0.2, 5.0), draw(0.3, 3.0));
+        let multiplier = draw(0.0, 2.0)[0];
+        let operator = from_fn(4, |x, f| {
+            (0..4).for_each(|i| f[i] = slopes[i] * (x[i] - exact[i]) - multiplier * prices[i])
+        });
+        let cost: f64 = (0..4).map(|i| prices[i] * exact[i]).sum();
+        let budget = Constraints::new().at_most(row(prices), [cost]).unwrap();
+        let found = Solver::new().solve_constrained(operator, Orthant::new(4), &budget).unwrap();
+        assert!(found.solution.is_solved(), "{}", found.solution);
+        assert_close(&found.solution.x, &exact, 1e-6);
+    }
 }
