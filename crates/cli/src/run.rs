@@ -1,7 +1,7 @@
 //! What every solving command does before and after its solve.
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use tracing_subscriber::filter::LevelFilter;
@@ -13,8 +13,9 @@ use crate::args::Shared;
 use crate::{Failure, progress, show};
 
 impl Shared {
-    /// Sets up logs and threads, and checks that the output files can be written.
-    pub fn prepare(&self) -> Result<(), Failure> {
+    /// Sets up logs and threads, and checks that the output files can be written, and are none of
+    /// the `inputs`.
+    pub fn prepare(&self, inputs: &[impl AsRef<Path>]) -> Result<(), Failure> {
         let level = match self.verbose {
             _ if self.quiet => LevelFilter::OFF,
             0 => LevelFilter::WARN,
@@ -23,10 +24,28 @@ impl Shared {
         let logs = tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr);
         logs.without_time().with_target(false).log_internal_errors(false).try_init()?;
         self.start_threads()?;
-        [&self.output, &self.history, &self.plot]
-            .into_iter()
-            .flatten()
-            .try_for_each(formats::check_writable)?;
+        let extension = self.plot.as_deref().and_then(Path::extension);
+        if extension.is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
+            return Err("--plot draws SVG, so the file's name should end in .svg".into());
+        }
+        self.outputs().try_for_each(formats::check_writable)?;
+        self.protect(inputs)
+    }
+
+    fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.output, &self.history, &self.plot].into_iter().flatten()
+    }
+
+    /// Refuses an output that would replace one of the `inputs`, or another output.
+    pub fn protect(&self, inputs: &[impl AsRef<Path>]) -> Result<(), Failure> {
+        let mut taken: Vec<_> = inputs.iter().filter_map(|path| file(path.as_ref())).collect();
+        for (output, file) in self.outputs().filter_map(|path| Some((path, file(path)?))) {
+            if taken.contains(&file) {
+                let cause = "is already an input or an output, and would be overwritten";
+                return Err(format!("{} {cause}", output.display()).into());
+            }
+            taken.push(file);
+        }
         Ok(())
     }
 
@@ -133,6 +152,15 @@ impl Shared {
         )?;
         Ok(exit_code([solution.status]))
     }
+}
+
+/// The full name of the file that `path` leads to or would make; none for a pipe or a device.
+fn file(path: &Path) -> Option<PathBuf> {
+    if path.exists() {
+        return path.canonicalize().ok().filter(|path| path.is_file());
+    }
+    let folder = std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?;
+    Some(folder.join(path.file_name()?))
 }
 
 /// 0 if any of the `statuses` is an answer, and otherwise 1.

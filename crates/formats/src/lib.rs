@@ -21,6 +21,7 @@ mod matrix_market;
 mod nfg;
 mod npy;
 mod number;
+mod order;
 mod output;
 mod problem;
 mod read;
@@ -31,6 +32,8 @@ mod tntp;
 
 pub use error::Error;
 pub use libsvm::read_samples;
+#[doc(hidden)]
+pub use order::Order;
 pub use output::write_history;
 #[doc(hidden)]
 pub use output::{check_writable, write_whole};

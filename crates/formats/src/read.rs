@@ -8,7 +8,7 @@ use crate::error::Fault;
 use crate::grid::{Entries, Grid};
 use crate::number::Range;
 use crate::text::{self, with_bytes};
-use crate::{Error, Report, matrix_market, nfg, npy, table};
+use crate::{Error, Order, Report, matrix_market, nfg, npy, table};
 
 /// A matrix with the names that its file gives.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,7 +23,7 @@ pub struct NamedMatrix {
 }
 
 /// Reads `.npy`, Matrix Market or a table, unless `special` knows the text.
-fn grid(
+pub(crate) fn grid(
     bytes: &[u8],
     range: Range,
     len: Option<usize>,
@@ -66,16 +66,12 @@ pub fn read_game(path: impl AsRef<Path>) -> Result<NamedMatrix, Error> {
 
 /// Reads `len` finite numbers, as one row or one column in any format of [`read_matrix`].
 pub fn read_vector(path: impl AsRef<Path>, len: usize) -> Result<Vec<f64>, Error> {
-    with_bytes(path.as_ref(), |bytes| {
-        grid(bytes, Range::Finite, Some(len), |_| None)?.into_vector(len)
-    })
+    Order::default().read_vector(path.as_ref(), len)
 }
 
 /// [`read_vector`] for bounds, which may be infinite.
 pub fn read_bounds(path: impl AsRef<Path>, len: usize) -> Result<Vec<f64>, Error> {
-    with_bytes(path.as_ref(), |bytes| {
-        grid(bytes, Range::Bounds, Some(len), |_| None)?.into_vector(len)
-    })
+    Order::default().read_bounds(path.as_ref(), len)
 }
 
 /// [`read_vector`] for a start, which may also be the point of a saved [`Report`].

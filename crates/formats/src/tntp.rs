@@ -79,6 +79,9 @@ fn fields(content: &str) -> impl Iterator<Item = &str> {
 /// A link from a row that should have `width` fields.
 fn link(line: usize, content: &str, width: usize) -> Result<Link, Fault> {
     let fields: Vec<&str> = fields(content).collect();
+    if fields.first().is_some_and(|first| first.eq_ignore_ascii_case("origin")) {
+        return Err(Fault::at(line, "this is a file of trips, where a network is needed"));
+    }
     if fields.len() != width {
         let (found, names) = (fields.len(), COLUMNS[..width.min(10)].join(", "));
         return Err(Fault::at(

@@ -4,7 +4,12 @@ use std::convert::Infallible;
 
 use crate::{Failure, Operator};
 
+/// The bits of a NaN that no arithmetic on numbers gives.
+const UNWRITTEN: u64 = f64::NAN.to_bits() | 0x5eed;
+
 /// The operator on ℝ^`dim` whose value at `x` is written by `f(x, out)`.
+///
+/// It must write every entry. One that the first call leaves out is an error.
 pub fn from_fn(dim: usize, mut f: impl FnMut(&[f64], &mut [f64])) -> impl Operator {
     try_from_fn(dim, move |x, out| {
         f(x, out);
@@ -17,7 +22,18 @@ pub fn try_from_fn<E: Into<Failure>>(
     dim: usize,
     mut f: impl FnMut(&[f64], &mut [f64]) -> Result<(), E>,
 ) -> impl Operator {
-    Closure { dim, f: move |x: &[f64], out: &mut [f64]| f(x, out).map_err(Into::into) }
+    let mut first = true;
+    let f = move |x: &[f64], out: &mut [f64]| {
+        if !first {
+            return f(x, out).map_err(Into::into);
+        }
+        out.fill(f64::from_bits(UNWRITTEN));
+        f(x, out).map_err(Into::into)?;
+        let unwritten = out.iter().position(|entry| entry.to_bits() == UNWRITTEN);
+        first = unwritten.is_some();
+        unwritten.map_or(Ok(()), |i| Err(format!("the closure did not set out[{i}]").into()))
+    };
+    Closure { dim, f }
 }
 
 struct Closure<F> {

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use varineq::{Error, Status};
-use varineq_formats::{Problem, Report, write_whole};
+use varineq_formats::{Report, write_whole};
 
 use super::solve::Arguments;
 use crate::run::exit_code;
@@ -14,8 +14,7 @@ const TIME_LIMIT: f64 = 10.0;
 
 pub fn run(args: &Arguments) -> Result<ExitCode, Failure> {
     let shared = &args.shared;
-    shared.prepare()?;
-    let mut problem = Problem::read(&args.problem)?;
+    let mut problem = args.prepare()?;
     let all = varineq::catalog().iter().map(|info| info.name);
     let names: Vec<&str> = shared
         .method

@@ -70,7 +70,8 @@ fn read_shards(args: &Arguments, cluster: &Cluster) -> Result<Vec<Samples>, Fail
 
 fn fit(args: &Arguments, cluster: &Cluster) -> Result<ExitCode, Failure> {
     let shared = &args.shared;
-    let ready = if cluster.rank() == 0 { shared.prepare() } else { shared.start_threads() };
+    let ready =
+        if cluster.rank() == 0 { shared.prepare(&args.data) } else { shared.start_threads() };
     let shards = cluster.agree(ready.and_then(|()| read_shards(args, cluster)))?;
 
     let loss = if args.loss == "ridge" { Loss::Ridge } else { Loss::Logistic };

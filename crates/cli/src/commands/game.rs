@@ -20,7 +20,7 @@ pub struct Arguments {
 }
 
 pub fn run(args: &Arguments) -> Result<ExitCode, Failure> {
-    args.shared.prepare()?;
+    args.shared.prepare(&[&args.payoffs])?;
     let table = read_game(&args.payoffs)?;
     let dim = table.matrix.rows() + table.matrix.columns();
     let equilibrium =

@@ -1,10 +1,10 @@
 //! `varineq lcp`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use varineq::{Affine, BoxSet, Lcp};
-use varineq_formats::{Report, read_bounds, read_matrix, read_vector};
+use varineq_formats::{Order, Report, read_matrix};
 
 use crate::args::{Selection, Shared};
 use crate::{Failure, show};
@@ -27,15 +27,18 @@ pub struct Arguments {
     selection: Selection,
 }
 
-fn bounds(source: &PathBuf, len: usize) -> Result<Vec<f64>, Failure> {
+fn bounds(source: &Path, len: usize, order: &Order) -> Result<Vec<f64>, Failure> {
     match source.to_str().and_then(|text| text.parse().ok()) {
         Some(bound) => Ok(vec![bound; len]),
-        None => Ok(read_bounds(source, len)?),
+        None if source.exists() => Ok(order.read_bounds(source, len)?),
+        None => {
+            Err(format!("the bound `{}` is neither one number nor a file", source.display()).into())
+        }
     }
 }
 
 pub fn run(args: &Arguments) -> Result<ExitCode, Failure> {
-    args.shared.prepare()?;
+    args.shared.prepare(&[&args.m, &args.q, &args.lower, &args.upper])?;
     let table = read_matrix(&args.m)?;
     let (n, columns) = (table.matrix.rows(), table.matrix.columns());
     if n != columns {
@@ -45,8 +48,12 @@ pub fn run(args: &Arguments) -> Result<ExitCode, Failure> {
         )
         .into());
     }
-    let operator = Affine::new(table.matrix, read_vector(&args.q, n)?)?;
-    let bounds = BoxSet::new(bounds(&args.lower, n)?, bounds(&args.upper, n)?)?;
+    let order = Order::default();
+    for names in [&table.column_names, &table.row_names] {
+        order.check(names.as_deref()).map_err(|cause| format!("{}: {cause}", args.m.display()))?;
+    }
+    let operator = Affine::new(table.matrix, order.read_vector(&args.q, n)?)?;
+    let bounds = BoxSet::new(bounds(&args.lower, n, &order)?, bounds(&args.upper, n, &order)?)?;
     let solution =
         args.selection.apply(args.shared.solver(n)?).solve_lcp(&Lcp::on_box(operator, bounds)?)?;
 

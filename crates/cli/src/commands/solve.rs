@@ -21,6 +21,13 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    /// Gets ready to solve, and reads the problem.
+    pub fn prepare(&self) -> Result<Problem, Failure> {
+        self.shared.prepare(&[&self.problem])?;
+        let problem = Problem::read(&self.problem)?;
+        self.shared.protect(problem.files()).map(|()| problem)
+    }
+
     /// The file's solver with these `settings`, and the flags on top.
     pub fn solver(
         &self,
@@ -33,8 +40,7 @@ impl Arguments {
 }
 
 pub fn run(args: &Arguments) -> Result<ExitCode, Failure> {
-    args.shared.prepare()?;
-    let mut problem = Problem::read(&args.problem)?;
+    let mut problem = args.prepare()?;
     let mut solver = args.solver(&problem, problem.settings())?;
     let (solution, report) = problem
         .solve(&mut solver)

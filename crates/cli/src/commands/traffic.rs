@@ -40,7 +40,7 @@ pub fn run(args: &Arguments) -> Result<ExitCode, Failure> {
     if shared.start.is_some() {
         return Err("traffic takes no --start: link flows do not tell the routes".into());
     }
-    shared.prepare()?;
+    shared.prepare(&[&args.net, &args.trips])?;
     let (file, trips) = (read_network(&args.net)?, read_trips(&args.trips)?);
     let costs = LinkCosts::new(&file.network)
         .with_weights(

@@ -25,6 +25,15 @@ fn files_or_dealt_rows_are_the_shards() {
 }
 
 #[test]
+fn separated_labels_have_no_unregularised_fit() {
+    let desk = desk();
+    desk.write("apart", "1 1:1\n0 1:-1");
+    assert_eq!(desk.json("fit apart --loss logistic --lambda 0", 1)["status"], "diverged");
+    desk.write("mixed", "1 1:1\n1 1:1\n0 1:1");
+    assert_close(&desk.json("fit mixed --loss logistic --lambda 0", 0)["x"], &[2_f64.ln()], 1e-6);
+}
+
+#[test]
 fn bad_data_is_named() {
     let desk = desk();
     desk.write("twice", "1 2:1 2:1");

@@ -85,12 +85,64 @@ fn bad_input_exits_with_2_and_leaves_the_old_output() {
         ),
         ("game penalty-kick.csv --tol nan", "the tolerance is NaN"),
         ("game penalty-kick.csv --method magic", "no method `magic`"),
+        ("game penalty-kick.csv --plot a.png", "should end in .svg"),
+        ("lcp prices-m.csv prices-q.csv --upper 3,inf", "neither one number nor a file"),
         ("game penalty-kick.csv --threads 0", "--threads"),
         ("game penalty-kick.csv --history absent/h.csv", "cannot be written"),
     ] {
         let message = desk.run(&format!("{line} --output old.json"), 2);
         assert!(message.contains(expected), "{message}");
         assert_eq!(desk.read("old.json"), "precious");
+    }
+}
+
+#[test]
+fn no_output_replaces_an_input_or_another_output() {
+    let desk = Desk::new();
+    desk.write("p.toml", "operator = { kind = 'game', payoffs = 'penalty-kick.csv' }");
+    let payoffs = desk.read("penalty-kick.csv");
+    for line in [
+        "game penalty-kick.csv --output ./penalty-kick.csv",
+        "solve p.toml --history penalty-kick.csv",
+        "compare p.toml --output p.toml",
+        "lcp prices-m.csv prices-q.csv --output prices-q.csv",
+        "game penalty-kick.csv --output new.csv --history ./new.csv",
+    ] {
+        assert!(desk.run(line, 2).contains("would be overwritten"), "{line}");
+    }
+    assert_eq!(desk.read("penalty-kick.csv"), payoffs);
+    desk.run("game penalty-kick.csv --output saved.json", 0);
+    desk.run("game penalty-kick.csv --start saved.json --output saved.json", 0);
+}
+
+#[test]
+fn names_in_another_order_are_refused() {
+    let desk = Desk::new();
+    desk.write("m", ",a,b\na,2,1\nb,1,2");
+    desk.write("crossed", ",a,b\nb,1,2\na,2,1");
+    desk.write("ab", "a,-90\nb,-60");
+    desk.write("ba", "b,a\n60,30");
+    desk.write("other", "demand,-90\nsupply,-60");
+    let affine = "set.kind = 'orthant'\n[operator]\nkind = 'affine'\nmatrix = 'm'\n";
+    desk.write("1.toml", format!("{affine}offset = 'ba'"));
+    desk.write("2.toml", format!("{affine}variables = ['b', 'a']"));
+    desk.write("3.toml", format!("{affine}[[constraints]]\nmatrix = 'ba'\nat_most = 1"));
+    let lcps = ["lcp m ba", "lcp m ab --upper ba", "lcp crossed other"];
+    for line in lcps.into_iter().chain(["solve 1.toml", "solve 2.toml", "solve 3.toml"]) {
+        assert!(desk.run(line, 2).contains("`b` is entry 1 here but entry 2 elsewhere"), "{line}");
+    }
+    for line in ["lcp m ab", "lcp m other"] {
+        assert_close(&desk.json(line, 0)["x"], &[40.0, 10.0], 1e-9);
+    }
+}
+
+#[test]
+fn pairs_of_payoffs_bring_a_warning() {
+    let desk = Desk::new();
+    for (payoffs, warned) in [("3,3 0,5\n5,0 1,1", true), ("3,3;0,5\n5,0;1,1", false)] {
+        desk.write("g", payoffs);
+        let stderr = desk.command("game g").output().unwrap().stderr;
+        assert_eq!(String::from_utf8(stderr).unwrap().contains("not as a pair"), warned);
     }
 }
 

@@ -4,6 +4,7 @@ mod loss;
 mod newton;
 mod rounds;
 
+use std::f64::consts::LN_2;
 use std::ops::ControlFlow;
 
 pub use loss::{Loss, Samples};
@@ -12,7 +13,7 @@ use varineq::geometry::{Error as Invalid, Euclidean, Similarity};
 use varineq::methods::{
     Anderson, Driver, GoldenRatio, Method, MirrorDescent, MirrorProx, Oracle, Smoothness,
 };
-use varineq::{Ball, Operator, Progress, Set, Settings, Solution, WholeSpace};
+use varineq::{Ball, Operator, Progress, Set, Settings, Solution, Status, WholeSpace};
 use varineq_kernels::vector;
 
 use self::loss::Objective;
@@ -167,6 +168,14 @@ impl<'a> Fit<'a> {
         cluster.exchange.add(&mut objective);
         Ok(found.map(|(mut solution, rounds)| {
             solution.seconds = started.elapsed().as_secs_f64();
+            // One row on the wrong side would alone add ln 2 to the sum of the losses.
+            let separated = self.loss == Loss::Logistic && rows * objective[0] < LN_2;
+            if separated && self.lambda == 0.0 && self.radius.is_none() && solution.is_solved() {
+                solution.status = Status::Diverged;
+                solution.message =
+                    "x separates the labels, so the loss has no minimum; give λ > 0 or a radius"
+                        .into();
+            }
             Fitted { solution, objective: objective[0], rounds }
         }))
     }
@@ -229,9 +238,9 @@ impl<'a> Fit<'a> {
             }
         };
         let geometry = |given: bool| match self.gamma {
-            None if given => {
-                Err(missing("γ, a bound on how far the first shard's Hessian is from the mean"))
-            }
+            None if given => Err(missing(
+                "γ (gamma), a bound on how far the first shard's Hessian is from the mean",
+            )),
             _ => dense().and_then(|()| Ok(Similarity::new(set, local, gamma)?)),
         };
         let mu = self.lambda / (self.lambda + gamma);

@@ -1,5 +1,6 @@
 //! Typed access to a TOML document, with a line for every fault and no key left unread.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
@@ -10,13 +11,15 @@ use varineq::Matrix;
 use crate::error::{Fault, quoted};
 use crate::formula::Placed;
 use crate::number::Range;
-use crate::{NamedMatrix, read_bounds, read_vector};
+use crate::{NamedMatrix, Order};
 
-/// The text of the file, and the folder from which its paths count.
+/// The text of the file, the folder from which its paths count, and the names and files met so far.
 #[derive(Clone, Copy)]
 pub(super) struct Source<'a> {
     pub text: &'a str,
     pub folder: &'a Path,
+    pub order: &'a Order,
+    pub files: &'a RefCell<Vec<PathBuf>>,
 }
 
 impl Source<'_> {
@@ -50,7 +53,9 @@ impl<'a> Table<'a> {
     }
 
     pub fn get(&mut self, key: &'static str) -> Option<Value<'a>> {
-        self.known.push(key);
+        if !self.known.contains(&key) {
+            self.known.push(key);
+        }
         self.entries.get(key).map(|value| Value { source: self.source, key, value })
     }
 
@@ -59,7 +64,7 @@ impl<'a> Table<'a> {
             let present: Vec<_> =
                 self.entries.keys().take(8).map(|key| quoted(key.get_ref())).collect();
             self.fault(format!(
-                "`{key}` is missing; the keys here are {}",
+                "`{key}` is missing; the keys given are {}",
                 if present.is_empty() { "none".into() } else { present.join(", ") }
             ))
         })
@@ -150,6 +155,11 @@ impl<'a> Value<'a> {
         self.sized(self.list(|name| Ok(name.text()?.to_owned()))?, len)
     }
 
+    /// Refuses `names` of this value that stand in another order elsewhere.
+    pub fn in_order(self, names: Option<&[String]>) -> Result<(), Fault> {
+        self.source.order.check(names).map_err(|cause| self.fault(cause))
+    }
+
     pub fn sized<T>(self, items: Vec<T>, len: usize) -> Result<Vec<T>, Fault> {
         if items.len() == len {
             Ok(items)
@@ -192,7 +202,9 @@ impl<'a> Value<'a> {
     }
 
     fn path(self) -> Option<PathBuf> {
-        self.text().ok().map(|path| self.source.folder.join(path))
+        let path = self.source.folder.join(self.text().ok()?);
+        self.source.files.borrow_mut().push(path.clone());
+        Some(path)
     }
 
     /// A list, a path, or one number for all `len` entries.
@@ -200,8 +212,7 @@ impl<'a> Value<'a> {
         match (self.number_in(range), self.path()) {
             (Ok(number), _) => Ok(vec![number; len]),
             (_, Some(path)) => {
-                let read = if range == Range::Finite { read_vector } else { read_bounds };
-                read(path, len).map_err(|error| self.fault(error))
+                self.source.order.read(&path, len, range).map_err(|error| self.fault(error))
             }
             _ if self.value.get_ref().is_array() => {
                 self.sized(self.list(|entry| entry.number_in(range))?, len)

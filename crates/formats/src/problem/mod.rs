@@ -5,7 +5,8 @@ mod operator;
 mod options;
 mod set;
 
-use std::path::Path;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
 
 use toml::de::DeTable;
 use varineq::{Constraints, Distance, Game, Operator, Parameters, Settings, Solution, Solver};
@@ -16,7 +17,7 @@ use self::options::Options;
 use self::set::AnySet;
 use crate::error::Fault;
 use crate::text::with_text;
-use crate::{Error, NamedMatrix, Report};
+use crate::{Error, NamedMatrix, Order, Report};
 
 const FORMAT: u64 = 1;
 /// The largest problem file, in bytes. Large matrices belong in files of their own.
@@ -32,6 +33,7 @@ pub struct Problem {
     constraints: Constraints,
     constraint_names: Vec<String>,
     options: Options,
+    files: Vec<PathBuf>,
 }
 
 impl std::fmt::Debug for Problem {
@@ -50,7 +52,8 @@ impl Problem {
                     "the file is larger than the limit of 64 MiB; give matrices as paths",
                 ));
             }
-            let source = Source { text, folder: path.parent().unwrap_or(path) };
+            let (order, files) = (&Order::default(), &RefCell::default());
+            let source = Source { text, folder: path.parent().unwrap_or(path), order, files };
             let document = DeTable::parse(text).map_err(|error| {
                 let cause = format!("this is not valid TOML: {}", error.message());
                 error.span().map_or(Fault::new(&cause), |span| source.fault(span.start, &cause))
@@ -70,6 +73,9 @@ impl Problem {
         let Model { operator, names, mut game, set, mut constraints, start, mut constants } =
             root.require("operator")?.table(Model::read)?;
         let n = operator.dim();
+        if game.is_none() {
+            root.require("operator")?.in_order(names.as_deref())?;
+        }
         let set = match (root.get("set"), set) {
             (None, Some(set)) => set,
             (value, _) => {
@@ -94,7 +100,14 @@ impl Problem {
         }
         root.optional("method", |value| value.table(|table| options.read_method(table)))?;
         root.optional("solve", |value| value.table(|table| options.read_solve(table, n)))?;
-        Ok(Self { operator, names, game, set, constraints, constraint_names, options })
+        let files = root.source.files.take();
+        Ok(Self { operator, names, game, set, constraints, constraint_names, options, files })
+    }
+
+    /// The files that the problem points to.
+    #[doc(hidden)]
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The number of variables.

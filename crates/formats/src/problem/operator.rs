@@ -73,6 +73,8 @@ fn affine(table: &mut Table<'_>) -> Result<Model, Fault> {
     let value = table.require("matrix")?;
     let NamedMatrix { matrix, row_names, column_names } = value.matrix(read_matrix)?;
     let n = matrix.rows();
+    value.in_order(column_names.as_deref())?;
+    value.in_order(row_names.as_deref())?;
     let offset =
         table.optional("offset", |offset| offset.vector(n, Range::Finite))?.unwrap_or(vec![0.0; n]);
     let operator = Affine::new(matrix, offset).map_err(|error| value.fault(error))?;

@@ -83,7 +83,9 @@ pub(super) fn constraints(
     names: &mut Vec<String>,
 ) -> Result<Constraints, Fault> {
     let rows = table.require("matrix")?;
-    let NamedMatrix { matrix, row_names, .. } = rows.matrix(read_matrix)?;
+    let NamedMatrix { matrix, row_names, column_names } = rows.matrix(read_matrix)?;
+    rows.in_order(column_names.as_deref())?;
+    rows.in_order(row_names.as_deref())?;
     if matrix.columns() != n {
         return Err(rows.fault(format!(
             "a row has {} entries, but there are {n} variables",

@@ -5,7 +5,7 @@ mod dialect;
 use std::borrow::Cow;
 
 use self::dialect::{Separator, decimal_mark, is_number};
-use crate::error::Fault;
+use crate::error::{Fault, quoted};
 use crate::grid::{Entries, Grid};
 use crate::number::{Range, parse_grouped};
 use crate::text::{self, trim};
@@ -92,8 +92,10 @@ fn read(lines: &[(usize, &str)], separator: Separator, range: Range) -> Result<G
     let last = lines.last().map_or(Vec::new(), |line| filled(separator, line.1));
     let top = lines.iter().position(|line| !is_heading(&filled(separator, line.1), &last));
     let Some((headings, body)) = top.map(|top| lines.split_at(top)) else {
-        let cause = "the file holds no row of numbers";
-        return Err(lines.last().map_or(Fault::new(cause), |line| Fault::at(line.0, cause)));
+        let word = last.iter().rfind(|cell| !is_number(cell));
+        let example = word.map_or(String::new(), |cell| format!("; {} is no number", quoted(cell)));
+        let cause = format!("the file holds no row of numbers{example}");
+        return Err(lines.last().map_or(Fault::new(&cause), |line| Fault::at(line.0, &cause)));
     };
     let mut above = headings.iter().rev().map(|line| filled(separator, line.1));
     let mut heading = above.next().unwrap_or_default();
@@ -137,6 +139,10 @@ fn read(lines: &[(usize, &str)], separator: Separator, range: Range) -> Result<G
     } else {
         '.'
     };
+
+    if mark == ',' && [',', ' '].contains(&separator.0) {
+        tracing::warn!("a cell such as `1,5` is read as the number 1.5, not as a pair of numbers");
+    }
 
     let mut values = Vec::new();
     for &(line, content) in body {

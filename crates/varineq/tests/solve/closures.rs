@@ -175,3 +175,10 @@ fn kinks_flats_and_far_domains_do_not_mislead() {
     assert!(solution.is_solved());
     assert_close(&solution.x, &[0.0, 0.5], 1e-4);
 }
+
+#[test]
+fn an_entry_that_the_closure_never_writes_is_reported() {
+    let forgetful = varineq::from_fn(2, |x, f| f[0] = x[0] - 2.0);
+    let error = varineq::solve(forgetful, varineq::Orthant::new(2)).unwrap_err();
+    assert!(error.to_string().contains("did not set out[1]"), "{error}");
+}
