@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::error::{Fault, quoted};
 use crate::number::Range;
 use crate::text::with_bytes;
-use crate::{Error, read};
+use crate::{Error, NamedMatrix, read};
 
 /// The positions of the names met so far in the files of one problem, by the length of their list.
 #[derive(Debug, Default)]
@@ -15,7 +15,7 @@ pub struct Order(RefCell<HashMap<(usize, String), usize>>);
 
 impl Order {
     /// Notes `names`, or says which of them stood elsewhere in an earlier list of that length.
-    pub fn check(&self, names: Option<&[String]>) -> Result<(), String> {
+    pub(crate) fn check(&self, names: Option<&[String]>) -> Result<(), String> {
         let (names, mut known) = (names.unwrap_or_default(), self.0.borrow_mut());
         for (place, name) in names.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
             let first = *known.entry((names.len(), name.clone())).or_insert(place);
@@ -29,6 +29,12 @@ impl Order {
             }
         }
         Ok(())
+    }
+
+    /// The same for the names of the columns, and then of the rows.
+    pub fn check_matrix(&self, table: &NamedMatrix) -> Result<(), String> {
+        self.check(table.column_names.as_deref())?;
+        self.check(table.row_names.as_deref())
     }
 
     /// [`read_vector`](crate::read_vector), with a check of its names.

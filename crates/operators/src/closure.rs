@@ -22,23 +22,15 @@ pub fn try_from_fn<E: Into<Failure>>(
     dim: usize,
     mut f: impl FnMut(&[f64], &mut [f64]) -> Result<(), E>,
 ) -> impl Operator {
-    let mut first = true;
-    let f = move |x: &[f64], out: &mut [f64]| {
-        if !first {
-            return f(x, out).map_err(Into::into);
-        }
-        out.fill(f64::from_bits(UNWRITTEN));
-        f(x, out).map_err(Into::into)?;
-        let unwritten = out.iter().position(|entry| entry.to_bits() == UNWRITTEN);
-        first = unwritten.is_some();
-        unwritten.map_or(Ok(()), |i| Err(format!("the closure did not set out[{i}]").into()))
-    };
-    Closure { dim, f }
+    let f = move |x: &[f64], out: &mut [f64]| f(x, out).map_err(Into::into);
+    Closure { dim, f, checked: false }
 }
 
 struct Closure<F> {
     dim: usize,
     f: F,
+    /// Whether a call has been seen to write every entry.
+    checked: bool,
 }
 
 impl<F: FnMut(&[f64], &mut [f64]) -> Result<(), Failure>> Operator for Closure<F> {
@@ -47,6 +39,15 @@ impl<F: FnMut(&[f64], &mut [f64]) -> Result<(), Failure>> Operator for Closure<F
     }
 
     fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-        (self.f)(x, out)
+        if self.checked {
+            return (self.f)(x, out);
+        }
+        out.fill(f64::from_bits(UNWRITTEN));
+        (self.f)(x, out)?;
+        if let Some(i) = out.iter().position(|entry| entry.to_bits() == UNWRITTEN) {
+            return Err(format!("the closure did not set out[{i}]").into());
+        }
+        self.checked = true;
+        Ok(())
     }
 }

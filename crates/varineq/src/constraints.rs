@@ -121,7 +121,6 @@ impl Solver<'_> {
         for matrix in &constraints.matrices {
             Invalid::check_size("a row of the constraints", matrix.columns(), n)?;
         }
-        Invalid::check_size("a point of the set", set.dim(), n)?;
         let mut counted = Counted::new(&mut operator);
         let (slope, probes) = (typical_slope(&mut counted, &set, self.length)?, counted.count());
         let mut solver = self.reborrow();

@@ -49,9 +49,7 @@ pub fn run(args: &Arguments) -> Result<ExitCode, Failure> {
         .into());
     }
     let order = Order::default();
-    for names in [&table.column_names, &table.row_names] {
-        order.check(names.as_deref()).map_err(|cause| format!("{}: {cause}", args.m.display()))?;
-    }
+    order.check_matrix(&table).map_err(|cause| format!("{}: {cause}", args.m.display()))?;
     let operator = Affine::new(table.matrix, order.read_vector(&args.q, n)?)?;
     let bounds = BoxSet::new(bounds(&args.lower, n, &order)?, bounds(&args.upper, n, &order)?)?;
     let solution =

@@ -242,8 +242,8 @@ impl<S: Set> Measure for NaturalResidual<S> {
         let changes = self.changes(operator, x, fx)?;
         let own = self.own_changes(operator, x, fx, &changes)?;
         let common = vector::norm_inf(&changes).min(self.largest_size);
-        // Where F is constant any step tells the same, and a longer one would only add rounding.
         let mut scales = vec![0.0; x.len()];
+        // Where F is constant any step tells the same, and a longer one would only add rounding.
         vector::map(&mut scales, [&own, &self.sizes, fx], move |[change, size, f]| {
             (ROW_SLACK * change.min(size)).min(common).max(1e-6 * f.abs()).max(f64::from_bits(1))
         });

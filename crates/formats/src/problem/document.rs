@@ -11,7 +11,7 @@ use varineq::Matrix;
 use crate::error::{Fault, quoted};
 use crate::formula::Placed;
 use crate::number::Range;
-use crate::{NamedMatrix, Order};
+use crate::{NamedMatrix, Order, read_matrix};
 
 /// The text of the file, the folder from which its paths count, and the names and files met so far.
 #[derive(Clone, Copy)]
@@ -53,9 +53,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn get(&mut self, key: &'static str) -> Option<Value<'a>> {
-        if !self.known.contains(&key) {
-            self.known.push(key);
-        }
+        self.known.push(key);
         self.entries.get(key).map(|value| Value { source: self.source, key, value })
     }
 
@@ -219,6 +217,13 @@ impl<'a> Value<'a> {
             }
             (Err(fault), _) => Err(fault),
         }
+    }
+
+    /// A [`Value::matrix`] whose names must keep the order that they have elsewhere.
+    pub fn ordered_matrix(self) -> Result<NamedMatrix, Fault> {
+        let table = self.matrix(read_matrix)?;
+        self.source.order.check_matrix(&table).map_err(|cause| self.fault(cause))?;
+        Ok(table)
     }
 
     /// A list of rows, a single row, or a path for `read`.

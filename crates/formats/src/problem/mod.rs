@@ -70,11 +70,12 @@ impl Problem {
             format => Err(value
                 .fault(format!("the file has format {format}, and this version reads {FORMAT}"))),
         })?;
+        let model = root.require("operator")?;
         let Model { operator, names, mut game, set, mut constraints, start, mut constants } =
-            root.require("operator")?.table(Model::read)?;
+            model.table(Model::read)?;
         let n = operator.dim();
         if game.is_none() {
-            root.require("operator")?.in_order(names.as_deref())?;
+            model.in_order(names.as_deref())?;
         }
         let set = match (root.get("set"), set) {
             (None, Some(set)) => set,

@@ -10,7 +10,7 @@ use super::document::{Table, Value};
 use super::set::AnySet;
 use crate::error::Fault;
 use crate::number::Range;
-use crate::{NamedMatrix, formula, read_game, read_matrix};
+use crate::{NamedMatrix, formula, read_game};
 
 /// An operator, with whatever else comes with it.
 pub(super) struct Model {
@@ -71,10 +71,8 @@ fn formulas(table: &mut Table<'_>) -> Result<Model, Fault> {
 
 fn affine(table: &mut Table<'_>) -> Result<Model, Fault> {
     let value = table.require("matrix")?;
-    let NamedMatrix { matrix, row_names, column_names } = value.matrix(read_matrix)?;
+    let NamedMatrix { matrix, row_names, column_names } = value.ordered_matrix()?;
     let n = matrix.rows();
-    value.in_order(column_names.as_deref())?;
-    value.in_order(row_names.as_deref())?;
     let offset =
         table.optional("offset", |offset| offset.vector(n, Range::Finite))?.unwrap_or(vec![0.0; n]);
     let operator = Affine::new(matrix, offset).map_err(|error| value.fault(error))?;

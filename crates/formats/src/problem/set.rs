@@ -6,9 +6,9 @@ use varineq::geometry::LpBall;
 use varineq::{Ball, BoxSet, Constraints, HalfSpace, Orthant, Product, Set, Simplex, WholeSpace};
 
 use super::document::{Table, Value};
+use crate::NamedMatrix;
 use crate::error::Fault;
 use crate::number::Range::{Bounds, Finite};
-use crate::{NamedMatrix, read_matrix};
 
 pub(super) type AnySet = Arc<dyn Set + Send + Sync>;
 
@@ -83,9 +83,7 @@ pub(super) fn constraints(
     names: &mut Vec<String>,
 ) -> Result<Constraints, Fault> {
     let rows = table.require("matrix")?;
-    let NamedMatrix { matrix, row_names, column_names } = rows.matrix(read_matrix)?;
-    rows.in_order(column_names.as_deref())?;
-    rows.in_order(row_names.as_deref())?;
+    let NamedMatrix { matrix, row_names, .. } = rows.ordered_matrix()?;
     if matrix.columns() != n {
         return Err(rows.fault(format!(
             "a row has {} entries, but there are {n} variables",
