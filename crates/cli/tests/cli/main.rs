@@ -3,6 +3,7 @@
 mod fits;
 mod manual;
 mod problems;
+mod released;
 mod solving;
 
 use std::path::Path;
