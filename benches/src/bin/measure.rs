@@ -135,7 +135,7 @@ fn scaling() -> Result {
             },
         ))?;
         let (step, entries, vector) =
-            (1e3 * (times[60] - times[20]) / 40.0, matrix.stored(), 8e-6 * dim as f64);
+            (1e3 * (times[60] - times[20]) / 40.0, matrix.storage().values(), 8e-6 * dim as f64);
         let (read, size) = (read(entries), 8e-6 * entries.len() as f64);
         println!(
             "{name}: entries {size:.0} MB, solver {peak:.0} MB = {:.0} vectors, step {step:.2} ms = {:.1} reads",

@@ -1,41 +1,9 @@
-//! The commands and the flags that they share.
+//! The flags that the commands share.
 
 use std::path::PathBuf;
 
-use clap::{ArgAction, Args, Parser, Subcommand};
+use clap::{ArgAction, Args};
 use varineq::Solver;
-
-use crate::commands::{fit, game, lcp, solve, traffic};
-
-/// Solves variational inequalities: games, complementarity problems and equilibria.
-#[derive(Debug, Parser)]
-#[command(
-    name = "varineq",
-    version,
-    after_help = "Exit code: 0 for `solved` or `noise-level`, 1 for any other status, 2 for bad input."
-)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Debug, Subcommand)]
-pub enum Command {
-    /// Solve a two-player zero-sum game; the row player maximises
-    Game(game::Arguments),
-    /// Solve the complementarity problem for F = Mx + q on a box, by default x ≥ 0
-    Lcp(lcp::Arguments),
-    /// Solve the problem in a file: any operator on any set
-    Solve(solve::Arguments),
-    /// Run several methods on a problem file: those in --method A,B,…, or all that apply
-    Compare(solve::Arguments),
-    /// Find the traffic equilibrium of a road network
-    Traffic(traffic::Arguments),
-    /// Ridge or logistic regression on shards of data, held by threads or MPI ranks
-    Fit(fit::Arguments),
-    /// List the methods, with what each assumes and needs
-    Methods,
-}
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Solver")]

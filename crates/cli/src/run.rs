@@ -69,7 +69,9 @@ impl Shared {
         if let Some(seconds) = self.time_limit {
             settings = settings.time_limit(seconds);
         }
-        settings.history(self.history.is_some() || self.plot.is_some())
+        settings
+            .history(self.history.is_some() || self.plot.is_some())
+            .interrupt(progress::INTERRUPT.clone())
     }
 
     /// Puts the flags on top of `solver` and `settings`. A start may have any of the `lengths`.

@@ -5,7 +5,11 @@ use varineq_geometry::{Error as Invalid, Euclidean, Geometry, Point, PointMut, S
 use varineq_kernels::vector;
 use varineq_operators::{Affine, Bilinear, Failure, Operator, Structure, from_fn};
 
-use crate::Error;
+use crate::{Error, central_point};
+
+/// A point this far outside the set, for the size of the points there, is taken for one that was rounded to a few
+/// digits, and is projected. Any further it is an error.
+const OUTSIDE: f64 = 1e-3;
 
 /// Bounds on a supremum. Where it can be computed they are equal but for rounding.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -80,6 +84,13 @@ impl<'a> Supremum<'a> {
         x: &[f64],
     ) -> Result<Self, Error> {
         Invalid::check_vector("the point", x, operator.dim())?;
+        let mut nearest = x.to_vec();
+        Invalid::check_size("a point of the set", geometry.set().dim(), x.len())?;
+        geometry.set().project(&mut nearest);
+        let distance = vector::distance(x, &nearest);
+        let size = vector::norm(&nearest).max(vector::norm(&central_point(geometry.set(), 1.0)));
+        let inside = distance <= OUTSIDE * size;
+        Invalid::check("the distance of the point from the set", distance, inside, "0")?;
         let x = Point::new(geometry, x)?;
         Ok(Self { value: vec![0.0; operator.dim()], operator, geometry, mu, x })
     }

@@ -1,5 +1,6 @@
 //! L and μ of a matrix.
 
+use varineq_kernels::deadline;
 use varineq_kernels::factor::symmetric_eigen;
 use varineq_kernels::vector::{self, scattered};
 use varineq_operators::Matrix;
@@ -17,7 +18,8 @@ pub fn matrix_norm(matrix: &Matrix) -> f64 {
         vector::update(&mut image, [], move |image, []| image / size);
         matrix.mul_transposed(&image, out);
         vector::update(out, [], move |out, []| out / size);
-    });
+    })
+    .unwrap_or((f64::NAN, f64::NAN));
     size * greatest.max(0.0).sqrt()
 }
 
@@ -31,7 +33,8 @@ pub fn matrix_modulus(matrix: &Matrix) -> f64 {
         matrix.mul(x, &mut image);
         matrix.mul_transposed(x, out);
         vector::update(out, [&image], move |a, [b]| 0.5 * (a / size + b / size));
-    });
+    })
+    .unwrap_or((f64::NAN, f64::NAN));
     if least.abs() <= 1e-13 * greatest.max(1.0) { 0.0 } else { size * least }
 }
 
@@ -40,16 +43,17 @@ fn magnitude(matrix: &Matrix) -> f64 {
     greatest.max(-least).max(f64::MIN_POSITIVE)
 }
 
-/// An interval around the spectrum of the symmetric map `mul`; NaN if it cannot be found.
-fn extreme_eigenvalues(n: usize, mut mul: impl FnMut(&[f64], &mut [f64])) -> (f64, f64) {
+/// An interval around the spectrum of the symmetric map `mul`, if it can be found.
+fn extreme_eigenvalues(n: usize, mut mul: impl FnMut(&[f64], &mut [f64])) -> Option<(f64, f64)> {
     let k = n.min(DIRECT);
+    let mut mul = |x: &[f64], out: &mut [f64]| (!deadline::passed()).then(|| mul(x, out));
     let (mut reduced, mut coupling) = (vec![0.0; k * k], 0.0);
     let [mut v, mut previous, mut next] = [(); 3].map(|()| vec![0.0; n]);
     if n == k {
         for (j, row) in reduced.chunks_mut(n).enumerate() {
             v.fill(0.0);
             v[j] = 1.0;
-            mul(&v, row);
+            mul(&v, row)?;
         }
     } else {
         next.iter_mut().enumerate().for_each(|(i, entry)| *entry = scattered(i));
@@ -60,7 +64,7 @@ fn extreme_eigenvalues(n: usize, mut mul: impl FnMut(&[f64], &mut [f64])) -> (f6
             let from = if coupling > 0.0 { &next } else { &previous };
             let length = vector::norm(from);
             vector::map(&mut v, [from], move |[entry]| entry / length);
-            mul(&v, &mut next);
+            mul(&v, &mut next)?;
             vector::update(&mut next, [&previous], move |next, [previous]| {
                 next - coupling * previous
             });
@@ -73,7 +77,7 @@ fn extreme_eigenvalues(n: usize, mut mul: impl FnMut(&[f64], &mut [f64])) -> (f6
             coupling = Some(vector::norm(&next)).filter(|&norm| norm > 1e-13).unwrap_or(0.0);
         }
     }
-    let Some((values, vectors)) = symmetric_eigen(k, &reduced) else { return (f64::NAN, f64::NAN) };
+    let (values, vectors) = symmetric_eigen(k, &reduced)?;
     let error = |j: usize| coupling * vectors[j * k + k - 1].abs();
-    (values[0] - error(0), values[k - 1] + error(k - 1))
+    Some((values[0] - error(0), values[k - 1] + error(k - 1)))
 }

@@ -7,21 +7,7 @@ use varineq::operators::Failure;
 use varineq_kernels::vector;
 
 use crate::Error;
-
-/// The two collective operations that everything here is made of.
-pub(crate) trait Exchange {
-    /// Gives every rank the `values` of rank 0.
-    fn broadcast(&self, values: &mut [f64]);
-    /// Gives every rank the sum of all ranks' `values`.
-    fn add(&self, values: &mut [f64]);
-}
-
-struct Alone;
-
-impl Exchange for Alone {
-    fn broadcast(&self, _: &mut [f64]) {}
-    fn add(&self, _: &mut [f64]) {}
-}
+use crate::exchange::{Alone, Exchange};
 
 /// The longest message that one rank passes to the others, in bytes.
 const MESSAGE: usize = 2000;
@@ -61,7 +47,11 @@ impl Cluster {
         match variables.into_iter().find_map(std::env::var_os) {
             None => Ok(Self::alone()),
             #[cfg(feature = "mpi")]
-            Some(_) => crate::ranks::join(),
+            Some(_) => crate::ranks::Ranks::join().map(|(rank, size, ranks)| Self {
+                rank,
+                size,
+                exchange: Box::new(ranks),
+            }),
             #[cfg(not(feature = "mpi"))]
             Some(size) if size == "1" => Ok(Self::alone()),
             #[cfg(not(feature = "mpi"))]

@@ -17,6 +17,7 @@
 
 mod cluster;
 mod error;
+mod exchange;
 mod fit;
 #[cfg(feature = "mpi")]
 mod ranks;

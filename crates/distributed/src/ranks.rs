@@ -7,20 +7,23 @@ use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
 use mpi::traits::{Communicator, CommunicatorCollectives, Root};
 
-use crate::cluster::Exchange;
-use crate::{Cluster, Error};
+use crate::Error;
+use crate::exchange::Exchange;
 
-struct Ranks {
+pub(crate) struct Ranks {
     universe: Universe,
     outgoing: RefCell<Vec<f64>>,
 }
 
-pub(crate) fn join() -> Result<Cluster, Error> {
-    // Parts may use threads, but only this one talks to MPI.
-    let (universe, _) = mpi::initialize_with_threading(Threading::Funneled)
-        .ok_or_else(|| Error::Setup("MPI was already started".into()))?;
-    let (rank, size) = (universe.world().rank() as usize, universe.world().size() as usize);
-    Ok(Cluster { rank, size, exchange: Box::new(Ranks { universe, outgoing: RefCell::default() }) })
+impl Ranks {
+    /// Starts MPI. Also returns the rank of this process, and the number of ranks.
+    pub fn join() -> Result<(usize, usize, Self), Error> {
+        // Parts may use threads, but only this one talks to MPI.
+        let (universe, _) = mpi::initialize_with_threading(Threading::Funneled)
+            .ok_or_else(|| Error::Setup("MPI was already started".into()))?;
+        let (rank, size) = (universe.world().rank() as usize, universe.world().size() as usize);
+        Ok((rank, size, Self { universe, outgoing: RefCell::default() }))
+    }
 }
 
 impl Exchange for Ranks {

@@ -1,5 +1,7 @@
 //! Parts on threads.
 
+use std::time::{Duration, Instant};
+
 use rayon::prelude::*;
 use varineq::Operator;
 use varineq::geometry::Error as Invalid;
@@ -8,12 +10,21 @@ use varineq_kernels::vector;
 
 use crate::Error;
 
-/// Σ weight · part. The parts are evaluated side by side in the current rayon pool and added in
-/// order, so the number of threads changes no bit.
+/// About what it costs to hand an evaluation to the pool.
+const HANDOFF: Duration = Duration::from_micros(50);
+/// The time that threads must promise to save. One slow call, as after a page fault, is not enough.
+const PATIENCE: Duration = Duration::from_millis(20);
+
+/// Σ weight · part. The parts are added in order, so the number of threads changes no bit.
+///
+/// Once they have proved slow enough to repay it, they are evaluated side by side in the current
+/// rayon pool. The dimension says nothing of that: a part in one variable may sum over much data.
 #[derive(Clone, Debug)]
 pub struct Sum<P> {
     /// Each weight and part, with room for its value.
     parts: Vec<(f64, P, Vec<f64>)>,
+    /// The time of the evaluations so far, beyond a hand-off for each.
+    spent: Duration,
 }
 
 impl<P: Operator + Send> Sum<P> {
@@ -31,7 +42,7 @@ impl<P: Operator + Send> Sum<P> {
             Invalid::check_nonnegative("the weight of a part", *weight)?;
             Invalid::check_size("the value of a part", part.dim(), parts[0].1.dim())?;
         }
-        Ok(Self { parts })
+        Ok(Self { parts, spent: Duration::ZERO })
     }
 }
 
@@ -41,8 +52,17 @@ impl<P: Operator + Send> Operator for Sum<P> {
     }
 
     fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-        let outcomes = self.parts.par_iter_mut().map(|(_, part, value)| part.evaluate(x, value));
-        outcomes.reduce(|| Ok(()), Result::and)?;
+        let evaluate = |(_, part, value): &mut (f64, P, Vec<f64>)| part.evaluate(x, value);
+        let mut waiting = &mut self.parts[..];
+        while !waiting.is_empty() && (self.spent < PATIENCE || waiting.len() == 1) {
+            let started = Instant::now();
+            evaluate(&mut waiting[0])?;
+            waiting = &mut waiting[1..];
+            self.spent = self.spent.saturating_add(started.elapsed()).saturating_sub(HANDOFF);
+        }
+        if !waiting.is_empty() {
+            waiting.par_iter_mut().map(evaluate).reduce(|| Ok(()), Result::and)?;
+        }
         out.fill(0.0);
         for &(weight, _, ref value) in &self.parts {
             vector::update(out, [value], move |sum, [value]| sum + weight * value);

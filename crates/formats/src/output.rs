@@ -55,10 +55,15 @@ pub fn write_whole(path: impl AsRef<Path>, contents: &[u8]) -> Result<(), Error>
     write().map_err(|error| failed(path, error))
 }
 
-/// Writes the measurements of one or more solves as CSV.
+/// Writes the measurements of one or more solves as CSV. For one solve, the last column is the
+/// method that took each step. For several it tells them apart, by the method of each result.
 pub fn write_history(path: impl AsRef<Path>, solutions: &[&Solution]) -> Result<(), Error> {
-    let rows = solutions.iter().flat_map(|Solution { method, history, .. }| {
-        history.iter().map(move |record| {
+    let rows = solutions.iter().flat_map(|solution| {
+        solution.history.iter().map(move |record| {
+            let method = match solutions.len() {
+                1 => solution.method_at(record.iteration),
+                _ => &solution.method,
+            };
             (record.iteration, record.evaluations, record.seconds, record.measure, method)
         })
     });

@@ -15,6 +15,7 @@
 //! assert_eq!(vector::norm(&z), 5.0);
 //! ```
 
+pub mod deadline;
 mod dense;
 #[cfg(feature = "factor")]
 mod exchange;
@@ -22,6 +23,7 @@ mod exchange;
 pub mod factor;
 mod simd;
 mod sparse;
+mod storage;
 pub mod threads;
 pub mod vector;
 
@@ -29,3 +31,4 @@ pub use dense::{Dense, Rows};
 #[cfg(feature = "factor")]
 pub use exchange::Exchange;
 pub use sparse::Sparse;
+pub use storage::Storage;

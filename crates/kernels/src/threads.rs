@@ -28,7 +28,7 @@ pub(crate) fn join<A: Send, B: Send>(
     a: impl FnOnce() -> A + Send,
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if threaded { rayon::join(a, b) } else { (a(), b()) }
+    if threaded { crate::deadline::suspended(|| rayon::join(a, b)) } else { (a(), b()) }
 }
 
 /// A rule for halving a range of indices until the pieces are short.

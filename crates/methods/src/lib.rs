@@ -26,9 +26,14 @@ mod method;
 mod oracle;
 mod papers;
 mod relaxation;
+#[doc(hidden)]
+pub mod run;
+mod settings;
+mod solution;
+mod stall;
 
 pub use anderson::Anderson;
-pub use driver::{Driver, Progress, Record, Settings, Solution, Status};
+pub use driver::Driver;
 pub use error::Error;
 pub use factorizing::InteriorPoint;
 pub use halpern::Halpern;
@@ -40,3 +45,5 @@ pub use papers::{
     RegularizedExtragradient, Schedule, Smoothness, Tseng,
 };
 pub use relaxation::Relaxation;
+pub use settings::Settings;
+pub use solution::{Progress, Record, Solution, Status};

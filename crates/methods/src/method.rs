@@ -36,6 +36,11 @@ pub trait Method {
         None
     }
 
+    /// A direction that may prove that there is no solution, if the last step found one.
+    fn ray(&self) -> Option<&[f64]> {
+        None
+    }
+
     /// Reports the method's own quantities, such as its step size, by name.
     fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {
         let _ = report;
@@ -49,7 +54,7 @@ pub trait Method {
     }
 
     /// Whether the method ends the run itself, with [`Step::NoiseLevel`]. What the measure says of
-    /// an inexact operator on the way then counts for nothing.
+    /// an inexact operator then counts for nothing: the last point is returned, and never as solved.
     fn has_stopping_rule(&self) -> bool {
         false
     }

@@ -1,7 +1,7 @@
 //! A method's access to the operator.
 
 use varineq_geometry::{Error as Invalid, Point};
-use varineq_kernels::vector;
+use varineq_kernels::{deadline, vector};
 use varineq_operators::{Counted, Operator};
 
 use crate::Error;
@@ -24,14 +24,14 @@ impl<'a> Oracle<'a> {
     /// the first.
     pub fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Error> {
         Invalid::check_size("a point of the set", x.len(), self.operator.dim())?;
-        self.operator.evaluate(x, out)?;
+        deadline::suspended(|| self.operator.evaluate(x, out))?;
         self.check(out)
     }
 
     /// [`Oracle::evaluate`] at a point of a geometry.
     pub fn evaluate_at(&mut self, point: &Point, out: &mut [f64]) -> Result<(), Error> {
         Invalid::check_size("a point of the set", point.x().len(), self.operator.dim())?;
-        self.operator.evaluate_at(point.view(), out)?;
+        deadline::suspended(|| self.operator.evaluate_at(point.view(), out))?;
         self.check(out)
     }
 

@@ -3,8 +3,8 @@
 use std::mem::swap;
 
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
-use varineq_kernels::vector;
-use varineq_operators::{Affine, Operator, Storage};
+use varineq_kernels::{Storage, vector};
+use varineq_operators::{Affine, Operator};
 
 use crate::anderson::memory::Memory;
 use crate::{Error, Method, Oracle, Step};
@@ -13,6 +13,12 @@ use crate::{Error, Method, Oracle, Step};
 const DEPTH: usize = 8;
 /// The step that ends the first stretch with one ω. Each further stretch doubles the run.
 const FIRST_STRETCH: u64 = 6;
+/// A stretch is fast if its residual falls to this share.
+const FAST: f64 = 1e-3;
+/// Two values of ω work alike if the ratio of their distances from 2 is in this range.
+const SAME_OMEGA: std::ops::Range<f64> = 0.7..1.4;
+/// The sweeps diverge if their residual grows by this factor within a stretch.
+const DIVERGENCE: f64 = 1e3;
 
 /// The method for F = Mx + q on a box, where M has a positive diagonal and is not far from
 /// symmetric, as in contact and free-boundary problems.
@@ -20,7 +26,7 @@ const FIRST_STRETCH: u64 = 6;
 /// Its map T sets xᵢ ← Π(xᵢ − ωFᵢ(x)/Mᵢᵢ) for each i in turn, forwards and then backwards, which
 /// counts as two evaluations. Anderson acceleration of T is dropped where it raises ‖T(x) − x‖.
 /// ω starts at 1 and is fitted to the way covered, up to a limit that the skew part of M sets.
-/// The steps are stuck once they stop making progress, which a monotone M does not rule out.
+/// A monotone M alone does not make the steps converge.
 #[derive(Clone, Debug)]
 pub struct Relaxation {
     operator: Affine,
@@ -127,7 +133,7 @@ impl Relaxation {
         let (v, mut squares) = (&self.mark, [0.0; 2]);
         for (i, &r) in self.reciprocals.iter().enumerate().filter(|entry| v[entry.0] != 0.0) {
             let mut sum = v[i];
-            self.operator.matrix().for_each_in_row(i, |j, entry| {
+            self.operator.matrix().storage().for_each_in_row(i, |j, entry| {
                 sum += if j > i { 2.0 * r * entry * v[j] } else { 0.0 };
             });
             squares = [squares[0] + sum * sum / r, squares[1] + v[i] * v[i] / r];
@@ -135,17 +141,16 @@ impl Relaxation {
         (2.0 / (1.0 + (squares[0] / squares[1]).sqrt())).max(1.0).min(self.highest)
     }
 
-    /// Ends a stretch. Returns whether more steps are worth taking.
-    fn end_stretch(&mut self) -> bool {
+    /// Ends a stretch, with a new ω if the way covered calls for one.
+    fn end_stretch(&mut self) {
         let (fall, omega) = (self.norm / self.first_norm, self.best_omega());
         vector::copy(&mut self.mark, &self.images[0]);
         (self.review, self.first_norm) = (2 * self.steps, self.norm);
         // A new ω costs the memory, so a fast run keeps the old one.
-        if fall > 1e-3 && !(0.7..1.4).contains(&((2.0 - omega) / (2.0 - self.omega))) {
+        if fall > FAST && !SAME_OMEGA.contains(&((2.0 - omega) / (2.0 - self.omega))) {
             (self.omega, self.first_norm) = (omega, f64::NAN);
             self.fall_back();
         }
-        fall < 0.9 || self.steps < 8 * FIRST_STRETCH
     }
 }
 
@@ -162,7 +167,7 @@ impl Method for Relaxation {
             norm = self.sweep();
             f.charge(2);
         }
-        if norm == 0.0 || !norm.is_finite() || norm > 1e3 * self.first_norm {
+        if norm == 0.0 || !norm.is_finite() || norm > DIVERGENCE * self.first_norm {
             return Ok(Step::Stuck);
         }
         let ([old, new], [old_residual, new_residual]) = (&mut self.images, &mut self.residuals);
@@ -182,7 +187,10 @@ impl Method for Relaxation {
         (self.norm, self.first_norm) =
             (norm, if self.first_norm.is_nan() { norm } else { self.first_norm });
         f.evaluate(&self.images[0], &mut self.value)?;
-        Ok(if self.steps < self.review || self.end_stretch() { Step::Moved } else { Step::Stuck })
+        if self.steps >= self.review {
+            self.end_stretch();
+        }
+        Ok(Step::Moved)
     }
 
     fn point(&self) -> &[f64] {

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use varineq_geometry::{BoxSet, Error as Invalid};
 use varineq_kernels::vector;
 
+use crate::equilibrate::{cached, from_fit};
 use crate::{Error, Failure, Matrix, Operator, Structure};
 
 /// F(x) = Mx + q. It is monotone if M + Mᵀ is positive semidefinite. Clones share the data.
@@ -16,7 +17,7 @@ pub struct Affine {
 }
 
 /// The scales for the first box that they were asked for.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Fitted {
     bounds: BoxSet,
     scales: Arc<[f64]>,
@@ -48,11 +49,11 @@ impl Affine {
     #[doc(hidden)]
     pub fn equilibration(&self, bounds: &BoxSet) -> Arc<[f64]> {
         if let Some(scales) = self.matrix.own_scales() {
-            return scales.clone();
+            return scales;
         }
-        let fit = || crate::equilibrate::from_fit(&self.matrix, &self.offset, bounds).into();
-        let kept = self.fitted.get_or_init(|| Fitted { bounds: bounds.clone(), scales: fit() });
-        if kept.bounds == *bounds { kept.scales.clone() } else { fit() }
+        let fit = || from_fit(&self.matrix, &self.offset, bounds).into();
+        let kept = cached(&self.fitted, || Fitted { bounds: bounds.clone(), scales: fit() });
+        if kept.bounds == *bounds { kept.scales } else { fit() }
     }
 
     /// [`Affine::equilibration`] with a typical scale in place of each 0.

@@ -1,9 +1,9 @@
 //! The operator of a bilinear saddle problem.
 
 use varineq_geometry::Error as Invalid;
-use varineq_kernels::vector;
+use varineq_kernels::{Storage, vector};
 
-use crate::{Error, Failure, Matrix, Operator, Storage, Structure};
+use crate::{Error, Failure, Matrix, Operator, Structure};
 
 /// The operator of max over x, min over y, of xᵀAy − ⟨b, x⟩ + ⟨c, y⟩.
 ///

@@ -3,10 +3,12 @@
 //! Ruiz's iteration finds such a D, but there are many, and it stops at one near its start. So it
 //! starts from a D that does not depend on the units in which the variables are given.
 
-use varineq_geometry::BoxSet;
-use varineq_kernels::vector;
+use std::sync::OnceLock;
 
-use crate::{Matrix, Storage};
+use varineq_geometry::BoxSet;
+use varineq_kernels::{Storage, deadline, vector};
+
+use crate::Matrix;
 
 /// Each pass halves the logarithm of the imbalance, so this is enough for any finite matrix.
 const PASSES: usize = 24;
@@ -15,6 +17,14 @@ const FIT_STEPS: usize = 100;
 /// The weight of a bound in that fit. Bounds are often arbitrary, so they count only where
 /// nothing else tells the size of x.
 const BOUND_WEIGHT: f64 = 0.01;
+
+/// The value in `cache`, or else that of `compute`, which is kept unless it was cut short.
+pub(crate) fn cached<T: Clone>(cache: &OnceLock<T>, compute: impl FnOnce() -> T) -> T {
+    cache.get().cloned().unwrap_or_else(|| {
+        let value = compute();
+        if deadline::was_cut() { value } else { cache.get_or_init(|| value).clone() }
+    })
+}
 
 /// Starts from a unit diagonal. `None` if the diagonal has a zero.
 pub(crate) fn from_diagonal(matrix: &Matrix) -> Option<Vec<f64>> {
@@ -85,7 +95,7 @@ fn conjugate_gradients(
     let mut previous = f64::INFINITY;
     for _ in 0..FIT_STEPS {
         let energy = vector::sum([&residual, diagonal], |[r, d]| r * r / d);
-        if energy < 1e-5 {
+        if energy < 1e-5 || deadline::passed() {
             break;
         }
         vector::update(&mut direction, [&residual, diagonal], move |p, [r, d]| {
@@ -110,7 +120,8 @@ fn ruiz(matrix: &Matrix, mut scales: Vec<f64>) -> Vec<f64> {
             [&largest],
             |d, [size]| if size == 0.0 { 0.0 } else { d / size.sqrt() },
         );
-        if largest.iter().all(|&size| size == 0.0 || (0.85..1.15).contains(&size)) {
+        let balanced = largest.iter().all(|&size| size == 0.0 || (0.85..1.15).contains(&size));
+        if balanced || deadline::passed() {
             break;
         }
     }

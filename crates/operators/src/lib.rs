@@ -33,8 +33,6 @@ pub use counted::Counted;
 pub use error::Error;
 pub use inexact::{Inexact, Noise};
 pub use matrix::Matrix;
-#[doc(hidden)]
-pub use matrix::Storage;
 pub use operator::{Failure, Operator, Structure};
 pub use reductions::{equilibrium, minimization, saddle};
 pub use regularized::Regularized;

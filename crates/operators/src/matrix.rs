@@ -3,9 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use varineq_geometry::Error as Invalid;
-use varineq_kernels::{Dense, Sparse, vector};
+use varineq_kernels::{Dense, Sparse, Storage, vector};
 
 use crate::Error;
+use crate::equilibrate::{cached, from_diagonal};
 
 /// A real matrix with finite entries. It is immutable, and clones share the data.
 ///
@@ -22,13 +23,6 @@ struct Shared {
     transposed: OnceLock<Matrix>,
     scales: OnceLock<Option<Arc<[f64]>>>,
     extremes: OnceLock<(f64, f64)>,
-}
-
-#[allow(missing_docs)]
-#[derive(Debug, PartialEq)]
-pub enum Storage {
-    Dense(Dense),
-    Sparse(Sparse),
 }
 
 fn is_dense(rows: usize, columns: usize, nonzeros: usize) -> bool {
@@ -111,7 +105,7 @@ impl Matrix {
     }
 
     fn checked(self) -> Result<Self, Error> {
-        if vector::first_not_finite(self.stored()).is_none() {
+        if vector::first_not_finite(self.storage().values()).is_none() {
             return Ok(self);
         }
         let mut error = None;
@@ -136,43 +130,18 @@ impl Matrix {
     /// The entry in row `i` and column `j`, counted from 0. Panics outside the matrix.
     pub fn get(&self, i: usize, j: usize) -> f64 {
         assert!(i < self.rows() && j < self.columns());
-        match self.storage() {
-            Storage::Dense(dense) => dense.view().row(i)[j],
-            Storage::Sparse(sparse) => {
-                let (indices, values) = sparse.row(i);
-                indices.binary_search(&(j as u32)).map_or(0.0, |k| values[k])
-            }
-        }
+        self.storage().get(i, j)
     }
 
     /// Calls `f(row, column, value)` on each nonzero entry, row after row.
     #[inline]
-    pub fn for_each(&self, mut f: impl FnMut(usize, usize, f64)) {
-        (0..self.rows()).for_each(|i| self.for_each_in_row(i, |j, value| f(i, j, value)));
-    }
-
-    /// Calls `f(column, value)` on each nonzero entry of row `i`.
-    #[doc(hidden)]
-    #[inline]
-    pub fn for_each_in_row(&self, i: usize, mut f: impl FnMut(usize, f64)) {
-        match self.storage() {
-            Storage::Dense(dense) => {
-                let row = dense.view().row(i).iter().enumerate();
-                row.filter(|entry| *entry.1 != 0.0).for_each(|(j, &value)| f(j, value));
-            }
-            Storage::Sparse(sparse) => {
-                let (indices, values) = sparse.row(i);
-                indices.iter().zip(values).for_each(|(&j, &value)| f(j as usize, value));
-            }
-        }
+    pub fn for_each(&self, f: impl FnMut(usize, usize, f64)) {
+        self.storage().for_each(f);
     }
 
     /// `out = Ax`. Panics if a length does not fit.
     pub fn mul(&self, x: &[f64], out: &mut [f64]) {
-        match self.storage() {
-            Storage::Dense(dense) => dense.view().mul(x, out),
-            Storage::Sparse(sparse) => sparse.mul(x, out),
-        }
+        self.storage().mul(x, out);
     }
 
     /// `out = Aᵀy`. Panics if a length does not fit.
@@ -183,22 +152,10 @@ impl Matrix {
         }
     }
 
-    /// `out = |A|x`, where |A| holds the magnitudes of the entries.
-    #[doc(hidden)]
-    pub fn mul_magnitudes(&self, x: &[f64], out: &mut [f64]) {
-        for (i, out) in out.iter_mut().enumerate() {
-            *out = 0.0;
-            match self.storage() {
-                Storage::Dense(a) => *out = vector::sum([a.view().row(i), x], |[a, x]| a.abs() * x),
-                Storage::Sparse(_) => self.for_each_in_row(i, |j, a| *out += a.abs() * x[j]),
-            }
-        }
-    }
-
     /// The least and the greatest entry.
     pub fn extremes(&self) -> (f64, f64) {
         *self.0.extremes.get_or_init(|| {
-            let stored = self.stored();
+            let stored = self.storage().values();
             let (least, greatest) =
                 (-vector::max([stored], |[a]| -a), vector::max([stored], |[a]| a));
             match self.storage() {
@@ -220,25 +177,13 @@ impl Matrix {
     }
 
     /// The scales of a square matrix with no zero on its diagonal, which need no other data.
-    pub(crate) fn own_scales(&self) -> Option<&Arc<[f64]>> {
-        self.0
-            .scales
-            .get_or_init(|| crate::equilibrate::from_diagonal(self).map(Arc::from))
-            .as_ref()
+    pub(crate) fn own_scales(&self) -> Option<Arc<[f64]>> {
+        cached(&self.0.scales, || from_diagonal(self).map(Arc::from))
     }
 
     #[doc(hidden)]
     pub fn storage(&self) -> &Storage {
         &self.0.storage
-    }
-
-    /// The stored entries, which a product reads.
-    #[doc(hidden)]
-    pub fn stored(&self) -> &[f64] {
-        match self.storage() {
-            Storage::Dense(dense) => dense.values(),
-            Storage::Sparse(sparse) => sparse.values(),
-        }
     }
 }
 

@@ -2,10 +2,12 @@
 
 use std::cell::Cell;
 use std::ops::ControlFlow;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 use varineq::geometry::Error as Invalid;
-use varineq::methods::{Driver, Oracle};
+use varineq::methods::Oracle;
+use varineq::methods::run::{Run, Watch};
 use varineq::{Operator, Progress, Settings, Solution};
 
 use crate::demand::Demand;
@@ -80,17 +82,18 @@ impl<'a> Assignment<'a> {
     /// symmetric.
     pub fn solve(&mut self, mut costs: impl Operator) -> Result<Traffic, Error> {
         Invalid::check_size("the vector of costs", costs.dim(), self.network.links().len())?;
-        let driver = Driver::new(self.settings.clone().impatient(PATIENCE))?;
-        let driver =
-            self.observers.iter_mut().fold(driver, |driver, observer| driver.observe(observer));
-        let (mut f, least) = (Oracle::new(&mut costs), Cell::new(0.0));
-        let mut method =
-            RouteGeneration::new(self.demand.clone(), &mut f, self.settings.target(), &least)?;
-        let solution = driver.run(
-            &mut method,
-            &mut f,
-            &mut RelativeGap { demand: self.demand.clone(), least: &least },
-        )?;
+        let mut run = Run::new(self.settings.clone(), Instant::now())?.observe(&mut self.observers);
+        let (f, least, tolerance) =
+            (&mut Oracle::new(&mut costs), Cell::new(0.0), run.goal().tolerance);
+        let loaded =
+            run.attempt(|| RouteGeneration::new(self.demand.clone(), f, tolerance, &least))?;
+        let solution = match loaded {
+            Some(mut method) => {
+                let measure = &mut RelativeGap { demand: self.demand.clone(), least: &least };
+                run.solve(&mut method, f, measure, Watch::FIRST_ORDER.within(PATIENCE))?
+            }
+            None => run.abandon("anderson", vec![0.0; self.network.links().len()], f),
+        };
 
         let mut values = solution.x.clone();
         costs.evaluate(&solution.x, &mut values).map_err(varineq::Error::Operator)?;

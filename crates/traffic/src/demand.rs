@@ -2,9 +2,13 @@
 
 use rayon::prelude::*;
 use varineq::geometry::Error as Invalid;
+use varineq_kernels::deadline;
 
 use crate::shortest::Tree;
 use crate::{Error, Network};
+
+/// The links that are searched between two looks at the time limit.
+const BATCH: usize = 1 << 21;
 
 /// The trips from one node to another.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -156,13 +160,19 @@ impl<'a> Demand<'a> {
             pairs.iter().map(|pair| pair.trips * tree.cost(pair.destination)).sum()
         };
         // The origins' sums are added in order, so threads change no bit.
-        let sums: Vec<f64> = if self.origins.len() * costs.len() < 1 << 13 {
-            let tree = &mut Tree::new(network);
-            self.origins.iter_mut().map(|origin| search(tree, origin)).collect()
-        } else {
-            self.origins.par_iter_mut().map_init(|| Tree::new(network), search).collect()
-        };
-        Ok(sums.into_iter().sum())
+        let (mut total, threaded) = (0.0, self.origins.len() * costs.len() >= 1 << 13);
+        let batch = (BATCH / costs.len().max(1)).max(64);
+        for origins in self.origins.chunks_mut(batch).take_while(|_| !deadline::passed()) {
+            let sums: Vec<f64> = if threaded {
+                let searches = origins.par_iter_mut().map_init(|| Tree::new(network), search);
+                deadline::suspended(|| searches.collect())
+            } else {
+                let tree = &mut Tree::new(network);
+                origins.iter_mut().map(|origin| search(tree, origin)).collect()
+            };
+            total = sums.into_iter().fold(total, |total, sum| total + sum);
+        }
+        Ok(total)
     }
 
     /// Drops the routes that are not used, and adds each shortest route that is new. A pair's first

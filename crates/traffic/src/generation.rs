@@ -3,18 +3,17 @@
 use std::cell::Cell;
 
 use varineq::diagnostics::Measure;
-use varineq::methods::{Anderson, Driver, Method, Oracle, Step};
+use varineq::methods::{Anderson, Method, Oracle, Step};
 use varineq::operators::Failure;
-use varineq::{Error, Operator, Settings};
-use varineq_kernels::vector;
+use varineq::{Error, Operator};
+use varineq_kernels::{deadline, vector};
 
 use crate::demand::Demand;
-use crate::restricted::{Excess, Restricted};
+use crate::restricted::{Restricted, excess};
 
 /// A round ends when the excess over the known routes is this share of that over all routes.
 const SHARE: f64 = 0.05;
-/// The most steps of the first round and of any, and how many more each round may take. A solve
-/// can be interrupted only between rounds.
+/// The most steps of the first round and of any, and how many more each round may take.
 const STEPS: [u64; 3] = [200, 1000, 20];
 
 /// A step is one round: equilibrate the known routes, then look for shorter ones. Its point is
@@ -70,12 +69,21 @@ impl Method for RouteGeneration<'_> {
         let target =
             (SHARE * (total - self.least.get())).max(0.3 * self.tolerance * total).min(f64::MAX);
         let mut method = Anderson::new(&set, &start)?.scaled(&vec![1.0; start.len()])?;
-        let driver = Driver::new(Settings::new().tolerance(target).max_iterations(self.steps))?;
-        let found =
-            driver.run(&mut method, &mut Oracle::new(&mut restricted), &mut Excess(&set))?;
+        let (inner, mut best) = (&mut Oracle::new(&mut restricted), (f64::INFINITY, start));
+        for _ in 0..self.steps {
+            let step = method.step(inner)?;
+            let now = method.value().map_or(f64::NAN, |value| excess(&set, method.point(), value));
+            if now < best.0 {
+                best.0 = now;
+                best.1.copy_from_slice(method.point());
+            }
+            if now <= target || step != Step::Moved || deadline::passed() {
+                break;
+            }
+        }
 
         self.steps = (self.steps + STEPS[2]).min(STEPS[1]);
-        self.demand.set_flows(found.x.iter().zip(&set.units).map(|(x, unit)| x * unit));
+        self.demand.set_flows(best.1.iter().zip(&set.units).map(|(x, unit)| x * unit));
         self.survey(f).map(|()| Step::Moved)
     }
 

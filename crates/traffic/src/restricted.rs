@@ -3,7 +3,6 @@
 //! Only pairs with a choice take part. Each route is held as its difference from its pair's main
 //! route, and its flow is counted in a unit in which its cost has a slope of about 1.
 
-use varineq::diagnostics::Measure;
 use varineq::operators::Failure;
 use varineq::{Error, Operator};
 use varineq_kernels::{Sparse, vector};
@@ -116,15 +115,10 @@ impl Operator for Restricted<'_> {
 }
 
 /// What all trips together pay above the cheapest routes that they know.
-pub(crate) struct Excess<'a>(pub &'a Simplices);
-
-impl Measure for Excess<'_> {
-    fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
-        let Simplices { starts, trips, units } = self.0;
-        let least = |pair: &[usize]| {
-            (pair[0]..pair[1]).map(|route| fx[route] / units[route]).fold(0.0, f64::min)
-        };
-        vector::dot(x, fx)
-            - starts.windows(2).zip(trips).map(|(pair, trips)| trips * least(pair)).sum::<f64>()
-    }
+pub(crate) fn excess(Simplices { starts, trips, units }: &Simplices, x: &[f64], fx: &[f64]) -> f64 {
+    let least = |pair: &[usize]| {
+        (pair[0]..pair[1]).map(|route| fx[route] / units[route]).fold(0.0, f64::min)
+    };
+    vector::dot(x, fx)
+        - starts.windows(2).zip(trips).map(|(pair, trips)| trips * least(pair)).sum::<f64>()
 }

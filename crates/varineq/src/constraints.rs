@@ -1,13 +1,13 @@
-//! Shared linear constraints, by adding their multipliers to the variables.
+//! Shared linear constraints.
+
+use std::sync::Arc;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
-use varineq_diagnostics::{central_point, probe};
 use varineq_geometry::Error as Invalid;
-use varineq_kernels::vector;
-use varineq_operators::{Counted, Structure};
 
-use crate::multipliers::Extended;
-use crate::{BoxSet, Error, Matrix, Operator, Product, Set, Solution, Solver};
+use crate::reformulate::Multipliers;
+use crate::{BoxSet, Error, Matrix, Operator, Set, Solution, Solver};
 
 /// Linear constraints on top of a set.
 ///
@@ -26,7 +26,7 @@ use crate::{BoxSet, Error, Matrix, Operator, Product, Set, Solution, Solver};
 #[derive(Clone, Debug, Default)]
 pub struct Constraints {
     matrices: Vec<Matrix>,
-    pub(crate) bounds: Vec<f64>,
+    bounds: Vec<f64>,
     /// The least value of each multiplier.
     floors: Vec<f64>,
 }
@@ -78,26 +78,26 @@ impl Constraints {
         Ok(self)
     }
 
-    pub(crate) fn for_each(&self, mut f: impl FnMut(usize, usize, f64)) {
-        self.matrices.iter().fold(0, |first, matrix| {
-            matrix.for_each(|i, j, entry| f(first + i, j, entry));
-            first + matrix.rows()
-        });
+    /// The problem with a multiplier for each row, on top of `set`. `None` if there is no row.
+    fn multipliers(
+        &self,
+        set: impl Set + Send + Sync + 'static,
+    ) -> Result<Option<Multipliers>, Error> {
+        if self.rows() == 0 {
+            return Ok(None);
+        }
+        for matrix in &self.matrices {
+            Invalid::check_size("a row of the constraints", matrix.columns(), set.dim())?;
+        }
+        let rows = Matrix::from_entries(self.rows(), set.dim(), |put| {
+            self.matrices.iter().fold(0, |first, matrix| {
+                matrix.for_each(|i, j, entry| put(first + i, j, entry));
+                first + matrix.rows()
+            });
+        })?;
+        let cone = BoxSet::new(&self.floors[..], vec![f64::INFINITY; self.rows()])?;
+        Ok(Some(Multipliers::new(set, rows, self.bounds.clone(), cone)))
     }
-}
-
-/// A slope that is typical of F, or its size over the typical `length` if it is nearly constant.
-pub(crate) fn typical_slope(
-    operator: &mut dyn Operator,
-    set: &dyn Set,
-    length: f64,
-) -> Result<f64, Error> {
-    let mut value = vec![0.0; set.dim()];
-    let slope = probe(operator, set, 0.5 * length, 1)?.lipschitz;
-    operator.evaluate(&central_point(set, length), &mut value)?;
-    Ok(Some(slope.max(1e-3 * vector::norm_inf(&value) / length))
-        .filter(|slope| slope.is_normal())
-        .unwrap_or(1.0))
 }
 
 impl Solver<'_> {
@@ -111,40 +111,11 @@ impl Solver<'_> {
         set: impl Set + Send + Sync + 'static,
         constraints: &Constraints,
     ) -> Result<Constrained, Error> {
-        let (n, m, mut operator) = (operator.dim(), constraints.rows(), operator);
-        if m == 0 {
-            return Ok(Constrained {
-                solution: self.solve(operator, set)?,
-                multipliers: Vec::new(),
-            });
-        }
-        for matrix in &constraints.matrices {
-            Invalid::check_size("a row of the constraints", matrix.columns(), n)?;
-        }
-        let mut counted = Counted::new(&mut operator);
-        let (slope, probes) = (typical_slope(&mut counted, &set, self.length)?, counted.count());
-        let mut solver = self.reborrow();
-        if let Some(start) = &mut solver.start {
-            if start.len() != n + m {
-                Invalid::check_size("the start", start.len(), n)?;
-            }
-            start.resize(n + m, 0.0);
-        }
-        // A matrix on a box is equilibrated later, and a published method takes no other steps.
-        let equilibrated =
-            matches!(operator.structure(), Structure::Affine(_)) && BoxSet::of(&set).is_some();
-        let mut extended = Extended {
-            constraints,
-            set: Product::new()
-                .with(set)
-                .with(BoxSet::new(&constraints.floors[..], vec![f64::INFINITY; m])?),
-            slope,
-            adaptive: solver.is_auto() && !equilibrated,
-        };
-        let mut solution = solver
-            .select(&mut operator, slope, |solver, operator| extended.solve(solver, operator))?;
-        solution.evaluations += probes;
-        let multipliers = solution.x.split_off(n);
+        let (started, mut operator, set) = (Instant::now(), operator, Arc::new(set));
+        Invalid::check_size("a point of the set", set.dim(), operator.dim())?;
+        let multipliers = constraints.multipliers(set.clone())?;
+        let mut solution = self.enter(started, &mut operator, &set, multipliers.as_ref())?;
+        let multipliers = solution.x.split_off(set.dim());
         Ok(Constrained { solution, multipliers })
     }
 }

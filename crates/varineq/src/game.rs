@@ -3,11 +3,10 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use varineq_geometry::{Product, Simplex};
-use varineq_kernels::{threads, vector};
+use varineq_kernels::vector;
 use varineq_operators::Bilinear;
 
-use crate::setup::Kind;
+use crate::solver::strategies;
 use crate::{Error, Matrix, Solution, Solver};
 
 /// A two-player zero-sum game. The row player receives the payoffs and maximises.
@@ -54,54 +53,24 @@ impl Game {
         Solver::new().solve_game(self)
     }
 
-    /// The payoffs as (A − shift)/unit, with that shift and unit. Only payoffs that are far from
-    /// 0 for their range, or of extreme size, need the copy; it has the same equilibria.
-    fn normalized(&self) -> Result<(Matrix, f64, f64), Error> {
-        let (least, greatest) = self.payoffs.extremes();
-        let (size, range) = (greatest.max(-least), greatest - least);
-        if size == 0.0 || size < 100.0 * range && (1e-50..1e50).contains(&size) {
-            return Ok((self.payoffs.clone(), 0.0, 1.0));
-        }
-        let shift = vector::clip(0.0, least, greatest);
-        let unit = 2f64.powf(size.log2().floor().min(1023.0));
-        let normalized =
-            Matrix::from_entries(self.payoffs.rows(), self.payoffs.columns(), |put| {
-                self.payoffs.for_each(|i, j, payoff| put(i, j, (payoff - shift) / unit));
-            })?;
-        Ok((normalized, shift, unit))
+    /// The expected payoff under the strategies `x` and `y`.
+    fn value(&self, x: &[f64], y: &[f64]) -> f64 {
+        let (mut gains, mut sizes) = (vec![0.0; x.len()], vec![0.0; x.len()]);
+        self.payoffs.mul(y, &mut gains);
+        self.payoffs.storage().mul_magnitudes(y, &mut sizes);
+        // A fair game has the value 0, not the rounding error of the payoffs that are played.
+        let value = vector::dot(x, &gains);
+        if value.abs() < 4.0 * f64::EPSILON * vector::dot(x, &sizes) { 0.0 } else { value }
     }
 }
 
 impl Solver<'_> {
-    /// Solves a game. The measure is the duality gap over the range of the payoffs.
+    /// Solves a game. The measure is the [relative duality gap](varineq_diagnostics::GameGap).
     pub fn solve_game(&mut self, game: &Game) -> Result<Equilibrium, Error> {
-        threads::enter(game.payoffs.stored().len(), || {
-            let started = std::time::Instant::now();
-            let (payoffs, shift, unit) = if self.has_units() || self.least_norm {
-                (game.payoffs.clone(), 0.0, 1.0)
-            } else {
-                game.normalized()?
-            };
-            let (rows, columns) = (payoffs.rows(), payoffs.columns());
-            let set = Product::new().with(Simplex::new(rows)).with(Simplex::new(columns));
-            let kind = Kind::Game { payoffs: payoffs.clone(), unit };
-            let mut operator = Bilinear::new(payoffs.clone());
-            let mut solution = if self.least_norm {
-                self.solve(operator, set)?
-            } else {
-                self.run(&mut operator, &set, kind)?
-            };
-
-            let mut replies = vec![0.0; columns];
-            payoffs.mul_transposed(&solution.x[..rows], &mut replies);
-            // A fair game has the value 0, not the rounding error of its payoffs.
-            let ((least, greatest), value) =
-                (payoffs.extremes(), vector::dot(&replies, &solution.x[rows..]));
-            let value =
-                shift + if value.abs() < 1e-15 * greatest.max(-least) { 0.0 } else { unit * value };
-            solution.seconds = started.elapsed().as_secs_f64();
-            Ok(Equilibrium { value, solution, rows })
-        })
+        let (payoffs, rows) = (&game.payoffs, game.payoffs.rows());
+        let solution = self.solve(Bilinear::new(payoffs.clone()), strategies(payoffs))?;
+        let value = game.value(&solution.x[..rows], &solution.x[rows..]);
+        Ok(Equilibrium { value, solution, rows })
     }
 }
 

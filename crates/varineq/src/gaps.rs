@@ -11,7 +11,7 @@ fn maximize(
     set: &dyn Set,
     start: &[f64],
 ) -> Result<Vec<f64>, Failure> {
-    let settings = Settings::new().exact().max_iterations(20_000);
+    let settings = Settings::new().tolerance(1e-14).patience(300).max_iterations(20_000);
     Ok(Solver::new().settings(settings).start(start).solve(operator, set)?.x)
 }
 

@@ -1,9 +1,7 @@
 //! Linear complementarity problems with bounds.
 
 use varineq_geometry::Error as Invalid;
-use varineq_kernels::threads;
 
-use crate::setup::Kind;
 use crate::{Affine, BoxSet, Error, Matrix, Operator, Set, Solution, Solver};
 
 /// The linear complementarity problem: x ≥ 0, F = Mx + q ≥ 0, and xᵢFᵢ = 0 for each i.
@@ -63,11 +61,6 @@ impl Solver<'_> {
     /// Solves a complementarity problem. The measure is the
     /// [equilibrated residual](varineq_diagnostics::EquilibratedResidual).
     pub fn solve_lcp(&mut self, lcp: &Lcp) -> Result<Solution, Error> {
-        if self.least_norm {
-            return self.solve(lcp.operator.clone(), &lcp.bounds);
-        }
-        threads::enter(lcp.operator.matrix().stored().len(), || {
-            self.run(&mut lcp.operator.clone(), &lcp.bounds, Kind::Lcp(lcp.clone()))
-        })
+        self.solve(lcp.operator.clone(), &lcp.bounds)
     }
 }

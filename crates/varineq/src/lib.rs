@@ -17,16 +17,17 @@
 //! # Ok::<(), varineq::Error>(())
 //! ```
 
-mod auto;
 mod catalog;
 mod constraints;
 mod game;
 mod gaps;
 mod lcp;
-mod least_norm;
-mod multipliers;
+mod measure;
+mod model;
 mod options;
-mod setup;
+mod path;
+mod plan;
+mod reformulate;
 mod solver;
 
 pub use catalog::{MethodInfo, catalog};

@@ -1,9 +1,36 @@
-//! The geometry and the parameters of a method that is chosen by name.
+//! What the user chooses: the method, its geometry and its parameters.
 
 use serde::{Deserialize, Serialize};
-use varineq_geometry::{BNorm, Entropy, Euclidean, Geometry, Lp};
+use varineq_geometry::{BNorm, Entropy, Euclidean, Geometry, Lp, ProductGeometry};
 
-use crate::{Error, Set};
+use crate::{BoxSet, Error, Set};
+
+/// The options of a [`Solver`](crate::Solver) that are not those of its run.
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    pub method: String,
+    pub distance: Distance,
+    pub parameters: Parameters,
+    pub start: Option<Vec<f64>>,
+    pub length: f64,
+    pub least_norm: bool,
+    /// The bytes that a factorisation may take.
+    pub memory: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: "auto".into(),
+            distance: Distance::Euclidean,
+            parameters: Parameters::new(),
+            start: None,
+            length: 1.0,
+            least_norm: false,
+            memory: 2 << 30,
+        }
+    }
+}
 
 /// The geometry in which a published method takes its steps. The measure does not depend on it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -26,8 +53,36 @@ pub enum Distance {
 /// A geometry, and the least and the greatest ‖x‖²/‖x‖₂² that its norm is known to have.
 pub(crate) type Normed<'a> = (Box<dyn Geometry + 'a>, (f64, f64));
 
+/// The user's distance on the user's set. Multipliers are Euclidean.
+#[derive(Clone, Copy)]
+pub(crate) struct Metric<'a> {
+    pub distance: &'a Distance,
+    pub set: &'a dyn Set,
+    /// The set of the multipliers, and that of x and the multipliers together.
+    pub multipliers: Option<(&'a BoxSet, &'a dyn Set)>,
+}
+
+impl<'a> Metric<'a> {
+    pub fn geometry(&self) -> Result<Normed<'a>, Error> {
+        let Some((cone, both)) = self.multipliers else { return self.distance.on(self.set) };
+        let covers_both = match self.distance {
+            Distance::Euclidean => true,
+            Distance::Diagonal(diagonal) => diagonal.len() == both.dim(),
+            Distance::Dense(entries) => entries.len() == both.dim().pow(2),
+            Distance::Lp(_) => BoxSet::of(both).is_some(),
+            Distance::Entropy => false,
+        };
+        if covers_both {
+            return self.distance.on(both);
+        }
+        let (geometry, (least, greatest)) = self.distance.on(self.set)?;
+        let product = ProductGeometry::new().with(geometry).with(Euclidean::new(cone));
+        Ok((Box::new(product), (least.min(1.0), greatest.max(1.0))))
+    }
+}
+
 impl Distance {
-    pub(crate) fn on<'a>(&self, set: &'a dyn Set) -> Result<Normed<'a>, Error> {
+    fn on<'a>(&self, set: &'a dyn Set) -> Result<Normed<'a>, Error> {
         let b_norm = |geometry: BNorm<&'a dyn Set>| -> Normed<'a> {
             let spectrum = geometry.spectrum();
             (Box::new(geometry), spectrum)

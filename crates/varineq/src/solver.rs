@@ -1,15 +1,18 @@
-//! The options of a solve, and the path from a problem to the driver.
+//! The front door: the options of a solve.
 
 use std::ops::ControlFlow;
+use std::time::Instant;
 
-use varineq_geometry::Error as Invalid;
-use varineq_methods::{Driver, Oracle};
-use varineq_operators::Counted;
+use varineq_kernels::threads;
+use varineq_methods::run::Run;
+use varineq_operators::Bilinear;
 
-use crate::constraints::typical_slope;
-use crate::setup::{Kind, Setup};
+use crate::model::Class;
+use crate::options::Options;
+use crate::path::{self, Statement};
+use crate::reformulate::Multipliers;
 use crate::{
-    Distance, Error, Game, Operator, Parameters, Progress, Set, Settings, Solution, catalog,
+    Distance, Error, Operator, Parameters, Product, Progress, Set, Settings, Simplex, Solution,
 };
 
 /// Solves the variational inequality for `operator` on `set`, with the default options.
@@ -19,8 +22,6 @@ use crate::{
 pub fn solve(operator: impl Operator, set: impl Set) -> Result<Solution, Error> {
     Solver::new().solve(operator, set)
 }
-
-const REGULARIZED: &str = "regularized-extragradient";
 
 type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>;
 
@@ -36,40 +37,19 @@ type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>
 /// assert!(second.is_solved());
 /// # Ok::<(), varineq::Error>(())
 /// ```
+#[derive(Default)]
 pub struct Solver<'a> {
-    pub(crate) settings: Settings,
-    method: String,
-    distance: Distance,
-    parameters: Parameters,
-    pub(crate) start: Option<Vec<f64>>,
-    pub(crate) length: f64,
-    pub(crate) least_norm: bool,
-    memory: usize,
+    settings: Settings,
+    options: Options,
     observers: Vec<Observer<'a>>,
 }
 
 impl std::fmt::Debug for Solver<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Solver")
-            .field("method", &self.method)
+            .field("method", &self.options.method)
             .field("settings", &self.settings)
             .finish_non_exhaustive()
-    }
-}
-
-impl Default for Solver<'_> {
-    fn default() -> Self {
-        Self {
-            settings: Settings::new(),
-            method: "auto".into(),
-            distance: Distance::Euclidean,
-            parameters: Parameters::new(),
-            start: None,
-            length: 1.0,
-            least_norm: false,
-            memory: 2 << 30,
-            observers: Vec::new(),
-        }
     }
 }
 
@@ -106,43 +86,33 @@ impl<'a> Solver<'a> {
     /// Chooses a method of the [`catalog`](crate::catalog()) by name. The default is `auto`.
     #[must_use]
     pub fn method(self, name: &str) -> Self {
-        Self { method: name.into(), ..self }
+        Self { options: Options { method: name.into(), ..self.options }, ..self }
     }
 
     /// The geometry of a published method. `auto` and its parts are Euclidean.
     #[must_use]
     pub fn distance(self, distance: Distance) -> Self {
-        Self { distance, ..self }
+        Self { options: Options { distance, ..self.options }, ..self }
     }
 
     /// The constants of a published method.
     #[must_use]
     pub fn parameters(self, parameters: Parameters) -> Self {
-        Self { parameters, ..self }
-    }
-
-    /// Whether any option is stated in the units of F, which must then stay as they are.
-    pub(crate) fn has_units(&self) -> bool {
-        self.parameters != Parameters::new()
-    }
-
-    /// Whether the choice of steps is ours.
-    pub(crate) fn is_auto(&self) -> bool {
-        self.method == "auto" && self.parameters.noise.is_none()
+        Self { options: Options { parameters, ..self.options }, ..self }
     }
 
     /// Starts from this point, projected onto the set. The start never changes what counts as
     /// solved.
     #[must_use]
     pub fn start(self, start: &[f64]) -> Self {
-        Self { start: Some(start.to_vec()), ..self }
+        Self { options: Options { start: Some(start.to_vec()), ..self.options }, ..self }
     }
 
     /// The size of a typical entry of x, for operators without a matrix. An error of the
     /// tolerance times this length counts as none. The default is 1.
     #[must_use]
     pub fn typical_length(self, length: f64) -> Self {
-        Self { length, ..self }
+        Self { options: Options { length, ..self.options }, ..self }
     }
 
     /// Asks for the solution of least Euclidean norm, where a monotone problem has many.
@@ -151,17 +121,21 @@ impl<'a> Solver<'a> {
     /// solution also agree to 100 times the tolerance.
     #[must_use]
     pub fn least_norm(self, least_norm: bool) -> Self {
-        Self { least_norm, ..self }
+        Self { options: Options { least_norm, ..self.options }, ..self }
     }
 
     /// The bytes that the factors of a matrix may take. The default is 2 GiB.
     #[must_use]
     pub fn memory_limit(self, bytes: usize) -> Self {
-        Self { memory: bytes, ..self }
+        Self { options: Options { memory: bytes, ..self.options }, ..self }
     }
 
-    /// Adds an observer. It is called at the start and after each step, possibly on a thread of
-    /// the pool, and can interrupt the solve by returning `Break`.
+    /// Adds an observer. It is called at the start and after each step, on the caller's thread, and
+    /// can interrupt the solve by returning `Break`. With constraints, the points that it sees end
+    /// in the multipliers.
+    ///
+    /// Threads then share only very large products, unless the caller is itself a thread of the
+    /// rayon pool.
     #[must_use]
     pub fn observe(
         mut self,
@@ -173,82 +147,40 @@ impl<'a> Solver<'a> {
 
     /// Solves for `operator` on `set`. A game or a matrix on a box is recognised as such.
     pub fn solve(&mut self, mut operator: impl Operator, set: impl Set) -> Result<Solution, Error> {
-        Invalid::check_size("a point of the set", set.dim(), Invalid::check_dim(operator.dim())?)?;
-        let mut counted = Counted::new(&mut operator);
-        let slope =
-            if self.least_norm { typical_slope(&mut counted, &set, self.length)? } else { 1.0 };
-        let probes = counted.count();
-        let mut solution =
-            self.select(&mut operator, slope, |solver, operator| solver.dispatch(operator, &set))?;
-        solution.evaluations += probes;
-        Ok(solution)
+        self.enter(Instant::now(), &mut operator, &set, None)
     }
 
-    /// The same options and observers, to be changed for an inner solve.
-    pub(crate) fn reborrow(&mut self) -> Solver<'_> {
-        Solver {
-            settings: self.settings.clone(),
-            method: self.method.clone(),
-            distance: self.distance.clone(),
-            parameters: self.parameters.clone(),
-            start: self.start.clone(),
-            length: self.length,
-            least_norm: self.least_norm,
-            memory: self.memory,
-            observers: self
-                .observers
-                .iter_mut()
-                .map(|observer| Box::new(observer) as Observer<'_>)
-                .collect(),
-        }
-    }
-
-    pub(crate) fn dispatch(
+    /// Takes the path for a call that the user made at the time `started`. A matrix takes it on a
+    /// thread of the pool, from which its products are shared at less cost.
+    pub(crate) fn enter(
         &mut self,
+        started: Instant,
         operator: &mut dyn Operator,
         set: &dyn Set,
+        multipliers: Option<&Multipliers>,
     ) -> Result<Solution, Error> {
-        match Kind::of(operator, set)? {
-            Kind::Game { payoffs, .. } => Ok(self.solve_game(&Game::new(payoffs))?.solution),
-            Kind::Lcp(lcp) => self.solve_lcp(&lcp),
-            kind => self.run(operator, set, kind),
+        let (class, observed) = (Class::of(operator, set)?, !self.observers.is_empty());
+        let mut take_path = |operator: &mut dyn Operator, set: &dyn Set| {
+            let run = Run::new(self.settings.clone(), started)?.observe(&mut self.observers);
+            let class = class.clone();
+            path::solve(run, &self.options, Statement { operator, set, class, multipliers })
+        };
+        match &class {
+            Class::Lcp(operator, bounds) if !observed => {
+                let work = operator.matrix().storage().values().len();
+                threads::enter(work, || take_path(&mut operator.clone(), bounds))
+            }
+            Class::Game(payoffs) if !observed => {
+                threads::enter(payoffs.storage().values().len(), || {
+                    take_path(&mut Bilinear::new(payoffs.clone()), &strategies(payoffs))
+                })
+            }
+            _ => take_path(operator, set),
         }
     }
+}
 
-    pub(crate) fn run(
-        &mut self,
-        operator: &mut dyn Operator,
-        set: &dyn Set,
-        kind: Kind,
-    ) -> Result<Solution, Error> {
-        let noisy = self.parameters.noise.is_some();
-        let name = if noisy && self.method == "auto" { REGULARIZED } else { &self.method };
-        let mut settings = self.settings.clone();
-        if name == REGULARIZED {
-            // On its way to the normal solution the residual may rise for long.
-            settings = settings.patience(u64::MAX);
-        }
-        let driver = Driver::new(settings)?;
-        let driver =
-            self.observers.iter_mut().fold(driver, |driver, observer| driver.observe(observer));
-        let length = Invalid::check_positive("the typical length", self.length)?;
-        let start = self.start.clone().unwrap_or_else(|| kind.default_start(set, length));
-        let mut f = Oracle::new(operator);
-        let mut method = catalog::build(
-            name,
-            &mut Setup {
-                operator: f.operator(),
-                kind: &kind,
-                set,
-                start: &start,
-                distance: &self.distance,
-                parameters: &self.parameters,
-                length,
-                tolerance: self.settings.target(),
-                memory: self.memory,
-            },
-        )?;
-        let mut measure = kind.measure(f.operator(), set, length)?;
-        driver.run(&mut *method, &mut f, &mut *measure)
-    }
+/// The mixed strategies of both players.
+pub(crate) fn strategies(payoffs: &crate::Matrix) -> Product {
+    Product::new().with(Simplex::new(payoffs.rows())).with(Simplex::new(payoffs.columns()))
 }

@@ -1,9 +1,59 @@
-//! One module for each command.
+//! The commands, one to a module.
 
-pub mod compare;
-pub mod fit;
-pub mod game;
-pub mod lcp;
-pub mod methods;
-pub mod solve;
-pub mod traffic;
+mod compare;
+mod fit;
+mod game;
+mod lcp;
+mod methods;
+mod solve;
+mod traffic;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Failure;
+
+/// Solves variational inequalities: games, complementarity problems and equilibria.
+#[derive(Debug, Parser)]
+#[command(
+    name = "varineq",
+    version,
+    after_help = "Exit code: 0 for `solved` or `noise-level`, 1 for any other status, 2 for bad input."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Solve a two-player zero-sum game; the row player maximises
+    Game(game::Arguments),
+    /// Solve the complementarity problem for F = Mx + q on a box, by default x ≥ 0
+    Lcp(lcp::Arguments),
+    /// Solve the problem in a file: any operator on any set
+    Solve(solve::Arguments),
+    /// Run several methods on a problem file: those in --method A,B,…, or all that apply
+    Compare(solve::Arguments),
+    /// Find the traffic equilibrium of a road network
+    Traffic(traffic::Arguments),
+    /// Ridge or logistic regression on shards of data, held by threads or MPI ranks
+    Fit(fit::Arguments),
+    /// List the methods, with what each assumes and needs
+    Methods,
+}
+
+impl Cli {
+    pub fn run(&self) -> Result<ExitCode, Failure> {
+        match &self.command {
+            Command::Game(args) => game::run(args),
+            Command::Lcp(args) => lcp::run(args),
+            Command::Solve(args) => solve::run(args),
+            Command::Compare(args) => compare::run(args),
+            Command::Traffic(args) => traffic::run(args),
+            Command::Fit(args) => fit::run(args),
+            Command::Methods => methods::run(),
+        }
+    }
+}

@@ -97,7 +97,7 @@ impl EquilibratedResidual {
         // Row by row, which needs no transposed copy.
         slope.fill(0.0);
         for (i, &w) in w.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
-            matrix.for_each_in_row(i, |j, entry| slope[j] += w * entry);
+            matrix.storage().for_each_in_row(i, |j, entry| slope[j] += w * entry);
         }
 
         let (mut supremum, mut terms, mut leak) = (0.0, 0.0, 0.0);
@@ -120,6 +120,10 @@ impl Measure for EquilibratedResidual {
         "scaled residual"
     }
 
+    fn dim(&self) -> Option<usize> {
+        Some(self.scales.len())
+    }
+
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         let d = &self.scales[..];
         let inputs = [x, fx, self.bounds.lower(), self.bounds.upper(), d];
@@ -132,7 +136,7 @@ impl Measure for EquilibratedResidual {
         let (lower, upper, d) = (self.bounds.lower(), self.bounds.upper(), &self.scales[..]);
         let [magnitudes, products] = &mut self.scratch;
         vector::map(magnitudes, [x], |[x]| x.abs());
-        matrix.mul_magnitudes(magnitudes, products);
+        matrix.storage().mul_magnitudes(magnitudes, products);
         // Rows far smaller than the largest variable are at the mercy of its rounding error.
         let size = vector::max([x, d], |[x, d]| if d > 0.0 { x.abs() / d } else { 0.0 });
         let (scale, floor) = (self.scale, 1e-5 * larger(size, self.scale));

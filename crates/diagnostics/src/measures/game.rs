@@ -14,7 +14,7 @@ pub struct GameGap {
     rows: usize,
     range: f64,
     rounding: f64,
-    unit: f64,
+    dim: usize,
 }
 
 impl GameGap {
@@ -25,14 +25,8 @@ impl GameGap {
             rows: payoffs.rows(),
             range: (greatest - least).min(f64::MAX),
             rounding: f64::EPSILON * greatest.max(-least),
-            unit: 1.0,
+            dim: payoffs.rows() + payoffs.columns(),
         }
-    }
-
-    /// Reports the residual for payoffs that are `unit` times as large.
-    #[doc(hidden)]
-    pub fn in_units_of(self, unit: f64) -> Self {
-        Self { unit, ..self }
     }
 
     fn gap(&self, fx: &[f64]) -> f64 {
@@ -44,6 +38,10 @@ impl GameGap {
 impl Measure for GameGap {
     fn name(&self) -> &str {
         "relative duality gap"
+    }
+
+    fn dim(&self) -> Option<usize> {
+        Some(self.dim)
     }
 
     fn estimate(&mut self, _: &[f64], fx: &[f64]) -> f64 {
@@ -62,6 +60,6 @@ impl Measure for GameGap {
     }
 
     fn residual(&mut self, _: &[f64], fx: &[f64]) -> f64 {
-        self.unit * self.gap(fx)
+        self.gap(fx)
     }
 }

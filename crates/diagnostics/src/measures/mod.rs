@@ -22,6 +22,11 @@ pub trait Measure {
         "measure"
     }
 
+    /// The number of entries of a point, if only one fits.
+    fn dim(&self) -> Option<usize> {
+        None
+    }
+
     /// The measure, or a cheaper lower estimate of it. It is called as often as every step.
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64;
 
@@ -36,6 +41,16 @@ pub trait Measure {
         Ok(self.estimate(x, fx))
     }
 
+    /// Writes `x` with the entries that are within `share` of their size from 0 or from a bound put
+    /// there, and returns whether any moved. The result must lie in the set.
+    ///
+    /// An iterate may only approach such a value. So the rounded point is tried too, and is the one
+    /// returned if it passes.
+    fn round(&mut self, x: &[f64], fx: &[f64], share: f64, out: &mut [f64]) -> bool {
+        let _ = (x, fx, share, out);
+        false
+    }
+
     /// The same quantity before any scaling.
     fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         self.estimate(x, fx)
@@ -45,5 +60,16 @@ pub trait Measure {
     fn proves_infeasible(&mut self, x: &[f64], fx: &[f64]) -> bool {
         let _ = (x, fx);
         false
+    }
+
+    /// Whether a `ray` that a method has found yields such a certificate.
+    fn accepts_ray(&mut self, ray: &[f64]) -> bool {
+        let _ = ray;
+        false
+    }
+
+    /// The certificate, once one of those two functions has returned `true`.
+    fn certificate(&self) -> Option<Vec<f64>> {
+        None
     }
 }

@@ -223,6 +223,10 @@ impl<S: Set> Measure for NaturalResidual<S> {
         "scaled residual"
     }
 
+    fn dim(&self) -> Option<usize> {
+        Some(self.set.dim())
+    }
+
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         self.set_lengths(x);
         let size = self.largest_size;

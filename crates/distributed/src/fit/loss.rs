@@ -142,7 +142,7 @@ impl Potential for Objective<'_> {
         for (i, t) in self.predictions(x).into_iter().enumerate() {
             let weight = self.loss.curvature(t) / self.rows();
             row.clear();
-            self.samples.features.for_each_in_row(i, |j, a| {
+            self.samples.features.storage().for_each_in_row(i, |j, a| {
                 row.push((j, a));
                 row.iter().for_each(|&(k, b)| out[j * n + k] += weight * a * b);
             });

@@ -10,8 +10,9 @@ use std::ops::ControlFlow;
 pub use loss::{Loss, Samples};
 use serde::{Deserialize, Serialize};
 use varineq::geometry::{Error as Invalid, Euclidean, Similarity};
+use varineq::methods::run::{Run, Watch};
 use varineq::methods::{
-    Anderson, Driver, GoldenRatio, Method, MirrorDescent, MirrorProx, Oracle, Smoothness,
+    Anderson, GoldenRatio, Method, MirrorDescent, MirrorProx, Oracle, Smoothness,
 };
 use varineq::{Ball, Operator, Progress, Set, Settings, Solution, Status, WholeSpace};
 use varineq_kernels::vector;
@@ -198,14 +199,9 @@ impl<'a> Fit<'a> {
         Invalid::check_vector("the start", &start, n)?;
         set.project(&mut start);
         let mut method = LastPoint(self.build(local, &set, &start)?);
-        let settings = self.settings.clone().check_every(1);
-        let driver = Driver::new(if method.name() == "similar-newton" {
-            settings.impatient(50)
-        } else {
-            settings
-        })?;
-        let driver =
-            self.observers.iter_mut().fold(driver, |driver, observer| driver.observe(observer));
+        let patience = if method.name() == "similar-newton" { 50 } else { u64::MAX };
+        let run = Run::new(self.settings.clone().check_every(1), std::time::Instant::now())?
+            .observe(&mut self.observers);
 
         let (mut rounds, mut at_zero) = (Rounds::new(sum), vec![0.0; n]);
         let mut f = Oracle::new(&mut rounds);
@@ -216,7 +212,8 @@ impl<'a> Fit<'a> {
             lambda,
             vector::norm(&at_zero),
         );
-        let mut solution = driver.run(&mut method, &mut f, &mut measure)?;
+        let mut solution =
+            run.solve(&mut method, &mut f, &mut measure, Watch::FIRST_ORDER.within(patience))?;
         solution.evaluations = rounds.count;
         Ok((solution, rounds.count))
     }

@@ -1,6 +1,7 @@
 //! The geometry of box-simplex games.
 
 use varineq_kernels::Dense;
+use varineq_kernels::deadline;
 use varineq_kernels::vector::{self, clip};
 
 use super::entropy::{enter, logarithm, softmax};
@@ -87,7 +88,7 @@ impl Geometry for BoxSimplex {
         let (n, len) = (self.n, point.x.len());
         self.theta.copy_from_slice(point.mirror);
         let mut last = f64::INFINITY;
-        for _ in 0..ROUNDS {
+        for _ in (0..ROUNDS).take_while(|_| !deadline::passed()) {
             for k in n..len {
                 point.mirror[k] =
                     (self.theta[k] - self.coupling(k - n, &point.x[..n])) / self.weight;

@@ -1,6 +1,6 @@
 //! Minimising ½⟨Bx, x⟩ − ⟨θ, x⟩ over a set, for a symmetric positive definite B.
 
-use varineq_kernels::{Dense, vector};
+use varineq_kernels::{Dense, deadline, vector};
 
 use crate::scalar::falling_root;
 use crate::{Error, Set, Shape};
@@ -125,7 +125,10 @@ impl Quadratic {
         let momentum = (root - 1.0) / (root + 1.0);
         y.copy_from_slice(x);
         let (mut least_move, mut idle, mut settled) = (f64::INFINITY, 0.0, false);
-        for _ in 0..(200.0 * root).min(2e7) as usize {
+        for round in 0..(200.0 * root).min(2e7) as usize {
+            if round % 16 == 0 && deadline::passed() {
+                break;
+            }
             self.mul(&y, &mut next);
             vector::update(&mut next, [&y, theta], move |by, [y, theta]| y - step * (by - theta));
             let size = vector::norm_inf(&next);

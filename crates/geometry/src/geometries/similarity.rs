@@ -1,6 +1,6 @@
 //! The geometry of one machine's share of a sum of similar functions.
 
-use varineq_kernels::vector;
+use varineq_kernels::{deadline, vector};
 
 use super::quadratic::Quadratic;
 use crate::scalar::falling_root;
@@ -104,7 +104,7 @@ impl<S: Set, P: Potential> Geometry for Similarity<S, P> {
 
     fn prox(&mut self, point: PointMut<'_>) -> Result<(), Error> {
         let rounding = 1e-15 * vector::norm_inf(point.mirror);
-        for _ in 0..NEWTON_STEPS {
+        for _ in (0..NEWTON_STEPS).take_while(|_| !deadline::passed()) {
             let change = self.newton_step(point.mirror, point.x)?;
             // The error after a Newton step is about the square of that step.
             let settled =

@@ -20,6 +20,21 @@ const STRETCH: u64 = 32;
 const STEADY: f64 = 1e-3;
 /// An accelerated point is at most this many times as large as the plain one.
 const GROWTH: f64 = 10.0;
+/// The k-th accelerated point may have this many times the first residual, over k. The bound only
+/// has to tend to 0, so it is wide.
+const ENVELOPE: f64 = 1e6;
+/// The residual of T is seldom below that of its predictor by more than this factor.
+const PREDICTOR_SLACK: f64 = 4.0;
+/// Leaps double up to this many steps, and one that fails is shortened by the second factor.
+const LONGEST_LEAP: f64 = 1e15;
+const RETREAT: f64 = 8.0;
+/// What is left of the residual after a stretch that needs no new scaling, after one that needs no
+/// restart, and after one in which the acceleration has settled.
+const FAST: f64 = 1e-2;
+const FAIR: f64 = 0.3;
+const SETTLED: f64 = 0.9;
+/// A restart must lower the residual to the first share, or to the second once it is overdue.
+const RESTART_GAIN: [f64; 2] = [0.5, 0.95];
 
 /// The method for any monotone, locally Lipschitz operator. It needs no constants, and evaluates
 /// F only inside the set, about twice a step.
@@ -139,14 +154,19 @@ impl<S: Set> Anderson<S> {
         self.old.step = f64::NAN;
     }
 
+    /// The safeguard: the most that the residual at an accelerated point may be.
+    fn allowed_residual(&self) -> f64 {
+        let envelope = ENVELOPE * self.first_norm / (self.kept + 1) as f64;
+        (self.old.norm * if self.leaping { 1.0 + STEADY } else { 1.0 }).min(envelope)
+    }
+
     /// Computes T(x). Returns `false` if x is accelerated and fails the safeguard, or if no step
     /// moves it.
     fn apply_map(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
-        let envelope = 1e6 * self.first_norm / (self.kept + 1) as f64;
-        let allowed = (self.old.norm * if self.leaping { 1.0 + STEADY } else { 1.0 }).min(envelope);
+        let allowed = self.allowed_residual();
         let residual = self.map.predict(&self.x, &self.fx);
         // A wild point is dropped before it can cost an evaluation or shorten the step.
-        let plausible = residual <= 4.0 * allowed;
+        let plausible = residual <= PREDICTOR_SLACK * allowed;
         if self.accelerated && !plausible || !self.map.search(f, &self.x, &self.fx, residual)? {
             return Ok(false);
         }
@@ -176,17 +196,18 @@ impl<S: Set> Anderson<S> {
         self.leaping = change <= (STEADY * new.norm).powi(2) && gain <= STEADY * new.norm.powi(2);
         self.accelerated = self.leaping || found.is_some() && self.steps > self.plain_until;
         if self.leaping {
-            self.leap = (2.0 * self.leap + 1.0).min(1e15);
-            let length = self.leap * step;
-            vector::map(
-                &mut self.x,
-                [&new.point, &new.residual, &self.map.scales],
-                move |[t, g, d]| t + length * d * g,
-            );
-            self.memory.clear();
+            self.take_leap();
         } else if self.accelerated {
             self.restrain();
         }
+    }
+
+    fn take_leap(&mut self) {
+        self.leap = (2.0 * self.leap + 1.0).min(LONGEST_LEAP);
+        let length = self.leap * self.map.step;
+        let inputs = [&self.new.point[..], &self.new.residual, &self.map.scales];
+        vector::map(&mut self.x, inputs, move |[t, g, d]| t + length * d * g);
+        self.memory.clear();
     }
 
     /// Shortens or drops a far jump. Where the residual is flat, as for a multiplier that is too
@@ -209,7 +230,7 @@ impl<S: Set> Anderson<S> {
     /// Looks for a better scaling if the stretch that ends here brought little progress. The looks
     /// grow rarer, so they cost little. Returns whether it found one.
     fn rescale(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
-        let slow = self.mean_len % STRETCH == STRETCH - 1 && self.new.norm > 1e-2 * self.mean_norm;
+        let slow = self.mean_len % STRETCH == STRETCH - 1 && self.new.norm > FAST * self.mean_norm;
         if !slow || self.steps < self.next_scaling {
             return Ok(false);
         }
@@ -221,6 +242,14 @@ impl<S: Set> Anderson<S> {
             self.forget();
         }
         Ok(changed)
+    }
+
+    /// The acceleration can settle at a point where the residual is least but not 0. It then rests
+    /// for a quarter of the run so far.
+    fn rest_if_settled(&mut self) {
+        if self.new.norm > SETTLED * self.mean_norm && self.steps > 2 * self.plain_until {
+            self.plain_until = self.steps + STRETCH.max(self.steps / 4);
+        }
     }
 
     /// Adds the predictor to the mean. At the end of a stretch with little progress, moves to the
@@ -235,21 +264,18 @@ impl<S: Set> Anderson<S> {
         if !self.mean_len.is_multiple_of(STRETCH) {
             return Ok(false);
         }
-        if self.new.norm < 0.3 * self.mean_norm {
+        if self.new.norm < FAIR * self.mean_norm {
             self.mean_len = 0;
             return Ok(false);
         }
-        // The acceleration can settle at a point where the residual is least but not 0.
-        if self.new.norm > 0.9 * self.mean_norm && self.steps > 2 * self.plain_until {
-            self.plain_until = self.steps + STRETCH.max(self.steps / 4);
-        }
+        self.rest_if_settled();
         let overdue = 3 * self.mean_len > self.steps;
+        let gain = RESTART_GAIN[usize::from(overdue && !self.map.not_monotone)];
         let [point, value, _] = &mut self.scratch;
         vector::copy(point, &self.mean);
         self.map.set.project(point);
         let better = if_finite(f.evaluate(point, value))?.is_some()
-            && self.map.predict(point, value)
-                < if overdue && !self.map.not_monotone { 0.95 } else { 0.5 } * self.new.norm;
+            && self.map.predict(point, value) < gain * self.new.norm;
         if better {
             swap(&mut self.x, point);
             swap(&mut self.fx, value);
@@ -279,7 +305,7 @@ impl<S: Set> Method for Anderson<S> {
                 return Ok(Step::Stuck);
             }
             self.memory.clear();
-            self.leap /= if self.leaping { 8.0 } else { 1.0 };
+            self.leap /= if self.leaping { RETREAT } else { 1.0 };
             self.take_plain_step(f)?;
             return Ok(Step::Moved);
         }

@@ -1,8 +1,8 @@
 //! Factorisations of DMD + a diagonal, dense and sparse.
 
-use varineq_kernels::Sparse;
 use varineq_kernels::factor::{DenseLu, SparseLdl};
-use varineq_operators::{Matrix, Storage};
+use varineq_kernels::{Sparse, Storage};
+use varineq_operators::Matrix;
 
 /// Below this size a dense factorisation costs nothing, and it also copes with a matrix that is
 /// not monotone.
@@ -157,7 +157,7 @@ fn symmetrizing_signs(matrix: &Matrix) -> Option<Vec<i8>> {
             pending.push(root);
         }
         while let Some(i) = pending.pop() {
-            matrix.for_each_in_row(i, |j, entry| {
+            matrix.storage().for_each_in_row(i, |j, entry| {
                 let mirrored = matrix.get(j, i);
                 let sign = if (mirrored > 0.0) == (entry > 0.0) { signs[i] } else { -signs[i] };
                 // Refinement makes up for a difference in the last digits.

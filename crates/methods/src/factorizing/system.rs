@@ -52,7 +52,7 @@ impl System {
 
     /// The entries that one product reads.
     pub fn entries(&self) -> usize {
-        self.matrix.stored().len()
+        self.matrix.storage().values().len()
     }
 
     fn mul(&mut self, x: &[f64]) -> Vec<f64> {

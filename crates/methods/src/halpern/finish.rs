@@ -4,14 +4,14 @@
 use varineq_operators::Matrix;
 
 use super::tableau::{Outcome, Tableau, candidates};
+use crate::stall::Stall;
 
 /// The entries that one step of the method may touch in pivots, so that it stays short.
 const WORK_PER_STEP: usize = 1 << 28;
 /// The largest tableau, in entries.
 const LARGEST: usize = 1 << 27;
-/// The gap rests for hundreds of steps now and then. A rest counts as the end of progress a little
-/// before the driver would, by default, call the run stalled.
-const LONGEST_REST: u64 = 1500;
+/// The gap rests for hundreds of steps now and then, which is no stall.
+const LONGEST_REST: u64 = 2000;
 
 /// Work is counted in entries touched.
 #[derive(Clone, Debug)]
@@ -26,8 +26,7 @@ pub(super) struct Finish {
     margin: f64,
     tableau: Option<Tableau>,
     steps: u64,
-    /// The least gap, to within a tenth, and the step at which a try is due if it stays the least.
-    mark: (f64, u64),
+    stall: Stall,
 }
 
 impl Finish {
@@ -39,7 +38,7 @@ impl Finish {
             margin: 0.15,
             tableau: None,
             steps: 0,
-            mark: (f64::INFINITY, 0),
+            stall: Stall::new(LONGEST_REST),
         }
     }
 
@@ -51,12 +50,13 @@ impl Finish {
     /// if one is due.
     pub fn note_step(&mut self, payoffs: &Matrix, point: &[f64], value: &[f64], gap: f64) {
         self.steps += 1;
-        let stuck = self.steps == self.mark.1;
-        if stuck || gap < 0.9 * self.mark.0 {
-            let wait = if stuck { self.steps / 10 } else { LONGEST_REST.max(2 * self.steps) };
-            self.mark = (gap.min(self.mark.0), self.steps + wait);
+        self.stall.note(self.steps, gap);
+        // Looking ahead by a third lets the try come before the run gives up.
+        let stuck = self.stall.has_stalled(self.steps + self.steps / 3);
+        if stuck {
+            self.stall.reset(self.steps, gap);
         }
-        let work = (payoffs.stored().len() + 100 * point.len()) as f64;
+        let work = (payoffs.storage().values().len() + 100 * point.len()) as f64;
         (self.worked, self.credit) = (self.worked + work, self.credit + work);
         let (x, y) = point.split_at(payoffs.rows());
         let support = |strategy: &[f64]| strategy.iter().filter(|&&p| p > 0.0).count();

@@ -125,7 +125,7 @@ pub(super) fn fit([rows, columns]: &mut [Player; 2], payoffs: &Matrix, point: &[
         second.fill(0.0);
         for (i, &mass) in rows.masses.iter().enumerate() {
             let mut row = [0.0; 2];
-            payoffs.for_each_in_row(i, |j, payoff| {
+            payoffs.storage().for_each_in_row(i, |j, payoff| {
                 let (a, other) = (unit * payoff, columns.masses[j]);
                 row = [row[0] + other * a, row[1] + other * a * a];
                 (first[j], second[j]) = (first[j] + mass * a, second[j] + mass * a * a);

@@ -7,8 +7,8 @@ mod tableau;
 use std::mem::swap;
 
 use varineq_geometry::{Error as Invalid, Set, Simplex};
-use varineq_kernels::vector;
-use varineq_operators::{Matrix, Storage};
+use varineq_kernels::{Storage, vector};
+use varineq_operators::Matrix;
 
 use self::finish::Finish;
 use self::metric::Player;

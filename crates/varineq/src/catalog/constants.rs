@@ -3,8 +3,9 @@
 use varineq_diagnostics::{matrix_modulus, matrix_norm, probe};
 use varineq_geometry::{Error as Invalid, Geometry};
 
+use super::setup::Setup;
+use crate::model::Class;
 use crate::options::Normed;
-use crate::setup::{Kind, Setup};
 use crate::{Distance, Error};
 
 /// A [`Setup`] with its geometry, on behalf of one method.
@@ -17,7 +18,7 @@ pub(super) struct Constants<'s, 'a, 'f> {
 
 impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
     pub fn new(method: &'static str, setup: &'s mut Setup<'a, 'f>) -> Result<Self, Error> {
-        let (geometry, stretch): Normed<'a> = setup.distance.on(setup.set)?;
+        let (geometry, stretch): Normed<'a> = setup.model.metric.geometry()?;
         Ok(Self { method, setup, geometry, stretch })
     }
 
@@ -27,18 +28,24 @@ impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
 
     /// L in the geometry's norm.
     pub fn lipschitz(&self) -> Result<f64, Error> {
-        if let Some(given) = self.setup.parameters.lipschitz {
+        if let Some(given) = self.setup.model.parameters.lipschitz {
             return Ok(Invalid::check_positive("the Lipschitz constant L", given)?);
         }
-        let Some(matrix) = self.setup.kind.matrix() else {
-            let need =
-                "the Lipschitz constant `lipschitz`, which can be computed only for a matrix";
-            return Err(self.missing(need.into()));
-        };
-        let (least, greatest) = matrix.extremes();
-        let constant = match (self.setup.kind, self.setup.distance) {
-            (Kind::Game { .. }, Distance::Entropy) => greatest.max(-least),
-            _ => matrix_norm(matrix) / self.stretch.0,
+        let constant = match (&self.setup.model.class, self.setup.model.metric.distance) {
+            (Class::Game(payoffs), Distance::Entropy) => {
+                let (least, greatest) = payoffs.extremes();
+                greatest.max(-least)
+            }
+            (Class::Game(payoffs), _) => matrix_norm(payoffs) / self.stretch.0,
+            (Class::Bilinear(matrix, alpha), _) => {
+                matrix_norm(matrix).hypot(*alpha) / self.stretch.0
+            }
+            (Class::Lcp(f, _) | Class::Affine(f), _) => matrix_norm(f.matrix()) / self.stretch.0,
+            (Class::Opaque, _) => {
+                let need =
+                    "the Lipschitz constant `lipschitz`, which can be computed only for a matrix";
+                return Err(self.missing(need.into()));
+            }
         };
         // Any number is a Lipschitz constant of a constant F.
         Ok(if constant > 0.0 { constant } else { 1.0 })
@@ -46,22 +53,25 @@ impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
 
     /// A first L for a method that adapts it.
     pub fn guess(&mut self) -> Result<f64, Error> {
-        if self.setup.parameters.lipschitz.is_some() {
+        if self.setup.model.parameters.lipschitz.is_some() {
             return self.lipschitz();
         }
         let slope =
-            probe(self.setup.operator, self.setup.set, 0.5 * self.setup.length, 1)?.lipschitz;
+            probe(self.setup.operator, self.setup.model.set, 0.5 * self.setup.model.length, 1)?
+                .lipschitz;
         Ok(if slope > 0.0 { slope / self.stretch.0 } else { 1.0 })
     }
 
     /// μ in the geometry's norm if it is known. It is negative if F is not monotone.
     pub fn modulus(&self) -> Option<f64> {
-        self.setup.parameters.strong_monotonicity.or_else(|| {
-            let is_skew = matches!(self.setup.kind, Kind::Game { .. } | Kind::Bilinear(_));
-            self.setup
-                .kind
-                .matrix()
-                .map(|matrix| if is_skew { 0.0 } else { matrix_modulus(matrix) / self.stretch.1 })
+        self.setup.model.parameters.strong_monotonicity.or_else(|| {
+            let euclidean = match &self.setup.model.class {
+                Class::Game(_) => 0.0,
+                Class::Bilinear(_, alpha) => *alpha,
+                Class::Lcp(f, _) | Class::Affine(f) => matrix_modulus(f.matrix()),
+                Class::Opaque => return None,
+            };
+            Some(euclidean / self.stretch.1)
         })
     }
 
@@ -81,6 +91,7 @@ impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
     /// The step given, or else `rule(σ, L)`.
     pub fn step(&self, rule: impl Fn(f64, f64) -> f64) -> Result<f64, Error> {
         self.setup
+            .model
             .parameters
             .step
             .map_or_else(|| Ok(rule(self.geometry.modulus(), self.lipschitz()?)), Ok)

@@ -1,31 +1,34 @@
 //! The methods that can be chosen by name. A new one needs an entry here.
 
 mod constants;
+mod own;
 mod published;
+mod setup;
 
 use varineq_diagnostics::bounds::{
     operator_extrapolation_step, past_extrapolation_step, tseng_step,
 };
+use varineq_methods::run::Watch;
 use varineq_methods::{
-    AnchoredExtragradient, Beta, Extragradient, GoldenRatio, Halpern, InteriorPoint, Method,
-    MirrorDescent, OperatorExtrapolation, PastExtrapolation, ReflectedGradient, Relaxation,
-    Smoothness, Tseng,
+    AnchoredExtragradient, Beta, Extragradient, GoldenRatio, MirrorDescent, OperatorExtrapolation,
+    PastExtrapolation, ReflectedGradient, Smoothness, Tseng,
 };
 
 use self::constants::Constants;
 use self::published::{bregman, descent, fixed, mirror_prox, nesterov, regularized};
-use crate::setup::{Kind, Setup};
-use crate::{Distance, Error, Lcp, auto};
-
-pub(crate) type Built<'a> = Result<Box<dyn Method + 'a>, Error>;
+use self::setup::Built;
+pub(crate) use self::setup::Setup;
+use crate::{Distance, Error};
 
 #[derive(Clone, Copy, Debug)]
 enum Build {
+    /// Not one method, but a plan.
+    Plan,
     /// A part of `auto`: Euclidean, and without parameters.
     Own(for<'a> fn(&Setup<'a, '_>) -> Built<'a>),
     Published(for<'a> fn(Constants<'_, 'a, '_>) -> Built<'a>),
 }
-use Build::{Own, Published};
+use Build::{Own, Plan, Published};
 
 /// A method that [`Solver::method`](crate::Solver::method) knows.
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +42,7 @@ pub struct MethodInfo {
     /// The constants that it needs.
     pub needs: &'static str,
     build: Build,
+    pub(crate) watch: Watch,
 }
 
 const fn entry(
@@ -46,8 +50,15 @@ const fn entry(
     [summary, assumes, needs]: [&'static str; 3],
     build: Build,
 ) -> MethodInfo {
-    MethodInfo { name, summary, assumes, needs, build }
+    MethodInfo { name, summary, assumes, needs, build, watch: Watch::FIRST_ORDER }
 }
+
+/// Sweeps that converge at all do so steadily.
+const SWEEPS: Watch = Watch::FIRST_ORDER.within(50);
+/// The residual need not fall along the central path, but few paths are longer than this.
+const FACTORIZING: Watch = Watch { patience: Some(100), thorough: true };
+/// On its way to the solution of least norm the residual may rise for long.
+const REGULARIZING: Watch = Watch { patience: None, thorough: false };
 
 const LIPSCHITZ: &str = "F monotone and Lipschitz";
 const LOCAL: &str = "F monotone and locally Lipschitz";
@@ -60,15 +71,15 @@ const STEP: &str = "L, or a step";
 #[rustfmt::skip]
 const CATALOG: &[MethodInfo] = &[
     entry("auto", ["picks among the next four, and changes over when that pays", LOCAL, "nothing"],
-        Own(auto::choose)),
+        Plan),
     entry("anderson", ["adaptive extragradient with Anderson acceleration and restarts", LOCAL, "nothing"],
-        Own(auto::anderson)),
+        Own(own::anderson)),
     entry("halpern", ["restarted Halpern primal-dual method with an exact finish", "a matrix game", "nothing"],
-        Own(halpern)),
+        Own(own::halpern)),
     entry("relaxation", ["over-relaxed sweeps with Anderson acceleration", "a nearly symmetric positive definite matrix on a box", "nothing"],
-        Own(relaxation)),
+        Own(own::relaxation)).watched(SWEEPS),
     entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "a monotone matrix on a box", "memory for its factors"],
-        Own(interior_point)),
+        Own(own::interior_point)).watched(FACTORIZING),
     entry("projection", ["the projected step against F", STRONG, "μ and L, or a step"],
         Published(|c| descent(c, MirrorDescent::projection))),
     entry("mirror-descent", ["the same in any geometry", STRONG, "μ and L, or a step"],
@@ -76,7 +87,7 @@ const CATALOG: &[MethodInfo] = &[
     entry("extragradient", ["Korpelevich's method", LIPSCHITZ, STEP],
         Published(|c| fixed(c, Extragradient::new, tseng_step))),
     entry("regularized-extragradient", ["Antipin and Vasiliev: slowly to the solution of least norm, despite noise", LIPSCHITZ, "L, and the noise level if there is one"],
-        Published(regularized)),
+        Published(regularized)).watched(REGULARIZING),
     entry("bregman-extragradient", ["Vedel, Denisov and Semenov: a falling step without a line search", "F pseudomonotone and Lipschitz", "nothing"],
         Published(bregman)),
     entry("tseng", ["forward-backward-forward: one projection a step", EVERYWHERE, STEP],
@@ -107,48 +118,40 @@ const CATALOG: &[MethodInfo] = &[
         Published(|c| fixed(c, AnchoredExtragradient::new, |_, l| 1.0 / (3f64.sqrt() * l)))),
 ];
 
-fn halpern<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    match setup.kind {
-        Kind::Game { payoffs, .. } => Ok(Box::new(Halpern::new(payoffs, setup.start)?)),
-        _ => Err(Error::Missing { method: "halpern", need: "a matrix game".into() }),
-    }
-}
-
-fn relaxation<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    let lcp = on_box(setup, "relaxation")?;
-    Ok(Box::new(Relaxation::new(lcp.operator(), lcp.bounds(), setup.start)?))
-}
-
-fn on_box<'a>(setup: &Setup<'a, '_>, method: &'static str) -> Result<&'a Lcp, Error> {
-    match setup.kind {
-        Kind::Lcp(lcp) => Ok(lcp),
-        _ => Err(Error::Missing { method, need: "a matrix on a box".into() }),
-    }
-}
-
-fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    let lcp = on_box(setup, "interior-point")?;
-    Ok(Box::new(InteriorPoint::new(lcp.operator(), lcp.bounds(), setup.start, setup.memory)?))
-}
-
 /// Every method that can be chosen by name.
 pub fn catalog() -> &'static [MethodInfo] {
     CATALOG
 }
 
-pub(crate) fn build<'a>(name: &str, setup: &mut Setup<'a, '_>) -> Built<'a> {
-    let info =
-        CATALOG.iter().find(|info| info.name == name).ok_or_else(|| Error::UnknownMethod {
-            name: name.into(),
-            known: CATALOG.iter().map(|info| info.name).collect::<Vec<_>>().join(", "),
-        })?;
-    match info.build {
-        Own(build) if *setup.distance == Distance::Euclidean => build(setup),
-        Own(_) => {
-            let need =
-                "the Euclidean geometry; choose another method, such as mirror-prox-adaptive";
-            Err(Error::Missing { method: info.name, need: need.into() })
+pub(crate) fn find(name: &str) -> Result<&'static MethodInfo, Error> {
+    CATALOG.iter().find(|info| info.name == name).ok_or_else(|| Error::UnknownMethod {
+        name: name.into(),
+        known: CATALOG.iter().map(|info| info.name).collect::<Vec<_>>().join(", "),
+    })
+}
+
+impl MethodInfo {
+    const fn watched(self, watch: Watch) -> Self {
+        Self { watch, ..self }
+    }
+
+    pub(crate) fn is_published(&self) -> bool {
+        matches!(self.build, Published(_))
+    }
+
+    pub(crate) fn check_geometry(&self, distance: &Distance) -> Result<(), Error> {
+        if self.is_published() || *distance == Distance::Euclidean {
+            return Ok(());
         }
-        Published(build) => build(Constants::new(info.name, setup)?),
+        let need = "the Euclidean geometry; choose another method, such as mirror-prox-adaptive";
+        Err(Error::Missing { method: self.name, need: need.into() })
+    }
+
+    pub(crate) fn build<'a>(&self, setup: &mut Setup<'a, '_>) -> Built<'a> {
+        match self.build {
+            Plan => Err(Error::Missing { method: self.name, need: "a plan".into() }),
+            Own(build) => build(setup),
+            Published(build) => build(Constants::new(self.name, setup)?),
+        }
     }
 }

@@ -7,8 +7,8 @@ use varineq_methods::{
     Smoothness,
 };
 
-use super::Built;
 use super::constants::Constants;
+use super::setup::Built;
 use crate::Error;
 
 type Constructor<'a, M> = fn(Box<dyn Geometry + 'a>, &[f64], f64) -> Result<M, Error>;
@@ -28,7 +28,7 @@ pub(super) fn descent<'a, M: Method + 'a>(
     c: Constants<'_, 'a, '_>,
     new: Constructor<'a, M>,
 ) -> Built<'a> {
-    let step = match c.setup.parameters.step {
+    let step = match c.setup.model.parameters.step {
         Some(step) => step,
         None => {
             c.positive_modulus("a `step`, or ")? * c.geometry.modulus() / c.lipschitz()?.powi(2)
@@ -38,7 +38,7 @@ pub(super) fn descent<'a, M: Method + 'a>(
 }
 
 pub(super) fn regularized<'a>(c: Constants<'_, 'a, '_>) -> Built<'a> {
-    let given = c.setup.parameters;
+    let given = &c.setup.model.parameters;
     let mut schedule = Schedule::new(c.lipschitz()?)?.with_exponents(
         given.alpha_exponent.unwrap_or(Schedule::ALPHA_EXPONENT),
         given.noise_exponent.unwrap_or(Schedule::NOISE_EXPONENT),
@@ -54,7 +54,7 @@ pub(super) fn regularized<'a>(c: Constants<'_, 'a, '_>) -> Built<'a> {
 
 /// The step can only fall, so by default it starts long.
 pub(super) fn bregman<'a>(mut c: Constants<'_, 'a, '_>) -> Built<'a> {
-    let (given, sigma) = (c.setup.parameters, c.geometry.modulus());
+    let (given, sigma) = (&c.setup.model.parameters, c.geometry.modulus());
     let step = given
         .step
         .map_or_else(|| c.guess().map(|guess| 10.0 * bounds::tseng_step(sigma, guess)), Ok)?;
@@ -77,7 +77,7 @@ pub(super) fn mirror_prox<'a>(
     mut c: Constants<'_, 'a, '_>,
     rule: fn(f64) -> Smoothness,
 ) -> Built<'a> {
-    let given = c.setup.parameters;
+    let given = &c.setup.model.parameters;
     let rule = rule(given.slack.unwrap_or(0.0));
     let computed = if rule == Smoothness::Fixed { c.lipschitz()? } else { c.guess()? };
     let lipschitz = given.lipschitz.unwrap_or(computed / (0.9 * c.geometry.modulus()));

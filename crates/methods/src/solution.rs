@@ -27,7 +27,7 @@ pub enum Status {
     Infeasible,
     /// F was infinite or NaN, and no shorter step helped.
     NotFinite,
-    /// An observer asked to stop.
+    /// An observer or [`Settings::interrupt`](crate::Settings::interrupt) asked to stop.
     Interrupted,
 }
 
@@ -66,6 +66,14 @@ pub struct Solution {
     /// The measurements on the way, if [`Settings::history`](crate::Settings::history) is set.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub history: Vec<Record>,
+    /// With [`Status::Infeasible`], the direction w that proves it: the set is unbounded along w,
+    /// and ⟨w, F(x)⟩ < 0 throughout the set. With constraints, an entry for each of them follows
+    /// those for x.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Vec<f64>>,
+    /// Each method that was in charge, with the first iteration that it made.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) methods: Vec<(u64, String)>,
 }
 
 /// JSON writes a number that is not finite as `null`.
@@ -79,22 +87,35 @@ impl Solution {
         self.status == Status::Solved
     }
 
-    /// Adds the counts and the history of an `earlier` stage of the same solve.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn after(mut self, earlier: Option<Self>) -> Self {
-        let Some(Self { iterations, evaluations, seconds, mut history, .. }) = earlier else {
-            return self;
-        };
-        history.extend(self.history.iter().map(|record| Record {
-            iteration: record.iteration + iterations,
-            evaluations: record.evaluations + evaluations,
-            seconds: record.seconds + seconds,
-            ..*record
-        }));
-        self.iterations += iterations;
-        self.evaluations += evaluations;
-        Self { seconds: self.seconds + seconds, history, ..self }
+    /// The method that took the step to this `iteration`, where several took turns.
+    pub fn method_at(&self, iteration: u64) -> &str {
+        let turn = self.methods.iter().rfind(|turn| turn.0 <= iteration);
+        turn.map_or(&self.method, |turn| &turn.1)
+    }
+
+    /// With no measure and no counts.
+    pub(crate) fn unmeasured(
+        status: Status,
+        message: String,
+        method: &str,
+        tolerance: f64,
+        x: Vec<f64>,
+    ) -> Self {
+        Self {
+            status,
+            message,
+            method: method.to_owned(),
+            measure: f64::NAN,
+            tolerance,
+            residual: f64::NAN,
+            iterations: 0,
+            evaluations: 0,
+            seconds: 0.0,
+            x,
+            history: Vec::new(),
+            certificate: None,
+            methods: Vec::new(),
+        }
     }
 }
 

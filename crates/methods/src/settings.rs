@@ -1,24 +1,35 @@
 //! When to stop, and what to keep.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use serde::{Deserialize, Serialize};
 use varineq_geometry::Error as Invalid;
 
-use crate::{Error, Solution};
+use crate::Error;
 
 /// The tolerances and limits of a solve.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
-    pub(super) tolerance: f64,
-    pub(super) absolute_tolerance: Option<f64>,
-    pub(super) max_iterations: u64,
-    pub(super) time_limit: Option<f64>,
-    pub(super) patience: u64,
-    pub(super) check_every: u64,
-    pub(super) history: bool,
-    /// The steps and seconds of earlier runs that count against the limits.
+    pub(crate) tolerance: f64,
+    pub(crate) absolute_tolerance: Option<f64>,
+    pub(crate) max_iterations: u64,
+    pub(crate) time_limit: Option<f64>,
+    pub(crate) patience: u64,
+    pub(crate) check_every: u64,
+    pub(crate) history: bool,
     #[serde(skip)]
-    pub(super) spent: (u64, f64),
+    pub(crate) interrupt: Option<Flag>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Flag(pub Arc<AtomicBool>);
+
+impl PartialEq for Flag {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
 }
 
 impl Default for Settings {
@@ -31,7 +42,7 @@ impl Default for Settings {
             patience: 2000,
             check_every: 10,
             history: false,
-            spent: (0, 0.0),
+            interrupt: None,
         }
     }
 }
@@ -60,10 +71,19 @@ impl Settings {
         Self { max_iterations, ..self }
     }
 
-    /// The most seconds to spend. The clock is read between steps.
+    /// The most seconds to spend, set-up included. An evaluation of F or a factorisation that has
+    /// begun is finished first.
     #[must_use]
     pub fn time_limit(self, seconds: f64) -> Self {
         Self { time_limit: Some(seconds), ..self }
+    }
+
+    /// Ends the solve as [`Interrupted`](crate::Status::Interrupted) once `flag` is set, by another
+    /// thread or a signal handler. Like the time limit, and unlike an observer, it reaches into the
+    /// set-up and into a step.
+    #[must_use]
+    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
+        Self { interrupt: Some(Flag(flag)), ..self }
     }
 
     /// A run has stalled once its measure has not fallen by 1% in this many steps, nor in the
@@ -93,41 +113,7 @@ impl Settings {
         Self { time_limit: self.time_limit.or(Some(seconds)), ..self }
     }
 
-    /// What is left of the limits once `spent` is done.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn after(self, spent: &Solution) -> Self {
-        Self { spent: (self.spent.0 + spent.iterations, self.spent.1 + spent.seconds), ..self }
-    }
-
-    /// For a run of at most `steps`.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn brief(self, steps: u64) -> Self {
-        Self { max_iterations: self.max_iterations.min(self.spent.0 + steps), ..self }
-    }
-
-    /// For an inner solve that should go down to the rounding error, and end soon once it has.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn exact(self) -> Self {
-        Self { tolerance: 1e-14, absolute_tolerance: None, ..self.impatient(300) }
-    }
-
-    /// With a patience of at most `steps`.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn impatient(self, steps: u64) -> Self {
-        Self { patience: self.patience.min(steps), ..self }
-    }
-
-    /// The tolerance.
-    #[doc(hidden)]
-    pub fn target(&self) -> f64 {
-        self.tolerance
-    }
-
-    pub(super) fn validate(&self) -> Result<(), Error> {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
         Invalid::check_nonnegative("the tolerance", self.tolerance)?;
         Invalid::check_nonnegative(
             "the absolute tolerance",

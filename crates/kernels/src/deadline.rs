@@ -1,0 +1,120 @@
+//! Cutting long work short when its solve has to stop.
+//!
+//! A loop deep inside a solve, such as an inner prox solve, has no argument that could tell it of
+//! the limits. So a run lends its [`Deadline`] to the thread for one job, and such loops ask
+//! [`passed`]. They may then return anything, since the run discards the job's result, but must
+//! not leave it in a cache.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// No job is cut short in the first seconds of a run, so a small solve always ends between steps.
+const GRACE: f64 = 0.1;
+
+/// The clock of a run, with what may end it from outside.
+#[derive(Clone, Debug)]
+pub struct Deadline {
+    /// When the run began.
+    pub started: Instant,
+    /// The most seconds that it may take.
+    pub limit: Option<f64>,
+    /// A request to stop.
+    pub interrupt: Option<Arc<AtomicBool>>,
+}
+
+/// A deadline, and whether a loop has been told that it has passed.
+type Loan = Option<(Deadline, bool)>;
+
+thread_local! {
+    static LENT: RefCell<Loan> = const { RefCell::new(None) };
+}
+
+/// Runs `job` under `loan`, and puts back the one before it even if `job` panics.
+#[inline]
+fn under<T>(loan: Loan, job: impl FnOnce() -> T) -> T {
+    struct Restore(Loan);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            LENT.set(self.0.take());
+        }
+    }
+    let _outer = Restore(LENT.replace(loan));
+    job()
+}
+
+impl Deadline {
+    /// The time since the run began.
+    pub fn seconds(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    /// Whether there is a request to stop.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    /// Whether the time is up after `seconds`.
+    pub fn is_late(&self, seconds: f64) -> bool {
+        self.limit.is_some_and(|limit| seconds >= limit)
+    }
+
+    /// Runs `job`. `None` if some part of it was cut short.
+    pub fn during<T>(&self, job: impl FnOnce() -> T) -> Option<T> {
+        let can_pass = self.limit.is_some() || self.interrupt.is_some();
+        under(can_pass.then(|| (self.clone(), false)), || {
+            let result = job();
+            (!was_cut()).then_some(result)
+        })
+    }
+}
+
+/// Whether the present job should be given up. It costs one reading of the clock.
+pub fn passed() -> bool {
+    LENT.with_borrow_mut(|loan| {
+        loan.as_mut().is_some_and(|(deadline, cut)| {
+            let seconds = deadline.seconds();
+            *cut |= seconds > GRACE && (deadline.is_late(seconds) || deadline.is_interrupted());
+            *cut
+        })
+    })
+}
+
+/// Whether some part of the present job has been given up.
+pub fn was_cut() -> bool {
+    LENT.with_borrow(|loan| loan.as_ref().is_some_and(|loan| loan.1))
+}
+
+/// Runs `job` out of reach of the deadline: a user's operator, or a wait for other threads, during
+/// which this one may take up work that belongs to another solve.
+#[inline]
+pub fn suspended<T>(job: impl FnOnce() -> T) -> T {
+    under(None, job)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    fn overdue() -> Deadline {
+        let started = Instant::now() - Duration::from_secs(1);
+        Deadline { started, limit: Some(0.5), interrupt: None }
+    }
+
+    #[test]
+    fn only_a_job_that_was_told_to_stop_is_discarded() {
+        assert_eq!(overdue().during(|| 1), Some(1));
+        assert_eq!(overdue().during(passed), None);
+        assert_eq!(overdue().during(|| suspended(passed)), Some(false));
+        assert!(!passed());
+    }
+
+    #[test]
+    fn a_run_inside_another_has_its_own_deadline() {
+        let inner = Deadline { limit: None, ..overdue() };
+        assert_eq!(overdue().during(|| inner.during(passed)), Some(Some(false)));
+    }
+}

@@ -1,0 +1,88 @@
+//! A matrix in either layout.
+
+use crate::{Dense, Sparse, vector};
+
+/// The entries of a matrix.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Storage {
+    /// All of them.
+    Dense(Dense),
+    /// Those that may not be 0.
+    Sparse(Sparse),
+}
+
+impl Storage {
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::Dense(dense) => dense.view().count(),
+            Self::Sparse(sparse) => sparse.rows(),
+        }
+    }
+
+    /// The stored entries, which a product reads.
+    pub fn values(&self) -> &[f64] {
+        match self {
+            Self::Dense(dense) => dense.values(),
+            Self::Sparse(sparse) => sparse.values(),
+        }
+    }
+
+    /// The entry in row `i` and column `j`.
+    #[inline]
+    pub fn get(&self, i: usize, j: usize) -> f64 {
+        match self {
+            Self::Dense(dense) => dense.view().row(i)[j],
+            Self::Sparse(sparse) => {
+                let (indices, values) = sparse.row(i);
+                indices.binary_search(&(j as u32)).map_or(0.0, |k| values[k])
+            }
+        }
+    }
+
+    /// Calls `f(column, value)` on the entries of row `i`, but not on the zeros of a dense matrix.
+    #[inline]
+    pub fn for_each_in_row(&self, i: usize, mut f: impl FnMut(usize, f64)) {
+        match self {
+            Self::Dense(dense) => {
+                let row = dense.view().row(i).iter().enumerate();
+                row.filter(|entry| *entry.1 != 0.0).for_each(|(j, &value)| f(j, value));
+            }
+            Self::Sparse(sparse) => {
+                let (indices, values) = sparse.row(i);
+                indices.iter().zip(values).for_each(|(&j, &value)| f(j as usize, value));
+            }
+        }
+    }
+
+    /// Calls `f(row, column, value)` on those entries, row after row.
+    #[inline]
+    pub fn for_each(&self, mut f: impl FnMut(usize, usize, f64)) {
+        (0..self.rows()).for_each(|i| self.for_each_in_row(i, |j, value| f(i, j, value)));
+    }
+
+    /// `out = Ax`.
+    pub fn mul(&self, x: &[f64], out: &mut [f64]) {
+        match self {
+            Self::Dense(dense) => dense.view().mul(x, out),
+            Self::Sparse(sparse) => sparse.mul(x, out),
+        }
+    }
+
+    /// `out = |A||x|`, where the bars take the magnitude of each entry.
+    pub fn mul_magnitudes(&self, x: &[f64], out: &mut [f64]) {
+        let work = self.values().len() + out.len();
+        let shards = crate::threads::Shards::new((1 << 15) * out.len() / work.max(1), work);
+        shards.fill(0, out, &|first, out| {
+            for (i, out) in (first..).zip(out) {
+                *out = 0.0;
+                match self {
+                    Self::Dense(a) => {
+                        *out = vector::sum([a.view().row(i), x], |[a, x]| (a * x).abs())
+                    }
+                    Self::Sparse(_) => self.for_each_in_row(i, |j, a| *out += (a * x[j]).abs()),
+                }
+            }
+        });
+    }
+}

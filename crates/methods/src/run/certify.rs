@@ -1,0 +1,318 @@
+//! The only place that says `solved` or `infeasible`.
+
+use varineq_diagnostics::Measure;
+use varineq_geometry::Error as Invalid;
+use varineq_kernels::vector;
+
+use super::Run;
+use super::screen::Screen;
+use crate::error::if_finite;
+use crate::{Error, Method, Oracle, Solution, Status};
+
+/// A point is tried with its entries rounded at these shares of the tolerance, and then as it is.
+const ROUNDINGS: [f64; 3] = [1.0, 1e-3, 1e-6];
+
+/// What a point must meet: the tolerance for its measure, or the absolute one for its residual.
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    pub tolerance: f64,
+    pub absolute: Option<f64>,
+}
+
+/// Why a stage ended. That explains a status, but does not decide it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    /// A point met the goal.
+    Passed,
+    /// The measure has a certificate that there is no solution.
+    Refuted,
+    /// The plan's rule for leaving the stage held.
+    Left,
+    Stalled,
+    /// The points grew to this size.
+    RanOff(f64),
+    NotFinite(String),
+    NoiseLevel,
+    /// A limit, or a request.
+    Stopped(Status),
+}
+
+/// The measure and the residual at a point, from a fresh evaluation of F.
+#[derive(Clone, Copy, Debug)]
+struct Verdict {
+    measure: f64,
+    residual: f64,
+}
+
+impl Goal {
+    /// For an operator that has been divided by `unit`.
+    #[must_use]
+    pub fn in_units_of(self, unit: f64) -> Self {
+        Self { absolute: self.absolute.map(|bound| bound / unit), ..self }
+    }
+
+    fn is_met(self, verdict: Verdict) -> bool {
+        verdict.measure <= self.tolerance
+            || self.absolute.is_some_and(|bound| verdict.residual <= bound)
+    }
+
+    fn compare(self, name: &str, Verdict { measure, residual }: Verdict) -> Option<String> {
+        let tolerance = self.tolerance;
+        Some(match self.absolute {
+            _ if measure.is_nan() => return None,
+            _ if measure <= tolerance => format!("{name} {measure:.1e} ≤ tolerance {tolerance:e}"),
+            Some(bound) if residual <= bound => {
+                format!("residual {residual:.1e} ≤ absolute tolerance {bound:e}")
+            }
+            _ => format!("{name} {measure:.1e} > tolerance {tolerance:e}"),
+        })
+    }
+}
+
+/// Keeps the best point that any stage has found for one problem, and judges it.
+pub struct Certifier<'a> {
+    measure: &'a mut dyn Measure,
+    goal: Goal,
+    screen: Screen,
+    /// The best point, with its method, its estimate and its verdict if it has had one.
+    best: Vec<f64>,
+    method: String,
+    estimate: f64,
+    verdict: Option<Verdict>,
+    /// Whether F is inexact, so that its residual says nothing of a point.
+    noisy: bool,
+    refuted: bool,
+    remark: Option<String>,
+    /// F at the point being examined; that point rounded, and F there.
+    value: Vec<f64>,
+    rounded: [Vec<f64>; 2],
+}
+
+impl std::fmt::Debug for Certifier<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Certifier").field("goal", &self.goal).finish_non_exhaustive()
+    }
+}
+
+impl<'a> Certifier<'a> {
+    /// The best point is `start`, a point of the set, until a method has another.
+    pub fn new(measure: &'a mut dyn Measure, goal: Goal, method: &str, start: &[f64]) -> Self {
+        Self {
+            measure,
+            goal,
+            screen: Screen::new(goal.tolerance, false),
+            best: start.to_vec(),
+            method: method.to_owned(),
+            estimate: f64::INFINITY,
+            verdict: None,
+            noisy: false,
+            refuted: false,
+            remark: None,
+            value: vec![0.0; start.len()],
+            rounded: [(); 2].map(|()| vec![0.0; start.len()]),
+        }
+    }
+
+    pub fn best(&self) -> &[f64] {
+        &self.best
+    }
+
+    /// Confirms the best point if that has not been done, and returns whether it meets the goal.
+    pub fn review(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
+        if self.verdict.is_none() {
+            let mut best = std::mem::take(&mut self.best);
+            let examined = if_finite(self.examine(f, &best, true));
+            if let Ok(Some((_, true))) = examined {
+                best.copy_from_slice(&self.rounded[0]);
+            }
+            self.best = best;
+            self.verdict = examined?.map(|(verdict, _)| verdict);
+        }
+        Ok(self.has_passed())
+    }
+
+    /// The best point with its status, after the last stage has ended so. The counts are left to
+    /// [`Run::finish`].
+    pub fn certify(
+        mut self,
+        run: &Run<'_>,
+        f: &mut Oracle<'_>,
+        ending: Ending,
+    ) -> Result<Solution, Error> {
+        let (status, cause) = match ending {
+            _ if self.review(f)? => (Status::Solved, None),
+            _ if self.refuted => (Status::Infeasible, Some(NO_SOLUTION.into())),
+            Ending::Stopped(status) => (status, Some(run.stop_message(status))),
+            Ending::NoiseLevel => {
+                let steps = run.record.iteration;
+                let cause = format!("the stopping rule k(δ) ended the run at step {steps}");
+                (Status::NoiseLevel, Some(cause))
+            }
+            Ending::RanOff(size) => {
+                let cause = format!("the points grew to {size:.1e}, so there may be no solution");
+                (Status::Diverged, Some(cause))
+            }
+            Ending::NotFinite(cause) => (Status::NotFinite, Some(cause)),
+            _ => (Status::Stalled, Some("further steps bring no progress".into())),
+        };
+        let verdict = self.verdict.unwrap_or(Verdict { measure: f64::NAN, residual: f64::NAN });
+        let comparison = self.goal.compare(self.measure.name(), verdict);
+        let remark = self.remark.filter(|_| !matches!(status, Status::Solved | Status::Infeasible));
+        let message = Vec::from_iter([cause, comparison, remark].into_iter().flatten()).join("; ");
+        Ok(Solution {
+            measure: verdict.measure,
+            residual: verdict.residual,
+            certificate: (status == Status::Infeasible)
+                .then(|| self.measure.certificate())
+                .flatten(),
+            ..Solution::unmeasured(status, message, &self.method, self.goal.tolerance, self.best)
+        })
+    }
+
+    pub(super) fn begin_stage(&mut self, dim: usize, thorough: bool) -> Result<(), Error> {
+        self.screen = Screen::new(self.goal.tolerance, thorough);
+        Ok(Invalid::check_size("a point of the measure", self.measure.dim().unwrap_or(dim), dim)?)
+    }
+
+    pub(super) fn has_passed(&self) -> bool {
+        !self.noisy && self.verdict.is_some_and(|verdict| self.goal.is_met(verdict))
+    }
+
+    pub(super) fn trusts_estimates(&self) -> bool {
+        self.screen.trusted
+    }
+
+    pub(super) fn note_remark(&mut self, remark: Option<&str>) {
+        self.remark = remark.map(str::to_owned).or(self.remark.take());
+    }
+
+    /// Under a method's own stopping rule, the best point is the latest.
+    pub(super) fn note_step(&mut self, method: &dyn Method) {
+        if method.has_stopping_rule() {
+            self.noisy = true;
+            self.keep(method.name(), Some(method.point()), f64::INFINITY, None);
+        }
+    }
+
+    /// The estimate at `x`, where F is `known` or has to be evaluated.
+    pub(super) fn estimate(
+        &mut self,
+        f: &mut Oracle<'_>,
+        x: &[f64],
+        known: Option<&[f64]>,
+    ) -> Result<f64, Error> {
+        if known.is_none() {
+            f.evaluate(x, &mut self.value)?;
+        }
+        Ok(self.measure.estimate(x, known.unwrap_or(&self.value)))
+    }
+
+    /// Returns the estimate at `x`, confirms `x` if it looks solved, and keeps it if it is the best.
+    pub(super) fn consider(
+        &mut self,
+        f: &mut Oracle<'_>,
+        method: &str,
+        x: &[f64],
+        known: Option<&[f64]>,
+    ) -> Result<f64, Error> {
+        let mut estimate = self.estimate(f, x, known)?;
+        let fx = known.unwrap_or(&self.value);
+        let promising = self.screen.admits(estimate)
+            || self.goal.absolute.is_some_and(|bound| self.measure.residual(x, fx) <= bound);
+        if !promising {
+            if estimate < self.estimate {
+                self.keep(method, Some(x), estimate, None);
+            }
+            return Ok(estimate);
+        }
+        let (verdict, rounded) = self.examine(f, x, known.is_some())?;
+        self.screen.learn(estimate, verdict.measure);
+        if !self.screen.trusted {
+            estimate = verdict.measure;
+        }
+        let lower = match self.verdict {
+            Some(old) if old.measure != verdict.measure => verdict.measure < old.measure,
+            _ => estimate < self.estimate,
+        };
+        if lower || self.goal.is_met(verdict) {
+            self.keep(method, (!rounded).then_some(x), estimate, Some(verdict));
+        }
+        Ok(estimate)
+    }
+
+    /// Takes the method's point for the best if it is a solution too.
+    pub(super) fn challenge(
+        &mut self,
+        f: &mut Oracle<'_>,
+        method: &dyn Method,
+    ) -> Result<(), Error> {
+        let (verdict, rounded) = self.examine(f, method.point(), true)?;
+        if self.goal.is_met(verdict) {
+            let point = (!rounded).then_some(method.point());
+            self.keep(method.name(), point, self.estimate, Some(verdict));
+        }
+        Ok(())
+    }
+
+    /// Whether the method's ray shows that there is no solution, or with `search` its point, which
+    /// is the one last considered.
+    pub(super) fn refutes(&mut self, method: &dyn Method, search: bool) -> bool {
+        let value = method.value().unwrap_or(&self.value);
+        self.refuted = method.ray().is_some_and(|ray| self.measure.accepts_ray(ray))
+            || search && self.measure.proves_infeasible(method.point(), value);
+        if self.refuted {
+            method.name().clone_into(&mut self.method);
+        }
+        self.refuted
+    }
+
+    /// Keeps `x`, or else the rounded point.
+    fn keep(&mut self, method: &str, x: Option<&[f64]>, estimate: f64, verdict: Option<Verdict>) {
+        vector::copy(&mut self.best, x.unwrap_or(&self.rounded[0]));
+        method.clone_into(&mut self.method);
+        (self.estimate, self.verdict) = (estimate, verdict);
+    }
+
+    /// The verdict on a rounding of `x` that meets the goal, or else on `x` itself, and whether it
+    /// is the former. Unless told to `evaluate`, F has just been evaluated at `x`.
+    fn examine(
+        &mut self,
+        f: &mut Oracle<'_>,
+        x: &[f64],
+        evaluate: bool,
+    ) -> Result<(Verdict, bool), Error> {
+        let Self { measure, goal, value, rounded: [point, other], noisy, .. } = self;
+        if evaluate {
+            f.evaluate(x, value)?;
+        }
+        let mut moved_before = usize::MAX;
+        for share in ROUNDINGS.into_iter().filter(|_| !*noisy) {
+            if !measure.round(x, value, share * goal.tolerance, point) {
+                break;
+            }
+            // A finer rounding moves fewer entries, or else the same ones.
+            let moved = x.iter().zip(&*point).filter(|(x, point)| x != point).count();
+            let is_new = std::mem::replace(&mut moved_before, moved) != moved;
+            if is_new && if_finite(f.evaluate(point, other))?.is_some() {
+                let verdict = confirm(*measure, f, point, other)?;
+                if goal.is_met(verdict) {
+                    return Ok((verdict, true));
+                }
+            }
+        }
+        Ok((confirm(*measure, f, x, value)?, false))
+    }
+}
+
+const NO_SOLUTION: &str = "there is no solution: along a direction in which the set is unbounded, F points backwards \
+     everywhere";
+
+fn confirm(
+    measure: &mut dyn Measure,
+    f: &mut Oracle<'_>,
+    x: &[f64],
+    fx: &[f64],
+) -> Result<Verdict, Error> {
+    let confirmed = measure.confirm(f.operator(), x, fx)?;
+    Ok(Verdict { measure: confirmed, residual: measure.residual(x, fx) })
+}

@@ -1,0 +1,164 @@
+//! The last two stages of every solve: run and certify.
+//!
+//! One [`Run`] lasts from the user's call to the result, however many methods take turns in it.
+
+mod certify;
+mod screen;
+mod stage;
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+pub use certify::{Certifier, Ending, Goal};
+pub use stage::{Leave, Watch};
+use varineq_diagnostics::Measure;
+use varineq_kernels::deadline::Deadline;
+
+use crate::{Error, Method, Oracle, Progress, Record, Settings, Solution, Status};
+
+type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + 'a>;
+
+/// The owner of the clock, the counts, the limits and the observers.
+pub struct Run<'a> {
+    settings: Settings,
+    deadline: Deadline,
+    observers: Vec<Observer<'a>>,
+    record: Record,
+    history: Vec<Record>,
+    /// Each method that has been in charge, with the first iteration reported for it.
+    methods: Vec<(u64, String)>,
+    /// The limit or the request that ends the run. Once set it stays.
+    stop: Option<Status>,
+}
+
+impl std::fmt::Debug for Run<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Run").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
+impl<'a> Run<'a> {
+    /// Checks the settings, for a call that the user made at the time `started`.
+    pub fn new(settings: Settings, started: Instant) -> Result<Self, Error> {
+        settings.validate()?;
+        let interrupt = settings.interrupt.clone().map(|flag| flag.0);
+        Ok(Self {
+            deadline: Deadline { started, limit: settings.time_limit, interrupt },
+            settings,
+            observers: Vec::new(),
+            record: Record { iteration: 0, evaluations: 0, seconds: 0.0, measure: f64::INFINITY },
+            history: Vec::new(),
+            methods: Vec::new(),
+            stop: None,
+        })
+    }
+
+    #[must_use]
+    pub fn observe(
+        mut self,
+        observers: impl IntoIterator<Item = impl FnMut(&Progress<'_>) -> ControlFlow<()> + 'a>,
+    ) -> Self {
+        self.observers.extend(observers.into_iter().map(|observer| Box::new(observer) as _));
+        self
+    }
+
+    /// What the user asks of a solution.
+    pub fn goal(&self) -> Goal {
+        Goal { tolerance: self.settings.tolerance, absolute: self.settings.absolute_tolerance }
+    }
+
+    /// The limit or the request that has ended the run, if any has.
+    pub fn stopped(&self) -> Option<Status> {
+        self.stop
+    }
+
+    /// Does `job` under the time limit. `None` if it was cut short, which stops the run.
+    pub fn attempt<T, E>(&mut self, job: impl FnOnce() -> Result<T, E>) -> Result<Option<T>, E> {
+        let result = self.deadline.during(job);
+        if result.is_none() {
+            let interrupted = self.deadline.is_interrupted();
+            self.stop.get_or_insert(if interrupted {
+                Status::Interrupted
+            } else {
+                Status::TimeLimit
+            });
+        }
+        result.transpose()
+    }
+
+    /// The rest of a solve whose plan is one method.
+    pub fn solve(
+        mut self,
+        method: &mut dyn Method,
+        f: &mut Oracle<'_>,
+        measure: &mut dyn Measure,
+        watch: Watch,
+    ) -> Result<Solution, Error> {
+        let mut certifier = Certifier::new(measure, self.goal(), method.name(), method.point());
+        let ending = self.follow(method, f, &mut certifier, watch, &mut |_, _, _, _| Ok(false))?;
+        let solution = certifier.certify(&self, f, ending)?;
+        Ok(self.finish(solution, f))
+    }
+
+    /// The result of a run that was stopped before anything could be measured.
+    pub fn abandon(self, method: &str, x: Vec<f64>, f: &Oracle<'_>) -> Solution {
+        let status = self.stop.unwrap_or(Status::Interrupted);
+        let message = format!("{} during the set-up", self.stop_message(status));
+        let solution = Solution::unmeasured(status, message, method, self.settings.tolerance, x);
+        self.finish(solution, f)
+    }
+
+    /// Enters the counts, the time and the history.
+    pub fn finish(self, solution: Solution, f: &Oracle<'_>) -> Solution {
+        Solution {
+            iterations: self.record.iteration,
+            evaluations: f.evaluations(),
+            seconds: self.deadline.seconds(),
+            history: self.history,
+            methods: self.methods,
+            ..solution
+        }
+    }
+
+    /// Reports the present iteration, unless an earlier stage ended on it, and checks the limits.
+    fn report(&mut self, method: &dyn Method, f: &Oracle<'_>, stepped: bool, measured: bool) {
+        self.record.evaluations = f.evaluations();
+        self.record.seconds = self.deadline.seconds();
+        let Record { iteration, evaluations, seconds, measure } = self.record;
+        let mut interrupted = self.deadline.is_interrupted();
+        if stepped || self.methods.is_empty() {
+            if self.methods.last().is_none_or(|last| last.1 != method.name()) {
+                self.methods.push((iteration, method.name().to_owned()));
+            }
+            if measured && self.settings.history {
+                self.history.push(self.record);
+            }
+            if iteration.is_power_of_two() {
+                let method = method.name();
+                tracing::debug!(method, iteration, evaluations, "measure {measure:.2e}");
+            }
+            let progress = Progress { record: self.record, method };
+            for observer in &mut self.observers {
+                interrupted |= observer(&progress).is_break();
+            }
+        }
+        self.stop = self
+            .stop
+            .or(interrupted.then_some(Status::Interrupted))
+            .or((iteration >= self.settings.max_iterations).then_some(Status::IterationLimit))
+            .or(self.deadline.is_late(seconds).then_some(Status::TimeLimit));
+    }
+
+    fn stop_message(&self, status: Status) -> String {
+        let Settings { max_iterations, time_limit, .. } = self.settings;
+        match status {
+            Status::IterationLimit => {
+                format!("the limit of {max_iterations} iterations was reached")
+            }
+            Status::TimeLimit => {
+                format!("the limit of {} s was reached", time_limit.unwrap_or(0.0))
+            }
+            _ => "stopped on request".into(),
+        }
+    }
+}

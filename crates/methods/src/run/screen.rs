@@ -1,0 +1,55 @@
+//! Which points are worth a confirmation, going by the measure's cheap estimate.
+
+/// After a confirmation has failed, the estimate must fall by a factor in this range.
+const FALL: (f64, f64) = (1e-3, 0.5);
+/// An estimate below this cannot be told from 0.
+const ROUNDING: f64 = 1e-15;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Screen {
+    tolerance: f64,
+    /// An estimate below this earns a confirmation.
+    threshold: f64,
+    thorough: bool,
+    /// False once estimates have flattered all the way down to rounding. Every point is then
+    /// confirmed.
+    pub trusted: bool,
+}
+
+impl Screen {
+    /// A `thorough` screen admits every estimate within the tolerance.
+    pub fn new(tolerance: f64, thorough: bool) -> Self {
+        Self { tolerance, threshold: tolerance.next_up(), thorough, trusted: true }
+    }
+
+    pub fn admits(&self, estimate: f64) -> bool {
+        !self.trusted || estimate < self.threshold
+    }
+
+    /// Notes the `measure` of a point with this `estimate`. The estimate has to fall by as much
+    /// as it flattered, before the next try.
+    pub fn learn(&mut self, estimate: f64, measure: f64) {
+        if self.thorough {
+            return;
+        }
+        let shortfall = self.tolerance / measure;
+        self.threshold = estimate * if shortfall > FALL.0 { shortfall.min(FALL.1) } else { FALL.0 };
+        let flattered = FALL.0 * measure > estimate.max(ROUNDING);
+        self.trusted &= !(self.threshold < ROUNDING && flattered);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_estimate_must_make_up_for_its_flattery() {
+        let mut screen = Screen::new(1e-8, false);
+        assert!(screen.admits(1e-8) && !screen.admits(2e-8));
+        screen.learn(1e-8, 1e-6);
+        assert!(screen.admits(0.9e-10) && !screen.admits(1.1e-10));
+        screen.learn(0.0, 1.0);
+        assert!(screen.admits(1.0));
+    }
+}

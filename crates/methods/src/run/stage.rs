@@ -1,0 +1,190 @@
+//! The one loop: a method's steps, from when it takes charge until it ends or is left.
+
+use varineq_geometry::Error as Invalid;
+use varineq_kernels::vector;
+
+use super::{Certifier, Ending, Run};
+use crate::error::if_finite;
+use crate::stall::Stall;
+use crate::{Error, Method, Oracle, Step};
+
+/// Beyond this size the squares of a point's entries are about to overflow.
+const HUGE: f64 = 1e140;
+/// A method that fails at a point this many times larger than its start and its best has run off.
+const RUNAWAY: f64 = 1e6;
+/// The steps of rest after which a point is first tried as a proof that there is no solution.
+const SUSPICION: u64 = 8;
+
+/// How closely a stage is watched.
+#[derive(Clone, Copy, Debug)]
+pub struct Watch {
+    /// The shortest rest that ends the stage, unless the settings have a shorter one. `None` for a
+    /// method whose measure may rise for long.
+    pub patience: Option<u64>,
+    /// Whether a step costs more than a confirmation, so that none need be spared.
+    pub thorough: bool,
+}
+
+impl Watch {
+    pub const FIRST_ORDER: Self = Self { patience: Some(u64::MAX), thorough: false };
+
+    #[must_use]
+    pub const fn within(self, steps: u64) -> Self {
+        let patience = match self.patience {
+            Some(own) if own > steps => Some(steps),
+            own => own,
+        };
+        Self { patience, ..self }
+    }
+}
+
+/// The rule for leaving a stage, given its steps so far, the latest measure and the point.
+pub type Leave<'a> = &'a mut dyn FnMut(u64, f64, &[f64], &mut Oracle<'_>) -> Result<bool, Error>;
+
+/// The state of one stage.
+struct Stage {
+    steps: u64,
+    stall: Stall,
+    /// The first step at which a rest prompts another search for a certificate of infeasibility.
+    next_search: u64,
+}
+
+impl Run<'_> {
+    /// Steps `method`, and shows its points to `certifier`.
+    pub fn follow(
+        &mut self,
+        method: &mut dyn Method,
+        f: &mut Oracle<'_>,
+        certifier: &mut Certifier<'_>,
+        watch: Watch,
+        leave: Leave<'_>,
+    ) -> Result<Ending, Error> {
+        let dim = f.operator().dim();
+        Invalid::check_size("a point of the set", method.point().len(), dim)?;
+        certifier.begin_stage(dim, watch.thorough)?;
+        let start_size = vector::norm_inf(method.point());
+        let ending = match self.iterate(method, f, certifier, watch, leave) {
+            Err(error @ Error::NotFinite { .. }) => Ending::NotFinite(error.to_string()),
+            ending => ending?,
+        };
+        certifier.note_remark(method.remark());
+        let size = vector::norm_inf(method.point());
+        let expected = start_size.max(vector::norm_inf(certifier.best())).max(1.0);
+        Ok(match ending {
+            Ending::Passed if self.record.iteration > 0 => {
+                self.polish(method, f, certifier).map(|()| ending)?
+            }
+            Ending::Stalled | Ending::NotFinite(_)
+                if size > RUNAWAY * expected || size.is_nan() =>
+            {
+                Ending::RanOff(size)
+            }
+            _ => ending,
+        })
+    }
+
+    /// Lets `method` try to make a solution exact.
+    pub fn polish(
+        &mut self,
+        method: &mut dyn Method,
+        f: &mut Oracle<'_>,
+        certifier: &mut Certifier<'_>,
+    ) -> Result<(), Error> {
+        if if_finite(self.attempt(|| method.polish(f)))?.flatten() == Some(true) {
+            if_finite(certifier.challenge(f, method))?;
+        }
+        Ok(())
+    }
+
+    fn iterate(
+        &mut self,
+        method: &mut dyn Method,
+        f: &mut Oracle<'_>,
+        certifier: &mut Certifier<'_>,
+        watch: Watch,
+        leave: Leave<'_>,
+    ) -> Result<Ending, Error> {
+        let patience = watch.patience.filter(|_| !method.has_stopping_rule());
+        let stall = Stall::new(patience.map_or(u64::MAX, |own| own.min(self.settings.patience)));
+        let (mut stage, mut step) = (Stage { steps: 0, stall, next_search: 0 }, Step::Moved);
+        loop {
+            let last = step != Step::Moved || self.record.iteration >= self.settings.max_iterations;
+            let scheduled = last
+                || stage.stall.has_stalled(stage.steps)
+                || stage.steps.is_multiple_of(self.settings.check_every);
+            let measured = scheduled || method.value().is_some();
+            let mut settled = None;
+            if measured {
+                settled = self.measure(&mut stage, method, f, certifier, scheduled, last)?;
+            }
+            self.report(method, f, stage.steps > 0, measured);
+            if self.stop.is_some() && !measured {
+                settled = self.measure(&mut stage, method, f, certifier, true, false)?;
+            }
+            certifier.note_step(method);
+            match (step, settled, self.stop) {
+                (Step::NoiseLevel, ..) => return Ok(Ending::NoiseLevel),
+                (_, Some(ending), _) => return Ok(ending),
+                (Step::Stuck, ..) => return Ok(Ending::Stalled),
+                (.., Some(status)) => return Ok(Ending::Stopped(status)),
+                _ if stage.stall.has_stalled(stage.steps) => return Ok(Ending::Stalled),
+                _ => {}
+            }
+            let (k, measure) = (self.record.iteration, self.record.measure);
+            let next = self.attempt(|| {
+                if leave(stage.steps, measure, method.point(), f)? {
+                    return Ok(None);
+                }
+                f.operator().begin_step(k);
+                method.step(f).map(Some)
+            })?;
+            match (next.flatten(), self.stop) {
+                (Some(taken), _) => step = taken,
+                (None, Some(status)) => return Ok(Ending::Stopped(status)),
+                (None, None) => return Ok(Ending::Left),
+            }
+            self.record.iteration += 1;
+            stage.steps += 1;
+        }
+    }
+
+    /// Measures the method's point, and if `scheduled` its average. Returns an ending if that
+    /// settles the stage.
+    fn measure(
+        &mut self,
+        stage: &mut Stage,
+        method: &dyn Method,
+        f: &mut Oracle<'_>,
+        certifier: &mut Certifier<'_>,
+        scheduled: bool,
+        last: bool,
+    ) -> Result<Option<Ending>, Error> {
+        let (k, x, name) = (stage.steps, method.point(), method.name());
+        if scheduled && k > 0 && vector::norm_inf(x) > HUGE {
+            return Ok(Some(Ending::RanOff(vector::norm_inf(x))));
+        }
+        if method.has_stopping_rule() {
+            self.record.measure = certifier.estimate(f, x, method.value())?;
+            return Ok(None);
+        }
+        let trusted = certifier.trusts_estimates();
+        self.record.measure = certifier.consider(f, name, x, method.value())?;
+        if !certifier.has_passed() {
+            let search = last || k >= stage.next_search && stage.stall.rest(k) >= SUSPICION;
+            stage.next_search = if search { 2 * k } else { stage.next_search };
+            if certifier.refutes(method, search) {
+                return Ok(Some(Ending::Refuted));
+            }
+            if let Some(average) = method.average().filter(|_| scheduled && k > 0) {
+                let estimate = certifier.consider(f, name, average, None)?;
+                self.record.measure = self.record.measure.min(estimate);
+            }
+        }
+        if trusted == certifier.trusts_estimates() {
+            stage.stall.note(k, self.record.measure);
+        } else {
+            stage.stall.reset(k, self.record.measure);
+        }
+        Ok(certifier.has_passed().then_some(Ending::Passed))
+    }
+}

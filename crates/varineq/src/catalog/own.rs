@@ -1,0 +1,48 @@
+//! The parts of `auto`.
+
+use varineq_methods::{Anderson, Halpern, InteriorPoint, Relaxation};
+
+use super::setup::{Built, Setup};
+use crate::model::Class;
+use crate::{Affine, BoxSet, Error};
+
+fn on_box<'a>(
+    setup: &Setup<'a, '_>,
+    method: &'static str,
+) -> Result<(&'a Affine, &'a BoxSet), Error> {
+    match &setup.model.class {
+        Class::Lcp(operator, bounds) => Ok((operator, bounds)),
+        _ => Err(Error::Missing { method, need: "a matrix on a box".into() }),
+    }
+}
+
+/// In equilibrated variables if the problem is a matrix on a box.
+pub(super) fn anderson<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    Ok(match &setup.model.class {
+        Class::Lcp(operator, bounds) => {
+            let scales = operator.positive_equilibration(bounds);
+            Box::new(Anderson::new(bounds, setup.start)?.scaled(&scales)?)
+        }
+        _ => Box::new(Anderson::new(setup.model.set, setup.start)?),
+    })
+}
+
+pub(super) fn halpern<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    match &setup.model.class {
+        Class::Game(payoffs) => Ok(Box::new(Halpern::new(payoffs, setup.start)?)),
+        _ => Err(Error::Missing {
+            method: "halpern",
+            need: "a matrix game, without constraints".into(),
+        }),
+    }
+}
+
+pub(super) fn relaxation<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    let (operator, bounds) = on_box(setup, "relaxation")?;
+    Ok(Box::new(Relaxation::new(operator, bounds, setup.start)?))
+}
+
+pub(super) fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    let (operator, bounds) = on_box(setup, "interior-point")?;
+    Ok(Box::new(InteriorPoint::new(operator, bounds, setup.start, setup.memory)?))
+}

@@ -1,0 +1,87 @@
+//! The measure by which each class of problem is certified.
+
+use varineq_diagnostics::{EquilibratedResidual, GameGap, Measure, NaturalResidual};
+use varineq_kernels::vector;
+use varineq_operators::Failure;
+
+use crate::model::{Class, Model};
+use crate::reformulate::{Outer, Reformulation, Scaling};
+use crate::{Error, Operator};
+
+/// The measure of `model`, where F has about this `slope`.
+pub(crate) fn of<'a>(
+    model: &Model<'a>,
+    operator: &mut dyn Operator,
+    slope: f64,
+) -> Result<Box<dyn Measure + 'a>, Error> {
+    Ok(match (&model.class, model.constraints) {
+        (Class::Game(payoffs), _) => Box::new(GameGap::new(payoffs)),
+        (Class::Lcp(operator, bounds), _) => Box::new(EquilibratedResidual::new(operator, bounds)?),
+        (_, None) => Box::new(NaturalResidual::new(operator, model.set, model.length)?),
+        (_, Some(rows)) => {
+            let (scaling, mut scratch) = (Scaling::by_rows(rows, slope), vec![0.0; operator.dim()]);
+            let scaled =
+                &mut Outer { reformulation: &scaling, inner: operator, scratch: &mut scratch };
+            let measure = NaturalResidual::new(scaled, model.set, model.length)?;
+            Box::new(Scaled {
+                measure,
+                scaling,
+                point: scratch.clone(),
+                value: scratch.clone(),
+                scratch,
+            })
+        }
+    })
+}
+
+/// A measure that sees the multipliers in the unit of x. Its residual stays in the user's units.
+struct Scaled<M> {
+    measure: M,
+    scaling: Scaling,
+    point: Vec<f64>,
+    value: Vec<f64>,
+    scratch: Vec<f64>,
+}
+
+impl<M> Scaled<M> {
+    fn enter(&mut self, x: &[f64], fx: &[f64]) {
+        vector::map(&mut self.point, [x, &self.scaling.scales], |[x, d]| x / d);
+        vector::map(&mut self.value, [fx, &self.scaling.scales], |[f, d]| d * f);
+    }
+}
+
+impl<M: Measure> Measure for Scaled<M> {
+    fn name(&self) -> &str {
+        self.measure.name()
+    }
+
+    fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
+        self.enter(x, fx);
+        self.measure.estimate(&self.point, &self.value)
+    }
+
+    fn confirm(&mut self, inner: &mut dyn Operator, x: &[f64], fx: &[f64]) -> Result<f64, Failure> {
+        self.enter(x, fx);
+        let scaled = &mut Outer { reformulation: &self.scaling, inner, scratch: &mut self.scratch };
+        self.measure.confirm(scaled, &self.point, &self.value)
+    }
+
+    fn round(&mut self, x: &[f64], fx: &[f64], share: f64, out: &mut [f64]) -> bool {
+        self.enter(x, fx);
+        let moved = self.measure.round(&self.point, &self.value, share, &mut self.scratch);
+        self.scaling.restore(&self.scratch, out);
+        // An entry that has not moved keeps its last bit.
+        vector::update(
+            out,
+            [x, &self.point, &self.scratch],
+            |new, [x, before, after]| {
+                if before == after { x } else { new }
+            },
+        );
+        moved
+    }
+
+    fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
+        self.measure.residual(x, fx)
+    }
+}

@@ -1,0 +1,104 @@
+//! The first stage of a solve: the problem, validated and classified.
+
+use varineq_diagnostics::central_point;
+use varineq_geometry::{Error as Invalid, Shape};
+use varineq_kernels::vector;
+use varineq_operators::Structure;
+
+use crate::options::Metric;
+use crate::{Affine, BoxSet, Error, Matrix, Operator, Parameters, Set};
+
+/// The classes of problem that have methods and measures of their own.
+#[derive(Clone, Debug)]
+pub(crate) enum Class {
+    /// A matrix game with these payoffs.
+    Game(Matrix),
+    /// A matrix on a box.
+    Lcp(Affine, BoxSet),
+    /// A matrix on any other set.
+    Affine(Affine),
+    /// Any other saddle problem with this matrix A, and with F raised by αx for this α.
+    Bilinear(Matrix, f64),
+    Opaque,
+}
+
+impl Class {
+    pub fn of(operator: &dyn Operator, set: &dyn Set) -> Result<Self, Error> {
+        Invalid::check_size("a point of the set", set.dim(), Invalid::check_dim(operator.dim())?)?;
+        Ok(match operator.structure() {
+            Structure::Affine(affine) => Self::affine(affine.clone(), set),
+            Structure::Bilinear(bilinear) => {
+                let payoffs = bilinear.matrix().clone();
+                let is_game = bilinear.offset().is_none() && holds_strategies(set, &payoffs);
+                if is_game { Self::Game(payoffs) } else { Self::Bilinear(payoffs, 0.0) }
+            }
+            _ => Self::Opaque,
+        })
+    }
+
+    pub fn affine(operator: Affine, set: &dyn Set) -> Self {
+        match BoxSet::of(set) {
+            Some(bounds) => Self::Lcp(operator, bounds),
+            None => Self::Affine(operator),
+        }
+    }
+
+    pub fn as_affine(&self) -> Option<&Affine> {
+        match self {
+            Self::Lcp(operator, _) | Self::Affine(operator) => Some(operator),
+            _ => None,
+        }
+    }
+}
+
+fn holds_strategies(set: &dyn Set, payoffs: &Matrix) -> bool {
+    let Shape::Product(product) = set.shape() else { return false };
+    let strategies = product.factors().map(|(_, factor)| match factor.shape() {
+        Shape::Simplex(simplex) if simplex.total() == 1.0 => simplex.dim(),
+        _ => 0,
+    });
+    strategies.eq([payoffs.rows(), payoffs.columns()])
+}
+
+/// All that is known of a problem but the values of F: the user's, or a reformulation of it.
+#[derive(Clone)]
+pub(crate) struct Model<'a> {
+    pub class: Class,
+    pub set: &'a dyn Set,
+    pub metric: Metric<'a>,
+    /// The constants that the user has stated, as they hold for this model.
+    pub parameters: Parameters,
+    /// The size of a typical entry of x.
+    pub length: f64,
+    /// The rows of the constraints, if a point ends in their multipliers and these have yet to be
+    /// scaled. The `parameters` then still describe F alone.
+    pub constraints: Option<&'a Matrix>,
+}
+
+impl Model<'_> {
+    /// The entries of a point that are not multipliers.
+    pub fn variables(&self) -> usize {
+        self.constraints.map_or(self.set.dim(), Matrix::columns)
+    }
+
+    pub fn default_start(&self) -> Vec<f64> {
+        let Class::Lcp(operator, bounds) = &self.class else {
+            let mut start = central_point(self.set, self.length);
+            start[self.variables()..].fill(0.0);
+            return start;
+        };
+        // The point nearest 0, but a variable that M does not touch goes to its bound at once.
+        let mut start = vec![0.0; bounds.dim()];
+        let scales = operator.equilibration(bounds);
+        let inputs = [&scales, operator.offset(), bounds.lower(), bounds.upper()];
+        vector::map(&mut start, inputs, |[d, q, lower, upper]| {
+            let bound = if q > 0.0 { lower } else { upper };
+            if d == 0.0 && q != 0.0 && bound.is_finite() {
+                bound
+            } else {
+                vector::clip(0.0, lower, upper)
+            }
+        });
+        start
+    }
+}

@@ -1,0 +1,82 @@
+//! The one path through a solve: model, reformulate, plan, run, certify.
+
+use varineq_geometry::Error as Invalid;
+use varineq_methods::Oracle;
+use varineq_methods::run::Run;
+
+use crate::model::{Class, Model};
+use crate::options::{Metric, Options};
+use crate::plan::{Planner, least_norm};
+use crate::reformulate::{Multipliers, Normalization, Outer, Reformulation, typical_slope};
+use crate::{Error, Operator, Set, Solution, measure};
+
+/// A problem as the user has stated it.
+pub(crate) struct Statement<'a> {
+    pub operator: &'a mut dyn Operator,
+    pub set: &'a dyn Set,
+    pub class: Class,
+    pub multipliers: Option<&'a Multipliers>,
+}
+
+/// The point found is x, followed by any multipliers.
+pub(crate) fn solve(
+    mut run: Run<'_>,
+    options: &Options,
+    Statement { operator, set, class, multipliers }: Statement<'_>,
+) -> Result<Solution, Error> {
+    let stated = Model {
+        class,
+        set,
+        metric: Metric { distance: &options.distance, set, multipliers: None },
+        parameters: options.parameters.clone(),
+        length: Invalid::check_positive("the typical length", options.length)?,
+        constraints: None,
+    };
+    let needs_slope = options.least_norm || multipliers.is_some();
+    let mut counted = Oracle::new(operator);
+    let slope = if needs_slope { typical_slope(counted.operator(), &stated)? } else { 1.0 };
+    let probes = counted.evaluations();
+
+    let normalization = match (&stated.class, multipliers) {
+        (Class::Game(payoffs), None) => Normalization::new(payoffs, &stated.parameters)?,
+        _ => None,
+    };
+    let unit = normalization.as_ref().map_or(1.0, |normalization| normalization.unit);
+    let reformulation = (multipliers.map(|multipliers| multipliers as &dyn Reformulation))
+        .or(normalization.as_ref().map(|normalization| normalization as _));
+    let (mut scratch, mut outer);
+    let (model, operator, start): (_, &mut dyn Operator, _) = match reformulation {
+        Some(reformulation) => {
+            scratch = vec![0.0; set.dim()];
+            outer = Outer { reformulation, inner: operator, scratch: &mut scratch };
+            let start = options.start.as_deref().map(|start| reformulation.start(start));
+            (reformulation.model(&stated)?, &mut outer, start)
+        }
+        None => (stated, operator, options.start.clone()),
+    };
+    if let Some(start) = &start {
+        let fits = start.len() == model.set.dim();
+        Invalid::check_vector("the start", start, if fits { start.len() } else { set.dim() })?;
+    }
+    let f = &mut Oracle::new(operator);
+    f.charge(probes);
+
+    let (slope, goal) = (slope / unit, run.goal().in_units_of(unit));
+    let planner = Planner::new(options, slope)?;
+    let prepared = run.attempt(|| {
+        let start = start.clone().unwrap_or_else(|| model.default_start());
+        measure::of(&model, f.operator(), slope).map(|measure| (measure, start))
+    })?;
+    let Some((mut measure, start)) = prepared else {
+        let mut x = start.unwrap_or_else(|| vec![0.0; model.set.dim()]);
+        model.set.project(&mut x);
+        return Ok(run.abandon(&options.method, x, f));
+    };
+    let mut solution = if planner.continues_in_alpha() {
+        least_norm::solve(&planner, &mut run, &model, f, &mut *measure, goal, start)?
+    } else {
+        planner.solve(&mut run, &model, f, &mut *measure, goal, &start)?
+    };
+    solution.residual *= unit;
+    Ok(run.finish(solution, f))
+}

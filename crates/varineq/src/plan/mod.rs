@@ -1,0 +1,191 @@
+//! The third stage of a solve: which methods to try, in which form, and when to leave each.
+
+pub(crate) mod least_norm;
+mod outlook;
+mod rescaling;
+mod table;
+
+use varineq_diagnostics::Measure;
+use varineq_methods::run::{Certifier, Ending, Goal, Run};
+use varineq_methods::{Method, Oracle};
+
+use self::outlook::Outlook;
+use self::rescaling::Rescaling;
+use self::table::{Stage, Until};
+use crate::catalog::{self, MethodInfo, Setup};
+use crate::model::{Class, Model};
+use crate::options::Options;
+use crate::reformulate::{GameOnBox, Reformulated, Reformulation, Scaling, through};
+use crate::{Error, Solution};
+
+/// The user's choice of method, for any model that the solve comes to.
+#[derive(Clone, Copy)]
+pub(crate) struct Planner<'a> {
+    options: &'a Options,
+    /// `None` for `auto`.
+    named: Option<&'static MethodInfo>,
+    /// A slope that is typical of F.
+    slope: f64,
+    /// The longest rest that any stage is allowed.
+    patience: u64,
+}
+
+/// The stages for one model, while they are being followed.
+struct Plan<'a, 'r, 'm> {
+    planner: &'a Planner<'a>,
+    model: &'a Model<'a>,
+    run: &'a mut Run<'r>,
+    certifier: Certifier<'m>,
+    outlook: Outlook<'a>,
+    rescaling: Rescaling,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(options: &'a Options, slope: f64) -> Result<Self, Error> {
+        let noisy = options.method == "auto" && options.parameters.noise.is_some();
+        let info =
+            catalog::find(if noisy { "regularized-extragradient" } else { &options.method })?;
+        info.check_geometry(&options.distance)?;
+        let named = (info.name != "auto").then_some(info);
+        Ok(Self { options, named, slope, patience: u64::MAX })
+    }
+
+    /// Under noise the regularised method is itself the way to the solution of least norm.
+    pub fn continues_in_alpha(&self) -> bool {
+        let regularizes = self.named.is_some_and(|info| info.name == "regularized-extragradient");
+        self.options.least_norm && !(regularizes && self.options.parameters.noise.is_some())
+    }
+
+    /// Follows the plan for `model`, and has its best point certified.
+    pub fn solve(
+        &self,
+        run: &mut Run<'_>,
+        model: &Model<'_>,
+        f: &mut Oracle<'_>,
+        measure: &mut dyn Measure,
+        goal: Goal,
+        start: &[f64],
+    ) -> Result<Solution, Error> {
+        let alone = self.named.map(|info| [Stage::alone(info.name)]);
+        let stages = alone.as_ref().map_or(table::auto(&model.class), |stage| &stage[..]);
+        let mut inside = start.to_vec();
+        model.set.project(&mut inside);
+        let mut plan = Plan {
+            planner: self,
+            model,
+            run,
+            certifier: Certifier::new(measure, goal, &self.options.method, &inside),
+            outlook: Outlook::new(model, self.options.memory, goal.tolerance),
+            rescaling: Rescaling::new(self.slope),
+        };
+        let ending = plan.follow(stages, f, start)?;
+        plan.certifier.certify(run, f, ending)
+    }
+}
+
+impl Plan<'_, '_, '_> {
+    fn follow(
+        &mut self,
+        stages: &[Stage],
+        f: &mut Oracle<'_>,
+        start: &[f64],
+    ) -> Result<Ending, Error> {
+        let (mut ending, mut start) = (Ending::Stalled, start.to_vec());
+        for stage in stages {
+            let taken = self.run.stopped().is_none()
+                && self.run.attempt(|| Ok::<_, Error>((stage.condition)(&mut self.outlook)))?
+                    == Some(true);
+            if !taken {
+                continue;
+            }
+            while let Some(ended) = self.take(stage, f, &mut start)? {
+                ending = ended;
+                if !self.rescaling.calls_for_repeat(&ending, self.model, f, &start)? {
+                    break;
+                }
+            }
+            match ending {
+                Ending::Passed => return self.finish_exactly(f).map(|()| ending),
+                Ending::Refuted | Ending::NoiseLevel => return Ok(ending),
+                Ending::Stalled if self.certifier.review(f)? => return Ok(ending),
+                _ => start.copy_from_slice(self.certifier.best()),
+            }
+        }
+        Ok(self.run.stopped().filter(|_| ending != Ending::Passed).map_or(ending, Ending::Stopped))
+    }
+
+    /// Runs one stage from `point`, and leaves its last point there. `None` if the method could
+    /// not start: the time ran out, or it is a part of `auto` that does not suit the problem.
+    fn take(
+        &mut self,
+        stage: &Stage,
+        f: &mut Oracle<'_>,
+        point: &mut [f64],
+    ) -> Result<Option<Ending>, Error> {
+        let Self { planner, model, run, certifier, outlook, rescaling } = self;
+        let info = catalog::find(stage.method)?;
+        let Some(form) = run.attempt(|| form(info, model, rescaling))? else { return Ok(None) };
+        let outer = form.as_ref().map(|form| form.model(model)).transpose()?;
+        let built = run.attempt(|| {
+            let build = |model, start: &[f64], f: &mut Oracle<'_>| {
+                let memory = planner.options.memory;
+                info.build(&mut Setup { operator: f.operator(), model, start, memory })
+            };
+            let (Some(form), Some(outer)) = (&form, &outer) else {
+                let analyzed = (info.name == "interior-point").then(|| outlook.take_analysis());
+                return match analyzed.flatten() {
+                    Some(mut method) => method.start_at(point).map(|()| method as Box<dyn Method>),
+                    None => build(model, point, f),
+                };
+            };
+            let scratch = &mut vec![0.0; point.len()];
+            let method = through(&**form, f, scratch, |f| build(outer, &form.start(point), f))?;
+            Ok(Box::new(Reformulated::new(&**form, method, point.len())) as _)
+        });
+        let mut method = match built {
+            Ok(Some(method)) => method,
+            Err(Error::Missing { .. }) if planner.named.is_none() => return Ok(None),
+            other => return other.map(|_| None),
+        };
+        let leave = &mut |steps, measure, x: &[f64], f: &mut Oracle<'_>| {
+            let pays = stage.until == Until::FactorizingPays && outlook.factorizing_pays(measure);
+            Ok(pays || rescaling.review(steps, model, f, x)?)
+        };
+        let watch = info.watch.within(planner.patience);
+        let ending = run.follow(&mut *method, f, certifier, watch, leave)?;
+        tracing::debug!(method = info.name, "the stage has ended: {ending:?}");
+        point.copy_from_slice(method.point());
+        Ok(Some(ending))
+    }
+
+    /// Makes a first-order solution exact, by a solve on its active set.
+    fn finish_exactly(&mut self, f: &mut Oracle<'_>) -> Result<(), Error> {
+        let wanted = self.planner.named.is_none() && self.run.stopped().is_none();
+        let pays =
+            self.run.attempt(|| Ok::<_, Error>(wanted && self.outlook.exact_finish_pays()))?;
+        if let (Some(true), Some(mut method)) = (pays, self.outlook.take_analysis()) {
+            method.start_at(self.certifier.best())?;
+            self.run.polish(&mut *method, f, &mut self.certifier)?;
+        }
+        Ok(())
+    }
+}
+
+/// The reformulation in which a method takes its steps, if it needs one.
+fn form(
+    info: &MethodInfo,
+    model: &Model<'_>,
+    rescaling: &mut Rescaling,
+) -> Result<Option<Box<dyn Reformulation>>, Error> {
+    Ok(match (&model.class, model.constraints) {
+        (Class::Game(payoffs), _) if info.name == "interior-point" => {
+            Some(Box::new(GameOnBox::new(payoffs)?))
+        }
+        (_, Some(rows)) if info.is_published() => {
+            Some(Box::new(Scaling::within_constants(model, rows, rescaling.slope)?))
+        }
+        // The other methods equilibrate a matrix on a box themselves.
+        (Class::Lcp(..), _) | (_, None) => None,
+        (_, Some(rows)) => Some(Box::new(rescaling.begin(rows))),
+    })
+}

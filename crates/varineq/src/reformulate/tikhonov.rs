@@ -1,0 +1,83 @@
+//! Tikhonov's regularisation.
+
+use varineq_kernels::vector;
+use varineq_operators::Failure;
+
+use super::{Inner, Reformulation};
+use crate::model::{Class, Model};
+use crate::{Affine, Error, Matrix, Parameters};
+
+/// F + αx. Multipliers are left as they are.
+pub(crate) struct Tikhonov {
+    alpha: f64,
+    variables: usize,
+    dim: usize,
+}
+
+impl Tikhonov {
+    pub fn new(model: &Model<'_>, alpha: f64) -> Self {
+        Self { alpha, variables: model.variables(), dim: model.set.dim() }
+    }
+
+    fn shift(&self, operator: &Affine) -> Result<Affine, Error> {
+        let matrix = Matrix::from_entries(self.dim, self.dim, |put| {
+            (0..self.variables).for_each(|i| put(i, i, self.alpha));
+            operator.matrix().for_each(put);
+        })?;
+        Ok(Affine::new(matrix, operator.offset())?)
+    }
+}
+
+impl Reformulation for Tikhonov {
+    fn dim(&self) -> usize {
+        self.dim
+    }
+
+    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
+        let (stated, stretch) = (&inner.parameters, inner.metric.geometry()?.1);
+        // The most and the least that αx adds to a slope, in the geometry's norm.
+        let (most, least) = (self.alpha / stretch.0, self.alpha / stretch.1);
+        Ok(Model {
+            class: match &inner.class {
+                Class::Game(matrix) => Class::Bilinear(matrix.clone(), self.alpha),
+                Class::Bilinear(matrix, alpha) => {
+                    Class::Bilinear(matrix.clone(), alpha + self.alpha)
+                }
+                Class::Lcp(operator, bounds) => Class::Lcp(self.shift(operator)?, bounds.clone()),
+                Class::Affine(operator) => Class::Affine(self.shift(operator)?),
+                Class::Opaque => Class::Opaque,
+            },
+            set: inner.set,
+            metric: inner.metric,
+            parameters: Parameters {
+                lipschitz: stated.lipschitz.map(|l| l + most),
+                strong_monotonicity: stated.strong_monotonicity.map(|mu| mu + least),
+                step: stated.step.map(|step| step / (1.0 + step * most)),
+                ..stated.clone()
+            },
+            length: inner.length,
+            constraints: inner.constraints,
+        })
+    }
+
+    fn evaluate(
+        &self,
+        inner: Inner<'_>,
+        point: &[f64],
+        out: &mut [f64],
+        _: &mut [f64],
+    ) -> Result<(), Failure> {
+        let Self { alpha, variables: n, .. } = *self;
+        inner(point, out)?;
+        vector::update(&mut out[..n], [&point[..n]], move |f, [x]| f + alpha * x);
+        Ok(())
+    }
+
+    fn start(&self, inner: &[f64]) -> Vec<f64> {
+        inner.to_vec()
+    }
+
+    fn restore(&self, outer: &[f64], inner: &mut [f64]) {
+        inner.copy_from_slice(outer);
+    }
+}
