@@ -2,9 +2,9 @@
 
 use varineq_geometry::PointRef;
 
-use crate::{Failure, Operator};
+use crate::{Failure, Jacobian, Operator, Pattern};
 
-/// An operator that counts its evaluations.
+/// An operator that counts its evaluations and its Jacobians.
 ///
 /// It hides the structure of the operator inside, so that no method can bypass the count by
 /// using the matrix itself.
@@ -12,17 +12,23 @@ use crate::{Failure, Operator};
 pub struct Counted<F> {
     inner: F,
     count: u64,
+    jacobians: u64,
 }
 
 impl<F: Operator> Counted<F> {
-    /// Starts the count at 0.
+    /// Starts the counts at 0.
     pub fn new(inner: F) -> Self {
-        Self { inner, count: 0 }
+        Self { inner, count: 0, jacobians: 0 }
     }
 
     /// The evaluations so far.
     pub fn count(&self) -> u64 {
         self.count
+    }
+
+    /// The Jacobians so far.
+    pub fn jacobians(&self) -> u64 {
+        self.jacobians
     }
 }
 
@@ -43,5 +49,23 @@ impl<F: Operator> Operator for Counted<F> {
 
     fn begin_step(&mut self, k: u64) {
         self.inner.begin_step(k);
+    }
+
+    fn pattern(&self) -> Option<Pattern> {
+        self.inner.pattern()
+    }
+
+    fn has_jacobian(&self) -> bool {
+        self.inner.has_jacobian()
+    }
+
+    fn jacobian(&mut self, x: &[f64], out: &mut Jacobian) -> Result<(), Failure> {
+        self.jacobians += 1;
+        self.inner.jacobian(x, out)?;
+        out.check_places()
+    }
+
+    fn explain(&mut self, x: &[f64]) -> Option<String> {
+        self.inner.explain(x)
     }
 }

@@ -41,4 +41,15 @@ pub enum Error {
         /// The columns of the matrix.
         columns: usize,
     },
+    /// An entry was added to a Jacobian at a place that its pattern lacks.
+    #[error("the Jacobian's entry at ({row}, {column}), counted from 0, is outside its pattern")]
+    OutsidePattern {
+        /// Its row.
+        row: usize,
+        /// Its column.
+        column: usize,
+    },
+    /// An operator was asked for a Jacobian that it does not have.
+    #[error("the operator has no Jacobian")]
+    NoJacobian,
 }

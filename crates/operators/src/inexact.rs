@@ -57,7 +57,7 @@ fn normalize(x: &mut [f64], least: f64) {
 /// F_k, with ‖F_k(x) − F(x)‖ ≤ δ_k(1 + ‖x‖) in the Euclidean norm.
 ///
 /// The index k comes from [`Operator::begin_step`], which the driver and the regularised method
-/// call.
+/// call. The error has no known slopes, so F_k has neither a pattern nor a Jacobian.
 #[derive(Debug)]
 pub struct Inexact<'a, F> {
     inner: F,
@@ -112,5 +112,9 @@ impl<F: Operator> Operator for Inexact<'_, F> {
     fn begin_step(&mut self, k: u64) {
         self.level = self.first_level * (k as f64 + 1.0).powf(-self.exponent);
         self.inner.begin_step(k);
+    }
+
+    fn explain(&mut self, x: &[f64]) -> Option<String> {
+        self.inner.explain(x)
     }
 }

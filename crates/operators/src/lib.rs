@@ -13,28 +13,39 @@
 
 mod affine;
 mod bilinear;
+mod check;
 mod closure;
+mod colouring;
 mod counted;
+mod differences;
 mod equilibrate;
 mod error;
 #[cfg(feature = "faer-0_24")]
 mod faer_0_24;
 mod inexact;
+mod jacobian;
 mod matrix;
 mod operator;
+mod pattern;
 pub mod problems;
 mod reductions;
 mod regularized;
+mod with_jacobian;
 
 pub use affine::Affine;
 pub use bilinear::Bilinear;
+pub use check::{JacobianCheck, check_jacobian};
 pub use closure::{from_fn, try_from_fn};
 pub use counted::Counted;
+pub use differences::Differences;
 pub use error::Error;
 pub use inexact::{Inexact, Noise};
+pub use jacobian::Jacobian;
 pub use matrix::Matrix;
 #[doc(hidden)]
 pub use matrix::Storage;
 pub use operator::{Failure, Operator, Structure};
+pub use pattern::Pattern;
 pub use reductions::{equilibrium, minimization, saddle};
 pub use regularized::Regularized;
+pub use with_jacobian::{with_jacobian, with_pattern};

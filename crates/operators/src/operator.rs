@@ -2,7 +2,7 @@
 
 use varineq_geometry::PointRef;
 
-use crate::{Affine, Bilinear};
+use crate::{Affine, Bilinear, Error, Jacobian, Pattern};
 
 /// An operator's own error, which ends the solve and is handed back to the caller.
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -33,6 +33,32 @@ pub trait Operator {
     fn begin_step(&mut self, k: u64) {
         let _ = k;
     }
+
+    /// The places at which Fᵢ may depend on xⱼ, the same at every call. `None` stands for all of
+    /// them. It may be known without a Jacobian, and then makes differences cheap.
+    fn pattern(&self) -> Option<Pattern> {
+        None
+    }
+
+    /// Whether [`Operator::jacobian`] is provided.
+    fn has_jacobian(&self) -> bool {
+        false
+    }
+
+    /// Writes the slopes ∂Fᵢ/∂xⱼ at `x` to `out`, which arrives zeroed, with
+    /// [`Operator::pattern`] or else the dense pattern. [`Jacobian::evaluate`] calls it so.
+    ///
+    /// Entries may be infinite or NaN. At a kink, write the slope of either side.
+    fn jacobian(&mut self, x: &[f64], out: &mut Jacobian) -> Result<(), Failure> {
+        let _ = (x, out);
+        Err(Error::NoJacobian.into())
+    }
+
+    /// Why F is not finite at `x`, in the modeller's words.
+    fn explain(&mut self, x: &[f64]) -> Option<String> {
+        let _ = x;
+        None
+    }
 }
 
 /// What is known of an [`Operator`] beyond its values.
@@ -57,13 +83,25 @@ macro_rules! forward_operator {
                 (**self).evaluate(x, out)
             }
             fn evaluate_at(&mut self, point: PointRef<'_>, out: &mut [f64]) -> Result<(), Failure> {
-(**self).evaluate_at(point, out)
-}
+                (**self).evaluate_at(point, out)
+            }
             fn structure(&self) -> Structure<'_> {
                 (**self).structure()
             }
             fn begin_step(&mut self, k: u64) {
                 (**self).begin_step(k);
+            }
+            fn pattern(&self) -> Option<Pattern> {
+                (**self).pattern()
+            }
+            fn has_jacobian(&self) -> bool {
+                (**self).has_jacobian()
+            }
+            fn jacobian(&mut self, x: &[f64], out: &mut Jacobian) -> Result<(), Failure> {
+                (**self).jacobian(x, out)
+            }
+            fn explain(&mut self, x: &[f64]) -> Option<String> {
+                (**self).explain(x)
             }
         }
     )*};

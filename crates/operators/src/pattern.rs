@@ -1,0 +1,126 @@
+//! Where a Jacobian may be nonzero.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::Error;
+
+/// The places of the possible nonzeros of an n × n matrix, row by row. Clones share the data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pattern(Arc<Rows>);
+
+/// A pattern with every place is always `Dense`, so that equal patterns compare equal.
+#[derive(Debug, PartialEq, Eq)]
+enum Rows {
+    /// The columns 0 to n − 1, which all rows share.
+    Dense(Vec<u32>),
+    Sparse {
+        starts: Vec<usize>,
+        columns: Vec<u32>,
+    },
+}
+
+impl Pattern {
+    /// From `(row, column)` places in any order, counted from 0. They may repeat.
+    pub fn new(n: usize, places: impl IntoIterator<Item = (usize, usize)>) -> Result<Self, Error> {
+        if u32::try_from(n).is_err() {
+            return Err(Error::Shape { rows: n, columns: n, need: "have fewer than 2³² rows" });
+        }
+        let narrow = |(row, column)| match row < n && column < n {
+            true => Ok((row as u32, column as u32)),
+            false => Err(Error::OutOfRange { row, column, rows: n, columns: n }),
+        };
+        Ok(Self::compress(n, places.into_iter().map(narrow).collect::<Result<_, _>>()?))
+    }
+
+    /// Every place. It takes memory for one row only. Panics unless n is below 2³².
+    pub fn dense(n: usize) -> Self {
+        let n = u32::try_from(n).expect("a pattern has fewer than 2³² rows");
+        Self(Arc::new(Rows::Dense((0..n).collect())))
+    }
+
+    fn compress(n: usize, mut places: Vec<(u32, u32)>) -> Self {
+        places.sort_unstable();
+        places.dedup();
+        if places.len() == n.saturating_mul(n) {
+            return Self::dense(n);
+        }
+        let mut starts = vec![0; n + 1];
+        places.iter().for_each(|&(i, _)| starts[i as usize + 1] += 1);
+        (0..n).for_each(|i| starts[i + 1] += starts[i]);
+        let columns = places.iter().map(|&(_, j)| j).collect();
+        Self(Arc::new(Rows::Sparse { starts, columns }))
+    }
+
+    /// The dimension n.
+    pub fn dim(&self) -> usize {
+        match &*self.0 {
+            Rows::Dense(columns) => columns.len(),
+            Rows::Sparse { starts, .. } => starts.len() - 1,
+        }
+    }
+
+    /// The number of places.
+    pub fn entries(&self) -> usize {
+        match &*self.0 {
+            Rows::Dense(columns) => columns.len().saturating_mul(columns.len()),
+            Rows::Sparse { columns, .. } => columns.len(),
+        }
+    }
+
+    /// The columns of row `i`, in rising order. Panics unless `i` is below n.
+    #[inline]
+    pub fn row(&self, i: usize) -> &[u32] {
+        let span = self.span(i);
+        match &*self.0 {
+            Rows::Dense(columns) => columns,
+            Rows::Sparse { columns, .. } => &columns[span],
+        }
+    }
+
+    pub(crate) fn is_dense(&self) -> bool {
+        matches!(*self.0, Rows::Dense(_))
+    }
+
+    /// The positions of row `i` among all places.
+    #[inline]
+    pub(crate) fn span(&self, i: usize) -> Range<usize> {
+        match &*self.0 {
+            Rows::Dense(columns) => {
+                assert!(i < columns.len(), "the pattern has no row {i}");
+                i * columns.len()..(i + 1) * columns.len()
+            }
+            Rows::Sparse { starts, .. } => starts[i]..starts[i + 1],
+        }
+    }
+
+    /// The position of a place among all places, if it is one of them.
+    #[inline]
+    pub(crate) fn position(&self, i: usize, j: usize) -> Option<usize> {
+        if i.max(j) >= self.dim() {
+            return None;
+        }
+        let within =
+            if self.is_dense() { j } else { self.row(i).binary_search(&(j as u32)).ok()? };
+        Some(self.span(i).start + within)
+    }
+
+    fn places(&self) -> impl Iterator<Item = (u32, u32)> {
+        (0..self.dim()).flat_map(|i| self.row(i).iter().map(move |&j| (i as u32, j)))
+    }
+
+    pub(crate) fn transposed(&self) -> Self {
+        if self.is_dense() {
+            return self.clone();
+        }
+        Self::compress(self.dim(), self.places().map(|(i, j)| (j, i)).collect())
+    }
+
+    pub(crate) fn with_diagonal(&self) -> Self {
+        let n = self.dim();
+        if (0..n).all(|i| self.position(i, i).is_some()) {
+            return self.clone();
+        }
+        Self::compress(n, self.places().chain((0..n as u32).map(|i| (i, i))).collect())
+    }
+}
