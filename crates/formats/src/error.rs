@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+pub(crate) use varineq_expr::quoted;
+
 /// A file that could not be read or written.
 #[derive(Debug, thiserror::Error)]
 #[error("{}{fault}", path.display())]
@@ -62,11 +64,4 @@ impl fmt::Display for Fault {
         }
         write!(f, ": {}", self.cause)
     }
-}
-
-/// Text from a file as a message may show it: short, and without control characters.
-pub(crate) fn quoted(text: &str) -> String {
-    let shown = text.chars().take(40).map(|c| if c.is_control() { '�' } else { c });
-    let rest = if text.chars().nth(40).is_some() { "…" } else { "" };
-    format!("`{}{rest}`", shown.collect::<String>())
 }

@@ -14,7 +14,6 @@
 //! ```
 
 mod error;
-mod formula;
 mod grid;
 mod libsvm;
 mod matrix_market;

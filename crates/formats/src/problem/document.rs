@@ -9,9 +9,11 @@ use toml::de::{DeTable, DeValue};
 use varineq::Matrix;
 
 use crate::error::{Fault, quoted};
-use crate::formula::Placed;
 use crate::number::Range;
 use crate::{NamedMatrix, Order, read_matrix};
+
+/// Some text with its position in the file.
+pub(super) type Placed<'a> = (usize, &'a str);
 
 /// The text of the file, the folder from which its paths count, and the names and files met so far.
 #[derive(Clone, Copy)]
@@ -23,6 +25,7 @@ pub(super) struct Source<'a> {
 }
 
 impl Source<'_> {
+    /// It counts the lines before `offset`, so making one only to drop it takes quadratic time.
     pub fn fault(self, offset: usize, cause: impl Display) -> Fault {
         Fault::at(self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1, cause)
     }
@@ -112,8 +115,10 @@ impl<'a> Value<'a> {
 
     /// Text, or a number as it is written.
     pub fn placed(self) -> Result<Placed<'a>, Fault> {
-        let written = || self.source.text.get(self.value.span()).filter(|_| self.number().is_ok());
-        Ok((self.value.span().start, self.text().or_else(|fault| written().ok_or(fault))?))
+        let is_number = matches!(self.value.get_ref(), DeValue::Integer(_) | DeValue::Float(_));
+        let written =
+            self.source.text.get(self.value.span()).filter(|_| is_number && self.number().is_ok());
+        Ok((self.value.span().start, written.map_or_else(|| self.text(), Ok)?))
     }
 
     pub fn flag(self) -> Result<bool, Fault> {
@@ -200,23 +205,22 @@ impl<'a> Value<'a> {
     }
 
     fn path(self) -> Option<PathBuf> {
-        let path = self.source.folder.join(self.text().ok()?);
+        let path = self.source.folder.join(self.value.get_ref().as_str()?);
         self.source.files.borrow_mut().push(path.clone());
         Some(path)
     }
 
     /// A list, a path, or one number for all `len` entries.
     pub fn vector(self, len: usize, range: Range) -> Result<Vec<f64>, Fault> {
-        match (self.number_in(range), self.path()) {
-            (Ok(number), _) => Ok(vec![number; len]),
-            (_, Some(path)) => {
-                self.source.order.read(&path, len, range).map_err(|error| self.fault(error))
-            }
-            _ if self.value.get_ref().is_array() => {
-                self.sized(self.list(|entry| entry.number_in(range))?, len)
-            }
-            (Err(fault), _) => Err(fault),
+        let value = self.value.get_ref();
+        if value.is_array() {
+            return self.sized(self.list(|entry| entry.number_in(range))?, len);
         }
+        let is_number = value.as_str().is_some_and(|text| range.read(text).is_ok());
+        if !is_number && let Some(path) = self.path() {
+            return self.source.order.read(&path, len, range).map_err(|error| self.fault(error));
+        }
+        Ok(vec![self.number_in(range)?; len])
     }
 
     /// A [`Value::matrix`] whose names must keep the order that they have elsewhere.

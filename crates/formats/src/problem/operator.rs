@@ -5,12 +5,13 @@ use std::sync::Arc;
 use varineq::operators::Bilinear;
 use varineq::operators::problems::{self, TestProblem};
 use varineq::{Affine, Constraints, Operator, Orthant, Product, Simplex};
+use varineq_expr::{Formulas, Place};
 
 use super::document::{Table, Value};
 use super::set::AnySet;
 use crate::error::Fault;
 use crate::number::Range;
-use crate::{NamedMatrix, formula, read_game};
+use crate::{NamedMatrix, read_game};
 
 /// An operator, with whatever else comes with it.
 pub(super) struct Model {
@@ -61,8 +62,26 @@ fn formulas(table: &mut Table<'_>) -> Result<Model, Fault> {
         table.optional("parameters", |value| value.pairs(Value::number))?.unwrap_or_default();
     let definitions =
         table.optional("definitions", |value| value.pairs(Value::placed))?.unwrap_or_default();
-    let tape = formula::compile(&variables, &parameters, &definitions, &components);
-    let tape = tape.map_err(|(place, cause)| table.source.fault(place, cause))?;
+
+    let mut formulas =
+        Formulas::new(variables.iter().map(|name| name.1), components.iter().map(|text| text.1));
+    for &((_, name), value) in &parameters {
+        formulas = formulas.parameter(name, value);
+    }
+    for &((_, name), (_, text)) in &definitions {
+        formulas = formulas.definition(name, text);
+    }
+    let tape = formulas.compile().map_err(|error| {
+        let (offset, _) = match error.place() {
+            Some(Place::Variable(k)) => variables[k],
+            Some(Place::Component(k)) => components[k],
+            Some(Place::Parameter(k)) => parameters[k].0,
+            Some(Place::DefinitionName(k)) => definitions[k].0,
+            Some(Place::Definition(k)) => definitions[k].1,
+            _ => return table.fault(error),
+        };
+        table.source.fault(offset, error)
+    })?;
     Ok(Model {
         names: Some(variables.into_iter().map(|name| name.1.into()).collect()),
         ..Model::new(Box::new(tape))

@@ -1,0 +1,74 @@
+//! The forward mode between blocks: each block's slopes by variables and by long blocks.
+
+use super::blocks::Blocks;
+use super::lists::Lists;
+use super::slopes::times;
+
+/// The most sources in a gradient that is copied into those of its users. Copying spares the rows
+/// a walk down a long chain of definitions. Copying without a limit would take quadratic time for
+/// a chain that gains a variable with each link.
+const SHORT: usize = 64;
+
+/// Where the gradient of each block may be nonzero. The values lie in a slice beside it.
+#[derive(Debug)]
+pub(super) struct Gradients {
+    n: usize,
+    pub sources: Lists<u32>,
+}
+
+impl Gradients {
+    pub fn new(n: usize, blocks: &Blocks) -> Self {
+        let mut gradients = Self { n, sources: Lists::new() };
+        let (mut last_user, mut list) = (vec![usize::MAX; n + blocks.edges.count()], Vec::new());
+        for block in 0..blocks.edges.count() {
+            for edge in blocks.edges.get(block) {
+                let copied = gradients.short(edge.source).map(|short| gradients.sources.get(short));
+                for &source in copied.unwrap_or(&[edge.source]) {
+                    if std::mem::replace(&mut last_user[source as usize], block) != block {
+                        list.push(source);
+                    }
+                }
+            }
+            gradients.sources.push(list.drain(..));
+        }
+        gradients
+    }
+
+    /// The block that `source` is, if it is no variable.
+    #[inline]
+    pub fn block(&self, source: u32) -> Option<usize> {
+        (source as usize).checked_sub(self.n)
+    }
+
+    #[inline]
+    fn short(&self, source: u32) -> Option<usize> {
+        self.block(source).filter(|&block| self.sources.span(block).len() <= SHORT)
+    }
+
+    /// Writes `values` from the `slopes` that [`Blocks::sweep`] leaves. `sums` has one entry for
+    /// each source, which is 0 before and after.
+    pub fn fill(&self, blocks: &Blocks, slopes: &[[f64; 2]], sums: &mut [f64], values: &mut [f64]) {
+        for block in 0..blocks.edges.count() {
+            for edge in blocks.edges.get(block) {
+                let slope = slopes[edge.instruction as usize][edge.operand as usize];
+                match self.short(edge.source) {
+                    Some(short) => self.add(short, slope, values, sums),
+                    None => sums[edge.source as usize] += slope,
+                }
+            }
+            for k in self.sources.span(block) {
+                values[k] = std::mem::take(&mut sums[self.sources.items[k] as usize]);
+            }
+        }
+    }
+
+    /// Adds `factor` times the gradient of `block` to `sums`.
+    #[inline]
+    pub fn add(&self, block: usize, factor: f64, values: &[f64], sums: &mut [f64]) {
+        for (&source, &value) in
+            self.sources.get(block).iter().zip(&values[self.sources.span(block)])
+        {
+            sums[source as usize] += times(factor, value);
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The operations, and their values.
+
+/// A function of one number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Unary {
+    /// −a.
+    Negate,
+    /// |a|.
+    Abs,
+    /// −1, 0 or 1.
+    Sign,
+    /// The greatest whole number that is at most a.
+    Floor,
+    /// The least whole number that is at least a.
+    Ceil,
+    /// √a.
+    Sqrt,
+    /// eᵃ.
+    Exp,
+    /// The natural logarithm.
+    Ln,
+    /// The logarithm to base 2.
+    Log2,
+    /// The logarithm to base 10.
+    Log10,
+    /// The sine.
+    Sin,
+    /// The cosine.
+    Cos,
+    /// The tangent.
+    Tan,
+    /// The inverse sine.
+    Asin,
+    /// The inverse cosine.
+    Acos,
+    /// The inverse tangent.
+    Atan,
+    /// The hyperbolic sine.
+    Sinh,
+    /// The hyperbolic cosine.
+    Cosh,
+    /// The hyperbolic tangent.
+    Tanh,
+    /// The inverse hyperbolic sine.
+    Asinh,
+    /// The inverse hyperbolic cosine.
+    Acosh,
+    /// The inverse hyperbolic tangent.
+    Atanh,
+}
+
+/// A function of two numbers. `Min`, `Max` and the comparisons are NaN if either number is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Binary {
+    /// a + b.
+    Add,
+    /// a − b.
+    Subtract,
+    /// a · b.
+    Multiply,
+    /// a / b.
+    Divide,
+    /// aᵇ.
+    Power,
+    /// The remainder of a / b, with the sign of a.
+    Remainder,
+    /// The lesser.
+    Min,
+    /// The greater.
+    Max,
+    /// The angle of the point (b, a).
+    Atan2,
+    /// 1 if a < b, else 0.
+    Less,
+    /// 1 if a ≤ b, else 0.
+    LessOrEqual,
+    /// 1 if a = b, else 0.
+    Equal,
+}
+
+/// What a node does with its two operands. A function of one number has it twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Operation {
+    Unary(Unary),
+    Binary(Binary),
+    /// One half of a choice: b if the truth of a is this one, and else −0, which adds nothing to
+    /// the other half, not even a sign.
+    Branch(bool),
+}
+
+impl Operation {
+    #[inline(always)]
+    pub fn value(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Unary(function) => function.value(a),
+            Self::Binary(function) => function.value(a, b),
+            Self::Branch(_) if a.is_nan() => a,
+            Self::Branch(truth) if (a != 0.0) == truth => b,
+            Self::Branch(_) => -0.0,
+        }
+    }
+}
+
+impl Unary {
+    #[inline(always)]
+    fn value(self, a: f64) -> f64 {
+        match self {
+            Self::Negate => -a,
+            Self::Abs => a.abs(),
+            Self::Sign if a == 0.0 => 0.0,
+            Self::Sign => a.signum(),
+            Self::Floor => a.floor(),
+            Self::Ceil => a.ceil(),
+            Self::Sqrt => a.sqrt(),
+            Self::Exp => a.exp(),
+            Self::Ln => a.ln(),
+            Self::Log2 => a.log2(),
+            Self::Log10 => a.log10(),
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tan => a.tan(),
+            Self::Asin => a.asin(),
+            Self::Acos => a.acos(),
+            Self::Atan => a.atan(),
+            Self::Sinh => a.sinh(),
+            Self::Cosh => a.cosh(),
+            Self::Tanh => a.tanh(),
+            Self::Asinh => a.asinh(),
+            Self::Acosh => a.acosh(),
+            Self::Atanh => a.atanh(),
+        }
+    }
+}
+
+impl Binary {
+    #[inline(always)]
+    fn value(self, a: f64, b: f64) -> f64 {
+        let truth =
+            |holds: bool| if a.is_nan() || b.is_nan() { f64::NAN } else { f64::from(holds) };
+        match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+            Self::Power if b == 2.0 => a * a,
+            Self::Power => a.powf(b),
+            Self::Remainder => a % b,
+            Self::Min if a < b || a.is_nan() => a,
+            Self::Max if a > b || a.is_nan() => a,
+            Self::Min | Self::Max => b,
+            Self::Atan2 => a.atan2(b),
+            Self::Less => truth(a < b),
+            Self::LessOrEqual => truth(a <= b),
+            Self::Equal => truth(a == b),
+        }
+    }
+}

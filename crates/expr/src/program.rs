@@ -1,0 +1,142 @@
+//! The part of a graph that some components use, as a list of instructions.
+
+use std::collections::HashMap;
+
+use crate::graph::Kind;
+use crate::operation::Operation;
+use crate::{Binary, Error, Graph, Node, Unary};
+
+/// How a value depends on x, by the form of its expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Degree {
+    Constant,
+    Affine,
+    Nonlinear,
+}
+
+impl Degree {
+    fn of(operation: Operation, a: Self, b: Self) -> Self {
+        match (operation, a, b) {
+            (_, Self::Constant, Self::Constant)
+            | (Operation::Unary(Unary::Negate), ..)
+            | (Operation::Binary(Binary::Add | Binary::Subtract), ..)
+            | (Operation::Binary(Binary::Multiply), Self::Constant, _)
+            | (Operation::Binary(Binary::Multiply | Binary::Divide), _, Self::Constant) => a.max(b),
+            _ => Self::Nonlinear,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Instruction {
+    pub operation: Operation,
+    operands: [u32; 2],
+}
+
+impl Instruction {
+    /// The slots that it reads.
+    #[inline]
+    pub fn operands(self) -> [usize; 2] {
+        [self.operands[0] as usize, self.operands[1] as usize]
+    }
+}
+
+/// Values lie in numbered slots: the variables, then the constants, then one for each instruction.
+#[derive(Debug, Default)]
+pub(crate) struct Program {
+    constants: Vec<f64>,
+    pub instructions: Vec<Instruction>,
+    /// The slot of each component.
+    pub outputs: Vec<usize>,
+    /// The degree of each slot.
+    pub degrees: Vec<Degree>,
+    /// The labels, by slot.
+    pub labels: HashMap<usize, String>,
+}
+
+impl Program {
+    pub fn new(graph: &Graph, components: &[Node]) -> Result<Self, Error> {
+        let n = components.len();
+        if n == 0 {
+            return Err(Error::new("there are 0 components, but at least 1 is needed"));
+        }
+        if u32::try_from(n + graph.nodes.len()).is_err() {
+            return Err(Error::new("the model has 2³² expressions or more"));
+        }
+        let used = used_by(graph, components);
+        let nodes = || graph.nodes.iter().enumerate().filter(|(k, _)| used[*k]);
+        let mut program = Self { degrees: vec![Degree::Affine; n], ..Self::default() };
+        let mut slots = vec![0; graph.nodes.len()];
+        for (k, &kind) in nodes() {
+            match kind {
+                Kind::Variable(j) if j < n => slots[k] = j,
+                Kind::Variable(j) => {
+                    let cause = format!("variable {j}, counted from 0, is used in a model of {n}");
+                    return Err(Error::new(cause));
+                }
+                Kind::Constant(bits) => {
+                    slots[k] = program.degrees.len();
+                    program.constants.push(f64::from_bits(bits));
+                    program.degrees.push(Degree::Constant);
+                }
+                Kind::Operation(..) => {}
+            }
+        }
+        for (k, &kind) in nodes() {
+            if let Kind::Operation(operation, operands) = kind {
+                let [a, b] = operands.map(|operand| slots[operand.index()]);
+                slots[k] = program.degrees.len();
+                program
+                    .instructions
+                    .push(Instruction { operation, operands: [a as u32, b as u32] });
+                program.degrees.push(Degree::of(operation, program.degrees[a], program.degrees[b]));
+            }
+        }
+        program.outputs = components.iter().map(|node| slots[node.index()]).collect();
+        for (node, label) in graph.labels.iter().filter(|(node, _)| used[node.index()]) {
+            program.labels.entry(slots[node.index()]).or_insert_with(|| label.clone());
+        }
+        Ok(program)
+    }
+
+    pub fn dim(&self) -> usize {
+        self.outputs.len()
+    }
+
+    /// The slot of the first instruction.
+    pub fn first(&self) -> usize {
+        self.dim() + self.constants.len()
+    }
+
+    pub fn varies(&self, slot: usize) -> bool {
+        self.degrees[slot] != Degree::Constant
+    }
+
+    /// The slots before the first run.
+    pub fn slots(&self) -> Vec<f64> {
+        let mut values = vec![0.0; self.degrees.len()];
+        values[self.dim()..self.first()].copy_from_slice(&self.constants);
+        values
+    }
+
+    /// Fills [`Program::slots`] with the values at `x`.
+    pub fn run(&self, x: &[f64], values: &mut [f64]) {
+        values[..self.dim()].copy_from_slice(x);
+        for (slot, instruction) in (self.first()..).zip(&self.instructions) {
+            let [a, b] = instruction.operands();
+            values[slot] = instruction.operation.value(values[a], values[b]);
+        }
+    }
+}
+
+/// For each node, whether one of the `components` uses it.
+fn used_by(graph: &Graph, components: &[Node]) -> Vec<bool> {
+    let mut used = vec![false; graph.nodes.len()];
+    components.iter().for_each(|node| used[node.index()] = true);
+    for (k, kind) in graph.nodes.iter().enumerate().rev() {
+        if let (true, Kind::Operation(_, operands)) = (used[k], kind) {
+            operands.iter().for_each(|node| used[node.index()] = true);
+        }
+    }
+    used
+}
