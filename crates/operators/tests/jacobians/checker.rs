@@ -16,7 +16,9 @@ fn check(f: fn(f64) -> f64, lower: f64, x: f64, slope: f64) -> JacobianCheck {
 #[test]
 fn right_slopes_pass_and_wrong_ones_fail() {
     type Case = (fn(f64) -> f64, f64, f64, f64, f64);
-    let cases: [Case; 13] = [
+    let cases: [Case; 15] = [
+        (|x| x.exp() - 1.0 + x, -1.0, 0.0, 2.0, 2.01),
+        (|x| x.exp() - 1.0 + 1e4 * x, 0.0, 1e-12, 10_001.0, 10_020.0),
         (|x| x.exp() - 1.0, -1.0, 0.0, 1.0, 0.0),
         (|x| x.exp() - 1.0, 0.0, 1e-12, 1.0, 1.001),
         (|x| x + 1.0, 0.0, 1e-12, 1.0, 0.0),
