@@ -38,6 +38,11 @@ impl Dense {
         &self.values
     }
 
+    /// The same, to be changed.
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
     /// A transposed copy.
     pub fn transposed(&self) -> Self {
         let (rows, columns) = (self.view().count(), self.columns);

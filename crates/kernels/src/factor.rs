@@ -4,8 +4,9 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use faer::linalg::lu::partial_pivoting as lu;
 use faer::perm::PermRef;
+use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, factorize_symbolic_cholesky,
+    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, MatRef, Par, Side};
@@ -75,33 +76,97 @@ impl DenseLu {
 
 /// A sparse LDLᵀ factorisation of a symmetric quasi-definite matrix. It does not pivot, so its
 /// size and cost are known before it starts.
-#[derive(Debug)]
 pub struct SparseLdl {
+    /// The rows in the order of their elimination, and the sign of each one's pivot.
+    order: Vec<usize>,
+    signs: Vec<i8>,
+    /// The upper triangle in that order, by columns.
     starts: Vec<usize>,
     indices: Vec<usize>,
     symbolic: SymbolicCholesky<usize>,
     factors: Vec<f64>,
+    ordered: Vec<f64>,
+    scratch: Option<MemBuffer>,
+}
+
+impl std::fmt::Debug for SparseLdl {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("SparseLdl").field("entries", &self.entries()).finish_non_exhaustive()
+    }
+}
+
+/// The upper triangle of a symmetric pattern by columns, with row i moved to `rank(i)`: the starts,
+/// the sorted rows, and the position of each of the `places`.
+fn compress(
+    n: usize,
+    places: &[[u32; 2]],
+    rank: impl Fn(usize) -> usize,
+) -> (Vec<usize>, Vec<usize>, Vec<u32>) {
+    let ranked = places.iter().map(|place| place.map(|i| rank(i as usize) as u32));
+    let mut sorted: Vec<[u32; 3]> =
+        (0..).zip(ranked).map(|(k, [i, j])| [i.min(j), i.max(j), k]).collect();
+    // A counting sort by rows and then one by columns.
+    for key in 0..2 {
+        let (mut next, unsorted) = (vec![0; n + 1], sorted.clone());
+        unsorted.iter().for_each(|place| next[place[key] as usize + 1] += 1);
+        (0..n).for_each(|i| next[i + 1] += next[i]);
+        for place in unsorted {
+            sorted[next[place[key] as usize]] = place;
+            next[place[key] as usize] += 1;
+        }
+    }
+    let (mut starts, mut indices, mut positions) =
+        (vec![0; n + 1], Vec::new(), vec![0; places.len()]);
+    for repeats in sorted.chunk_by(|a, b| a[..2] == b[..2]) {
+        repeats.iter().for_each(|place| positions[place[2] as usize] = indices.len() as u32);
+        indices.push(repeats[0][0] as usize);
+        starts[repeats[0][1] as usize + 1] = indices.len();
+    }
+    (starts, indices, positions)
 }
 
 impl SparseLdl {
-    /// Orders the pattern of a lower triangle, given in compressed rows with sorted columns and
-    /// a full diagonal. The factors are not allocated yet. `None` if memory runs out.
-    pub fn analyze(starts: Vec<usize>, indices: Vec<usize>) -> Option<Self> {
-        let n = starts.len() - 1;
+    /// Orders the pattern with these `places` and their mirror images. They may repeat, and must
+    /// include the diagonal. Pivot `i` should have the sign `signs[i]`.
+    ///
+    /// Also returns the position of each place among the values. The factors are not allocated yet.
+    /// `None` if memory runs out.
+    pub fn analyze(places: &[[u32; 2]], signs: &[i8]) -> Option<(Self, Vec<u32>)> {
+        u32::try_from(places.len()).ok()?;
+        let n = signs.len();
+        let (starts, indices, _) = compress(n, places, |i| i);
+        let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &indices);
+        let (mut order, mut ranks) = (vec![0; n], vec![0; n]);
+        let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(n, indices.len())).ok()?;
+        amd::order(
+            &mut order,
+            &mut ranks,
+            pattern,
+            Default::default(),
+            MemStack::new(&mut scratch),
+        )
+        .ok()?;
+
+        let (starts, indices, positions) = compress(n, places, |i| ranks[i]);
         let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &indices);
         let symbolic = factorize_symbolic_cholesky(
             pattern,
             Side::Upper,
-            Default::default(),
+            SymmetricOrdering::Identity,
             Default::default(),
         )
         .ok()?;
-        Some(Self { starts, indices, symbolic, factors: Vec::new() })
+        let (signs, ordered) = (order.iter().map(|&i| signs[i]).collect(), vec![0.0; n]);
+        let (factors, scratch) = (Vec::new(), None);
+        Some((
+            Self { order, signs, starts, indices, symbolic, factors, ordered, scratch },
+            positions,
+        ))
     }
 
-    /// The row starts and columns of the pattern.
-    pub fn pattern(&self) -> (&[usize], &[usize]) {
-        (&self.starts, &self.indices)
+    /// The number of values of the matrix.
+    pub fn places(&self) -> usize {
+        self.indices.len()
     }
 
     /// The numbers that the factors hold.
@@ -125,20 +190,23 @@ impl SparseLdl {
         }
     }
 
-    /// Factorises the matrix with these `values` on the pattern. Pivot `i` should have the sign
-    /// `signs[i]`; one that has not, or is below `floor`, becomes `substitute`. Returns whether it
-    /// succeeded.
-    pub fn factorize(&mut self, values: &[f64], signs: &[i8], floor: f64, substitute: f64) -> bool {
-        let n = signs.len();
-        let scratch = self.symbolic.factorize_numeric_ldlt_scratch::<f64>(PAR, Default::default());
-        let Ok(mut scratch) = MemBuffer::try_new(scratch) else { return false };
+    /// Factorises the matrix with these `values`. A pivot that has the wrong sign, or is below
+    /// `floor`, becomes `substitute`. Returns whether it succeeded.
+    pub fn factorize(&mut self, values: &[f64], floor: f64, substitute: f64) -> bool {
+        let n = self.signs.len();
+        if self.scratch.is_none() {
+            let need = self.symbolic.factorize_numeric_ldlt_scratch::<f64>(PAR, Default::default());
+            let need = need.or(self.symbolic.solve_in_place_scratch::<f64>(1, PAR));
+            self.scratch = MemBuffer::try_new(need).ok();
+        }
         if self.factors.try_reserve_exact(self.entries() - self.factors.len()).is_err() {
             return false;
         }
         self.factors.resize(self.entries(), 0.0);
+        let Some(scratch) = &mut self.scratch else { return false };
         let pattern = SymbolicSparseColMatRef::new_checked(n, n, &self.starts, None, &self.indices);
         let regularization = LdltRegularization {
-            dynamic_regularization_signs: Some(signs),
+            dynamic_regularization_signs: Some(&self.signs),
             dynamic_regularization_delta: substitute,
             dynamic_regularization_epsilon: floor,
         };
@@ -149,21 +217,23 @@ impl SparseLdl {
                 Side::Upper,
                 regularization,
                 PAR,
-                MemStack::new(&mut scratch),
+                MemStack::new(scratch),
                 Default::default(),
             )
             .is_ok()
     }
 
     /// Replaces `x` by `A⁻¹x`, after a factorisation that succeeded.
-    pub fn solve(&self, x: &mut [f64]) {
-        let mut scratch = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(1, PAR));
+    pub fn solve(&mut self, x: &mut [f64]) {
+        let scratch = self.scratch.as_mut().expect("a factorisation has succeeded");
+        self.ordered.iter_mut().zip(&self.order).for_each(|(out, &i)| *out = x[i]);
         LdltRef::new(&self.symbolic, &self.factors).solve_in_place_with_conj(
             Conj::No,
-            column(x),
+            column(&mut self.ordered),
             PAR,
-            MemStack::new(&mut scratch),
+            MemStack::new(scratch),
         );
+        self.ordered.iter().zip(&self.order).for_each(|(&value, &i)| x[i] = value);
     }
 }
 

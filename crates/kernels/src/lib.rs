@@ -21,6 +21,8 @@ mod dense;
 mod exchange;
 #[cfg(feature = "factor")]
 pub mod factor;
+#[cfg(feature = "factor")]
+pub mod linear;
 mod simd;
 mod sparse;
 mod storage;

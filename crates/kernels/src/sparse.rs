@@ -96,11 +96,23 @@ impl Sparse {
         &self.values
     }
 
+    /// The same, to be changed.
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
     /// The columns and values of row `i`.
     #[inline]
     pub fn row(&self, i: usize) -> (&[u32], &[f64]) {
         let range = self.starts[i]..self.starts[i + 1];
         (&self.indices[range.clone()], &self.values[range])
+    }
+
+    /// The entry in row `i` and column `j`.
+    #[inline]
+    pub fn get(&self, i: usize, j: usize) -> f64 {
+        let (indices, values) = self.row(i);
+        indices.binary_search(&(j as u32)).map_or(0.0, |k| values[k])
     }
 
     /// Calls `f(row, column, value)` on each stored entry, row after row.

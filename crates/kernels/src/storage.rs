@@ -33,24 +33,26 @@ impl Storage {
     pub fn get(&self, i: usize, j: usize) -> f64 {
         match self {
             Self::Dense(dense) => dense.view().row(i)[j],
-            Self::Sparse(sparse) => {
-                let (indices, values) = sparse.row(i);
-                indices.binary_search(&(j as u32)).map_or(0.0, |k| values[k])
-            }
+            Self::Sparse(sparse) => sparse.get(i, j),
         }
     }
 
     /// Calls `f(column, value)` on the entries of row `i`, but not on the zeros of a dense matrix.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_in_row(&self, i: usize, mut f: impl FnMut(usize, f64)) {
         match self {
             Self::Dense(dense) => {
-                let row = dense.view().row(i).iter().enumerate();
-                row.filter(|entry| *entry.1 != 0.0).for_each(|(j, &value)| f(j, value));
+                for (j, &value) in dense.view().row(i).iter().enumerate() {
+                    if value != 0.0 {
+                        f(j, value);
+                    }
+                }
             }
             Self::Sparse(sparse) => {
                 let (indices, values) = sparse.row(i);
-                indices.iter().zip(values).for_each(|(&j, &value)| f(j as usize, value));
+                for (&j, &value) in indices.iter().zip(values) {
+                    f(j as usize, value);
+                }
             }
         }
     }
@@ -67,6 +69,32 @@ impl Storage {
             Self::Dense(dense) => dense.view().mul(x, out),
             Self::Sparse(sparse) => sparse.mul(x, out),
         }
+    }
+
+    /// `out += Ax`, as if computed in twice the precision and then rounded (Ogita, Rump and Oishi).
+    pub fn add_product_exactly(&self, x: &[f64], out: &mut [f64]) {
+        crate::simd::dispatch(
+            #[inline(always)]
+            || {
+                for (i, out) in out.iter_mut().enumerate() {
+                    let (mut sum, mut error) = (*out, 0.0);
+                    self.for_each_in_row(
+                        i,
+                        #[inline(always)]
+                        |j, entry| {
+                            let product = entry * x[j];
+                            let next = sum + product;
+                            let part = next - sum;
+                            error += (sum - (next - part))
+                                + (product - part)
+                                + entry.mul_add(x[j], -product);
+                            sum = next;
+                        },
+                    );
+                    *out = sum + error;
+                }
+            },
+        );
     }
 
     /// `out = |A||x|`, where the bars take the magnitude of each entry.

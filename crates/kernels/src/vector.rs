@@ -181,6 +181,11 @@ pub fn distance(a: &[f64], b: &[f64]) -> f64 {
     norm_of([a, b], |[a, b]| a - b)
 }
 
+/// `x += amount * y`.
+pub fn add_multiple(x: &mut [f64], amount: f64, y: &[f64]) {
+    update(x, [y], move |x, [y]| x + amount * y);
+}
+
 /// Copies `from` to `out`, in the same shards as the other kernels.
 pub fn copy(out: &mut [f64], from: &[f64]) {
     map(out, [from], |[x]| x);

@@ -13,10 +13,13 @@ pub(crate) fn of<'a>(
     model: &Model<'a>,
     operator: &mut dyn Operator,
     slope: f64,
+    (tolerance, memory): (f64, usize),
 ) -> Result<Box<dyn Measure + 'a>, Error> {
     Ok(match (&model.class, model.constraints) {
         (Class::Game(payoffs), _) => Box::new(GameGap::new(payoffs)),
-        (Class::Lcp(operator, bounds), _) => Box::new(EquilibratedResidual::new(operator, bounds)?),
+        (Class::Lcp(operator, bounds), _) => {
+            Box::new(EquilibratedResidual::new(operator, bounds)?.for_tolerance(tolerance, memory))
+        }
         (_, None) => Box::new(NaturalResidual::new(operator, model.set, model.length)?),
         (_, Some(rows)) => {
             let (scaling, mut scratch) = (Scaling::by_rows(rows, slope), vec![0.0; operator.dim()]);

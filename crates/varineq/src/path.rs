@@ -65,7 +65,8 @@ pub(crate) fn solve(
     let planner = Planner::new(options, slope)?;
     let prepared = run.attempt(|| {
         let start = start.clone().unwrap_or_else(|| model.default_start());
-        measure::of(&model, f.operator(), slope).map(|measure| (measure, start))
+        measure::of(&model, f.operator(), slope, (goal.tolerance, options.memory))
+            .map(|measure| (measure, start))
     })?;
     let Some((mut measure, start)) = prepared else {
         let mut x = start.unwrap_or_else(|| vec![0.0; model.set.dim()]);

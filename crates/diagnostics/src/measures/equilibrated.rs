@@ -1,41 +1,46 @@
 //! The measure of an affine operator on a box.
 
-use std::sync::Arc;
-
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
+use varineq_kernels::linear::{Factors, Kind, System};
 use varineq_kernels::vector::{self, clip, larger};
 use varineq_operators::{Affine, Failure, Operator};
 
-use super::ROW_SLACK;
-use crate::{Error, Measure};
+use super::farkas::Farkas;
+use super::rows::{self, Rows};
+use super::{Effort, Measure};
+use crate::Error;
 
-/// The natural residual of F = Mx + q on a box, after equilibrating M.
+/// If the point nearest 0 is a solution but for rounding, its residual is no usable scale. So the
+/// scale is at least this share of that point's size.
+const LEAST_SCALE: f64 = 1e-6;
+
+/// The measure of F = Mx + q on a box: the larger of a row-wise and a norm-wise error.
 ///
-/// With D the diagonal matrix that brings the rows and columns of DMD to size 1, it is
-/// ‖x̂ − Π(x̂ − F̂)‖∞ in the variables x̂ = D⁻¹x and F̂ = DF, over the same residual at the box's
-/// point nearest 0. Two rules make it stricter. A row that is not 0 there is measured against 100 times
-/// the size of its own terms, where that is less. And Fᵢ counts as uncertain by the rounding
-/// error of its terms, so that no point passes by being huge.
+/// The row-wise error is the largest part of an Fᵢ that the bounds on xᵢ do not excuse, over that
+/// row's terms (|M||x| + |q|)ᵢ. No change of units alters it, but it passes a point that is huge.
+///
+/// With D the diagonal matrix that brings the rows and columns of DMD to size 1, the norm-wise error
+/// is ‖x̂ − Π(x̂ − F̂)‖∞ in the variables x̂ = D⁻¹x and F̂ = DF, over the same residual at the box's
+/// point nearest 0. Where rounding keeps that above the tolerance, the Newton correction from x
+/// stands in for it.
 #[derive(Clone, Debug)]
 pub struct EquilibratedResidual {
     operator: Affine,
     bounds: BoxSet,
+    effort: Effort,
     /// The diagonal of D.
-    scales: Arc<[f64]>,
+    scales: Vec<f64>,
     /// What the residual is divided by.
     scale: f64,
-    /// The variables that M does not touch. Each belongs at one bound, whatever the others do.
-    detached: Vec<usize>,
-    /// F at the point nearest 0.
-    drive: Vec<f64>,
-    scratch: [Vec<f64>; 2],
+    terms: Vec<f64>,
+    certificate: Option<Vec<f64>>,
 }
 
-/// x̂ − Π(x̂ − F̂) for one entry, written without the cancellation. It is 0 where d = 0.
+/// x̂ − Π(x̂ − F̂) for one entry, written without the cancellation.
 #[inline(always)]
 fn entry([x, f, lower, upper, d]: [f64; 5]) -> f64 {
     let inverse = 1.0 / d;
-    clip(d * f, (x - upper) * inverse, (x - lower) * inverse)
+    clip(d * f, (x - upper) * inverse, (x - lower) * inverse).abs()
 }
 
 impl EquilibratedResidual {
@@ -43,75 +48,93 @@ impl EquilibratedResidual {
     pub fn new(operator: &Affine, bounds: &BoxSet) -> Result<Self, Error> {
         let n = operator.dim();
         Invalid::check_size("the box", bounds.dim(), n)?;
-        let scales = operator.equilibration(bounds);
+        let scales = operator.positive_equilibration(bounds);
         let d = &scales[..];
         let (mut nearest, mut value) = (vec![0.0; n], operator.offset().to_vec());
         bounds.project(&mut nearest);
-        let size = vector::max([&nearest, d], |[x, d]| if d > 0.0 { x.abs() / d } else { 0.0 });
+        let size = vector::max([&nearest, d], |[x, d]| x.abs() / d);
         if size > 0.0 {
             operator.apply(&nearest, &mut value);
         }
         let inputs = [&nearest, &value, bounds.lower(), bounds.upper(), d];
-        // If that point is a solution but for rounding, its residual is no usable scale.
-        let mut scale = larger(vector::max(inputs, |values| entry(values).abs()), 1e-6 * size);
+        let mut scale = larger(vector::max(inputs, entry), LEAST_SCALE * size);
         if scale == 0.0 {
             // 0 is a solution. Others are measured against a change of 1 in the weakest variable.
-            scale = vector::max([d], |[d]| d).max(f64::MIN_POSITIVE).recip();
+            scale = vector::max([d], |[d]| d).recip();
         }
         Ok(Self {
             operator: operator.clone(),
             bounds: bounds.clone(),
+            effort: Effort::default(),
             scale: Invalid::check_positive("the size of Mx + q at the bounds", scale)?,
-            detached: (0..n).filter(|&i| d[i] == 0.0).collect(),
-            drive: value.clone(),
-            scratch: [nearest, value],
+            terms: value,
+            certificate: None,
             scales,
         })
     }
 
-    /// How far the detached variables are from their bounds, as a share of the way, up to 1.
-    fn detached_error(&self, x: &[f64]) -> f64 {
-        let error = |&i: &usize| {
-            let (lower, upper) = (self.bounds.lower()[i], self.bounds.upper()[i]);
-            let q = self.operator.offset()[i];
-            let target = clip(if q == 0.0 { x[i] } else { -q * f64::INFINITY }, lower, upper);
-            if x[i] == target { 0.0 } else { (x[i] - target).abs() / (upper - lower).min(1.0) }
-        };
-        clip(self.detached.iter().map(error).fold(0.0, larger), 0.0, 1.0)
+    /// Says which `tolerance` the measure will be compared with, and how many bytes the factors for
+    /// a Newton correction may take. The defaults are 1e-8 and 2 GiB.
+    #[must_use]
+    pub fn for_tolerance(self, tolerance: f64, memory: usize) -> Self {
+        Self { effort: Effort { tolerance, memory }, ..self }
     }
 
-    /// Whether ⟨w, F(x)⟩ < 0 throughout the box, for the direction w in the first scratch vector.
-    /// At a solution it is at least 0 for any w along which the box is unbounded.
-    fn separates(&mut self) -> bool {
-        let (matrix, q) = (self.operator.matrix(), self.operator.offset());
-        let (lower, upper, d) = (self.bounds.lower(), self.bounds.upper(), &self.scales[..]);
-        let [w, slope] = &mut self.scratch;
-        let unbounded = |bound: f64| if bound.is_finite() { 0.0 } else { bound };
-        vector::update(w, [lower, upper], move |w, [l, u]| clip(w, unbounded(l), unbounded(u)));
-        let size = vector::max([w, d], |[w, d]| if d > 0.0 { w.abs() / d } else { 0.0 });
-        vector::update(
-            w,
-            [d],
-            move |w, [d]| if w.abs() > 1e-6 * size * d { w / size } else { 0.0 },
-        );
-        // Row by row, which needs no transposed copy.
-        slope.fill(0.0);
-        for (i, &w) in w.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
-            matrix.storage().for_each_in_row(i, |j, entry| slope[j] += w * entry);
-        }
+    /// The norm-wise error, where each Fᵢ is uncertain by `rounding` times its terms.
+    fn norm_wise(&self, x: &[f64], fx: &[f64], rounding: f64) -> f64 {
+        let inputs = [x, fx, self.bounds.lower(), self.bounds.upper(), &self.scales, &self.terms];
+        let worst = vector::max(inputs, move |[x, f, l, u, d, terms]| {
+            larger(
+                entry([x, f - rounding * terms, l, u, d]),
+                entry([x, f + rounding * terms, l, u, d]),
+            )
+        });
+        worst / self.scale
+    }
 
-        let (mut supremum, mut terms, mut leak) = (0.0, 0.0, 0.0);
-        for i in 0..w.len() {
-            let bound = if slope[i] > 0.0 { upper[i] } else { lower[i] };
-            let reached = if bound.is_finite() { bound } else { clip(0.0, lower[i], upper[i]) };
-            supremum += w[i] * q[i] + slope[i] * reached;
-            terms += (w[i] * q[i]).abs() + (slope[i] * reached).abs();
-            if !bound.is_finite() {
-                leak += (d[i] * slope[i]).abs();
-            }
-        }
-        // With a leak, the argument rules out only solutions within |supremum| / leak.
-        supremum < -1e-9 * terms && leak * 1e13 * self.scale <= -supremum
+    /// What the violations of constraints are worth at their prices, as a share of the objective's
+    /// terms. A constraint is a row with no diagonal entry, and its variable is its price.
+    ///
+    /// Along a long chain of constraints, violations that are small in every row can add up.
+    fn priced_violations(&self, x: &[f64], fx: &[f64]) -> f64 {
+        let (matrix, q) = (self.operator.matrix(), self.operator.offset());
+        let (lower, upper) = (self.bounds.lower(), self.bounds.upper());
+        let worth = |i: usize| {
+            let violation =
+                rows::violation([x[i], fx[i], lower[i], upper[i]]) - rows::NOISE * self.terms[i];
+            if violation > 0.0 && matrix.get(i, i) == 0.0 { violation * x[i].abs() } else { 0.0 }
+        };
+        let [curved, others] =
+            vector::sums([x, fx, q], |[x, f, q]| [x * (f - q), (x * q).abs() + (x * f).abs()]);
+        rows::share((0..x.len()).map(worth).sum(), curved.abs() + others)
+    }
+
+    /// The size of the Newton correction from `x` over that of `x`, or the norm-wise error after it
+    /// if that is more. Both come from F in twice the precision.
+    fn correction(&self, x: &[f64]) -> Option<f64> {
+        let (matrix, d) = (self.operator.matrix().storage(), &self.scales[..]);
+        let [mut value, mut rhs, mut diagonal] = [(); 3].map(|()| self.operator.offset().to_vec());
+        matrix.add_product_exactly(x, &mut value);
+        let inputs = [x, &value, self.bounds.lower(), self.bounds.upper()];
+        vector::map(&mut diagonal, inputs, |[x, f, l, u]| {
+            if x <= l && f >= 0.0 || x >= u && f <= 0.0 { f64::INFINITY } else { 0.0 }
+        });
+        vector::map(&mut rhs, [&value, d], |[f, d]| -d * f);
+        let system = System { matrix, rows: d, columns: d, diagonal: &diagonal };
+        let mut factors = Factors::analyze(matrix, Kind::Monotone, self.effort.memory)?;
+        factors.factorize(system, factors.least_shift()).then_some(())?;
+        let mut step = factors.solve(system, &rhs, 0.1 * self.effort.tolerance * self.scale).x;
+        let share = vector::norm_inf(&step) / vector::max([x, d], |[x, d]| x.abs() / d);
+        vector::update(&mut step, [d], |step, [d]| d * step);
+        matrix.add_product_exactly(&step, &mut value);
+        vector::add_multiple(&mut step, 1.0, x);
+        Some(larger(share, self.norm_wise(&step, &value, f64::EPSILON * f64::EPSILON)))
+    }
+
+    fn try_certificate(&mut self, direction: &[f64]) -> bool {
+        let farkas = Farkas { operator: &self.operator, bounds: &self.bounds, units: &self.scales };
+        self.certificate = farkas.near(direction);
+        self.certificate.is_some()
     }
 }
 
@@ -125,59 +148,53 @@ impl Measure for EquilibratedResidual {
     }
 
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
-        let d = &self.scales[..];
-        let inputs = [x, fx, self.bounds.lower(), self.bounds.upper(), d];
-        let residual = vector::max(inputs, |values| entry(values).abs());
-        larger(residual / self.scale, self.detached_error(x))
+        vector::max([x, fx, self.bounds.lower(), self.bounds.upper(), &self.scales], entry)
+            / self.scale
     }
 
     fn confirm(&mut self, _: &mut dyn Operator, x: &[f64], fx: &[f64]) -> Result<f64, Failure> {
-        let (matrix, q) = (self.operator.matrix(), self.operator.offset());
-        let (lower, upper, d) = (self.bounds.lower(), self.bounds.upper(), &self.scales[..]);
-        let [magnitudes, products] = &mut self.scratch;
-        vector::map(magnitudes, [x], |[x]| x.abs());
-        matrix.storage().mul_magnitudes(magnitudes, products);
-        // Rows far smaller than the largest variable are at the mercy of its rounding error.
-        let size = vector::max([x, d], |[x, d]| if d > 0.0 { x.abs() / d } else { 0.0 });
-        let (scale, floor) = (self.scale, 1e-5 * larger(size, self.scale));
-        let worst = vector::max(
-            [x, fx, lower, upper, d, q, products, &self.drive],
-            move |[x, f, l, u, d, q, product, drive]| {
-                let terms = product + q.abs();
-                let at = |f: f64| entry([x, f, l, u, d]).abs();
-                let error = larger(at(f - f64::EPSILON * terms), at(f + f64::EPSILON * terms));
-                let own = if q == 0.0 && drive == 0.0 {
-                    scale
-                } else {
-                    larger(ROW_SLACK * d * terms, floor)
-                };
-                error / own.min(scale)
-            },
-        );
-        Ok(larger(worst, self.detached_error(x)))
+        let (matrix, offset) = (self.operator.matrix().storage(), self.operator.offset());
+        let rows = Rows { matrix, offset, bounds: &self.bounds, units: &self.scales };
+        rows.terms(x, &mut self.terms);
+        let (norm_wise, tolerance) = (self.norm_wise(x, fx, f64::EPSILON), self.effort.tolerance);
+        let row_wise = rows.errors(x, fx, &mut self.terms.clone(), tolerance);
+        let priced = if row_wise <= tolerance { self.priced_violations(x, fx) } else { 0.0 };
+        tracing::debug!("confirm {norm_wise:.1e} {row_wise:.1e} {priced:.1e}");
+        let row_wise = larger(row_wise, priced);
+        let at_floor = row_wise <= tolerance.min(rows::FLOOR) && norm_wise > tolerance;
+        let corrected = at_floor.then(|| self.correction(x)).flatten();
+        Ok(larger(corrected.map_or(norm_wise, |corrected| corrected.min(norm_wise)), row_wise))
+    }
+
+    fn round(&mut self, x: &[f64], _: &[f64], share: f64, out: &mut [f64]) -> bool {
+        let (inputs, near) =
+            ([x, self.bounds.lower(), self.bounds.upper(), &self.scales], share * self.scale);
+        vector::map(out, inputs, move |[x, lower, upper, d]| {
+            rows::round([x, lower, upper, near * d])
+        });
+        out != x
     }
 
     fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         let inputs = [x, fx, self.bounds.lower(), self.bounds.upper()];
-        vector::max(inputs, |[x, f, lower, upper]| entry([x, f, lower, upper, 1.0]).abs())
+        vector::max(inputs, |[x, f, lower, upper]| entry([x, f, lower, upper, 1.0]))
     }
 
-    /// Tries as a certificate the direction in which `x` has run off, and the one in which F
-    /// pushes it.
+    /// Tries as a certificate the direction in which `x` has run off, the one in which F pushes
+    /// it, and the rows that are constant.
     fn proves_infeasible(&mut self, x: &[f64], fx: &[f64]) -> bool {
-        let (lower, upper) = (self.bounds.lower(), self.bounds.upper());
-        let q = self.operator.offset();
-        let escapes =
-            |&i: &usize| q[i] != 0.0 && (if q[i] < 0.0 { upper } else { lower })[i].is_infinite();
-        if self.detached.iter().any(escapes) {
-            return true;
-        }
-        vector::copy(&mut self.scratch[0], x);
-        if self.separates() {
-            return true;
-        }
-        let d = &self.scales[..];
-        vector::map(&mut self.scratch[0], [fx, d], |[f, d]| -d * d * f);
-        self.separates()
+        let (mut push, mut constant) = (fx.to_vec(), self.scales.clone());
+        vector::update(&mut push, [&self.scales], |f, [d]| -d * d * f);
+        self.operator.matrix().storage().mul_magnitudes(&self.scales, &mut constant);
+        vector::update(&mut constant, [&push], |row, [push]| if row == 0.0 { push } else { 0.0 });
+        [&constant, x, &push].into_iter().any(|direction| self.try_certificate(direction))
+    }
+
+    fn accepts_ray(&mut self, ray: &[f64]) -> bool {
+        self.try_certificate(ray)
+    }
+
+    fn certificate(&self) -> Option<Vec<f64>> {
+        self.certificate.clone()
     }
 }

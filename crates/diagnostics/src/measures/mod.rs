@@ -1,8 +1,10 @@
 //! The measures that decide `solved`.
 
 mod equilibrated;
+mod farkas;
 mod game;
 mod natural;
+mod rows;
 
 pub use equilibrated::EquilibratedResidual;
 pub use game::GameGap;
@@ -12,6 +14,20 @@ use varineq_operators::{Failure, Operator};
 
 /// A row keeps the scale of the whole problem unless its own is this many times smaller.
 const ROW_SLACK: f64 = 100.0;
+
+/// What tells a measure which of its costly parts to compute.
+#[derive(Clone, Copy, Debug)]
+struct Effort {
+    tolerance: f64,
+    /// The bytes that a Jacobian or its factors may take.
+    memory: usize,
+}
+
+impl Default for Effort {
+    fn default() -> Self {
+        Self { tolerance: 1e-8, memory: 2 << 30 }
+    }
+}
 
 /// A number that is 0 exactly at the solutions of one problem, and free of its units.
 ///

@@ -1,9 +1,12 @@
 //! Type-II Anderson acceleration of a fixed-point map T.
 
+use varineq_kernels::linear::small::solve_gram;
 use varineq_kernels::{Rows, vector};
 
 /// The most differences kept.
 pub(crate) const DEPTH: usize = 16;
+/// The differences are nearly dependent, so their normal equations are regularised by this share.
+const SHIFT: f64 = 1e-10;
 
 /// The latest differences of the residuals g = T(x) − x and of the images T(x), in a ring.
 #[derive(Clone, Debug)]
@@ -54,35 +57,12 @@ impl Memory {
         for (j, &product) in row[..len].iter().enumerate() {
             (self.gram[slot][j], self.gram[j][slot]) = (product, product);
         }
-        if !self.solve(&mut weights[..len]) {
+        if !solve_gram(&self.gram, SHIFT, &mut weights[..len]) {
             self.clear();
             return None;
         }
         Rows::new(self.dim, &self.images[..len * self.dim]).mul_transposed(&weights[..len], out);
         vector::update(out, [images[1]], |correction, [image]| image - correction);
         Some([row[slot], vector::dot(&weights[..len], &products[..len])])
-    }
-
-    /// Solves the regularised normal equations in place, by Cholesky's method.
-    fn solve(&self, x: &mut [f64]) -> bool {
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let mut factor = [[0.0; DEPTH]; DEPTH];
-        for i in 0..x.len() {
-            for j in 0..i {
-                factor[i][j] =
-                    (self.gram[i][j] - dot(&factor[i][..j], &factor[j][..j])) / factor[j][j];
-            }
-            let row = &factor[i][..i];
-            let pivot = (self.gram[i][i] * (1.0 + 1e-10) - dot(row, row)).sqrt();
-            x[i] = (x[i] - dot(row, &x[..i])) / pivot;
-            factor[i][i] = pivot;
-        }
-        for i in (0..x.len()).rev() {
-            x[i] /= factor[i][i];
-            for j in 0..i {
-                x[j] -= factor[i][j] * x[i];
-            }
-        }
-        x.iter().all(|weight| weight.is_finite())
     }
 }

@@ -3,59 +3,116 @@
 
 use varineq_kernels::vector;
 
-use super::system::{System, add};
+use super::contact;
+use super::system::{Shift, System};
 
-/// A residual below this share of the largest variable is rounding error.
-pub(super) const ROUNDING: f64 = 1e-14;
+/// With nothing on the diagonal, the factors need a larger shift than on the central path.
+const CAUTION: f64 = 100.0;
+/// The share of its residual that one solve should leave, and the most solves with one factorisation.
+const ACCURACY: f64 = 1e-8;
+const SOLVES: usize = 4;
 
-#[derive(Clone, Debug)]
+/// The bound at which each variable is pinned.
+pub(super) type Pins = Vec<Option<f64>>;
+
+#[derive(Debug)]
 pub(super) struct ActiveSet {
-    /// The current point, which may lie outside the box, and F̂ there.
+    /// The current point, which may lie outside the box.
     pub x: Vec<f64>,
-    value: Vec<f64>,
-    /// The bound at which each variable is pinned.
-    pins: Vec<Option<f64>>,
+    pins: Pins,
     /// How many pins the last step changed.
-    pub changes: usize,
+    changes: usize,
 }
 
 impl ActiveSet {
-    pub fn new(system: &mut System, x: Vec<f64>) -> Self {
-        let (value, pins) = (system.evaluate(&x), vec![None; x.len()]);
-        let mut this = Self { x, value, pins, changes: 0 };
-        this.choose_pins(system);
-        this.changes = usize::MAX;
-        this
+    pub fn new(x: Vec<f64>, pins: Pins) -> Self {
+        Self { x, pins, changes: usize::MAX }
     }
 
-    fn choose_pins(&mut self, system: &System) {
-        self.changes = 0;
-        for (i, pin) in self.pins.iter_mut().enumerate() {
-            let (target, lower, upper) =
-                (self.x[i] - self.value[i], system.lower[i], system.upper[i]);
-            let new = (target <= lower).then_some(lower).or((target >= upper).then_some(upper));
-            self.changes += usize::from(std::mem::replace(pin, new) != new);
-        }
+    /// With the pins that F suggests at `x`, or for a tridiagonal matrix with those of the solution.
+    pub fn guess(system: &mut System, mut x: Vec<f64>) -> Self {
+        let operator = system.operator.clone();
+        let pins = contact::guess(&operator, &system.bounds, &mut x).unwrap_or_else(|| {
+            let value = system.value(&x, operator.offset());
+            pins(system, &x, &value)
+        });
+        Self::new(x, pins)
+    }
+
+    pub fn has_settled(&self) -> bool {
+        self.changes == 0
     }
 
     /// Takes one step. Returns whether the next one promises more.
     pub fn step(&mut self, system: &mut System) -> bool {
-        let mut moved = false;
-        for (i, pin) in self.pins.iter().enumerate() {
-            system.diagonal[i] = if pin.is_some() { f64::INFINITY } else { 0.0 };
-            if let Some(bound) = *pin {
-                moved |= std::mem::replace(&mut self.x[i], bound) != bound;
-            }
-        }
-        if moved {
-            self.value = system.evaluate(&self.x);
-        }
-        let Some(step) = system.factorize_and_solve(&self.value) else { return false };
-        add(&mut self.x, -1.0, &step);
-        self.value = system.evaluate(&self.x);
-        let before = self.changes;
-        self.choose_pins(system);
-        let exact = system.residual(&self.x, &self.value) <= ROUNDING * vector::norm_inf(&self.x);
-        self.changes < before && !exact
+        let operator = system.operator.clone();
+        let Some(value) = solve(system, &self.pins, operator.offset(), &mut self.x) else {
+            return false;
+        };
+        let (next, before) = (pins(system, &self.x, &value), self.changes);
+        self.changes = next.iter().zip(&self.pins).filter(|(new, old)| new != old).count();
+        self.pins = next;
+        (1..before).contains(&self.changes)
     }
+}
+
+/// The exact ray near `ray`. It solves the problem with q = 0 on the directions in which the box is
+/// unbounded.
+pub(super) fn purify(system: &mut System, mut pins: Pins, mut ray: Vec<f64>) -> Option<Vec<f64>> {
+    for (i, pin) in pins.iter_mut().enumerate() {
+        let bounded = system.bounds.lower()[i].is_finite() && system.bounds.upper()[i].is_finite();
+        *pin = (bounded || pin.is_some()).then_some(0.0);
+    }
+    solve(system, &pins, &vec![0.0; ray.len()], &mut ray).map(|_| ray)
+}
+
+/// The variables that F pushes onto a bound, from `x` where the scaled F is `value`.
+fn pins(system: &System, x: &[f64], value: &[f64]) -> Pins {
+    let (lower, upper) = (system.bounds.lower(), system.bounds.upper());
+    let pin = |i: usize| {
+        let target = x[i] - system.scales[i] * value[i];
+        (target <= lower[i]).then_some(lower[i]).or((target >= upper[i]).then_some(upper[i]))
+    };
+    (0..x.len()).map(pin).collect()
+}
+
+/// Moves `x` to the `pins`, and the rest of it by as little as makes Mx + `offset` vanish there.
+/// Returns the scaled value of that.
+///
+/// The solves are refined with exact residuals, so even an ill-conditioned x has all its digits.
+fn solve(
+    system: &mut System,
+    pins: &[Option<f64>],
+    offset: &[f64],
+    x: &mut [f64],
+) -> Option<Vec<f64>> {
+    for ((diagonal, x), pin) in system.diagonal.iter_mut().zip(&mut *x).zip(pins) {
+        (*diagonal, *x) = pin.map_or((0.0, *x), |bound| (f64::INFINITY, bound));
+    }
+    let (mut value, mut last) = (system.value(x, offset), f64::INFINITY);
+    for round in 0..SOLVES {
+        let free = |[f, diagonal]: [f64; 2]| if diagonal.is_finite() { f } else { 0.0 };
+        let enough = ACCURACY * vector::norm_of([&value, &system.diagonal], free);
+        let step = match round {
+            0 => system.factorize_and_solve(
+                &mut Shift(CAUTION * system.least_shift().0),
+                &value,
+                enough,
+            )?,
+            _ => system.solve(&value, enough),
+        };
+        let length = vector::norm_inf(&step);
+        // Along a null space the steps are rounding errors over the shift, and do not shrink.
+        if length.is_nan() || length > 0.5 * last {
+            break;
+        }
+        vector::update(x, [&step, &system.scales], |x, [step, d]| x - d * step);
+        value = system.value(x, offset);
+        let next = length * (length / if round == 0 { length } else { last });
+        if next <= f64::EPSILON * system.size(x) {
+            break;
+        }
+        last = length;
+    }
+    Some(value)
 }

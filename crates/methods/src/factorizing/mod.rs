@@ -1,49 +1,58 @@
 //! The factorising method for an affine operator on a box.
 
 mod active_set;
-mod factors;
+mod contact;
+mod embedding;
 mod path;
 mod system;
 
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
-use varineq_kernels::vector;
 use varineq_operators::{Affine, Operator};
 
-use self::active_set::{ActiveSet, ROUNDING};
+use self::active_set::ActiveSet;
 use self::path::Path;
 use self::system::System;
+use crate::error::if_finite;
 use crate::{Error, Method, Oracle, Step};
 
 /// The most Newton steps on the active set in a row.
 const NEWTON_STEPS: usize = 10;
-/// The most steps along the central path.
-const PATH_STEPS: usize = 300;
+/// Without a positive diagonal, those steps need a start whose residual is below this share of that
+/// at the point nearest 0.
+const WARM: f64 = 0.1;
+/// A residual below this share of the largest variable is rounding error.
+const ROUNDING: f64 = 1e-14;
 
+/// What the next step does.
 #[derive(Debug)]
 enum Phase {
     Start,
+    /// A Newton step on the active set, after so many others.
     Newton(ActiveSet, usize),
-    Path(Path, usize),
+    EnterPath,
+    Follow(Box<Path>),
+    /// It goes straight to where the path seems to end.
+    Guess(Box<Path>),
+    Done,
 }
 
 /// The method for F = Mx + q on a box when first-order steps are slow. Each step factorises a
 /// matrix with the pattern of M, and allocates.
 ///
-/// It first takes Newton steps on the active set, which finish at once from a good start. If they
-/// do not settle, Mehrotra's interior-point method follows the central path, and Newton steps
-/// from its end put the variables exactly on their bounds. Products with M count as evaluations.
+/// It first takes Newton steps on the active set, which finish at once from a good start, and for a
+/// tridiagonal M from any. If they do not settle, Mehrotra's interior-point method follows the
+/// central path, and a Newton step from near its end puts the variables exactly on their bounds. If
+/// there is no solution, the path leads to a [ray](Method::ray). Products with M count as
+/// evaluations.
 #[derive(Debug)]
 pub struct InteriorPoint {
     system: System,
-    bounds: BoxSet,
     phase: Phase,
     x: Vec<f64>,
     fx: Vec<f64>,
     /// The scaled natural residual at `x`; NaN before the first step.
     residual: f64,
-    /// The steps on the path since the residual or the gap last halved, and their values then.
-    idle: usize,
-    marks: [f64; 2],
+    ray: Option<Vec<f64>>,
 }
 
 impl InteriorPoint {
@@ -60,16 +69,8 @@ impl InteriorPoint {
             method: "interior-point",
             need: format!("more than the {} MB allowed for its factors", memory >> 20),
         })?;
-        let mut this = Self {
-            system,
-            bounds: bounds.clone(),
-            phase: Phase::Start,
-            x: vec![0.0; n],
-            fx: vec![0.0; n],
-            residual: f64::NAN,
-            idle: 0,
-            marks: [f64::INFINITY; 2],
-        };
+        let [x, fx] = [(); 2].map(|()| vec![0.0; n]);
+        let mut this = Self { system, phase: Phase::Start, x, fx, residual: f64::NAN, ray: None };
         this.start_at(start)?;
         Ok(this)
     }
@@ -78,83 +79,101 @@ impl InteriorPoint {
     pub fn start_at(&mut self, start: &[f64]) -> Result<(), Error> {
         Invalid::check_vector("the start", start, self.x.len())?;
         self.x.copy_from_slice(start);
-        self.bounds.project(&mut self.x);
-        (self.phase, self.residual) = (Phase::Start, f64::NAN);
-        (self.idle, self.marks) = (0, [f64::INFINITY; 2]);
+        self.system.bounds.project(&mut self.x);
+        (self.phase, self.residual, self.ray) = (Phase::Start, f64::NAN, None);
         Ok(())
     }
 
     /// About what one step costs, in reads of a matrix entry.
     #[doc(hidden)]
     pub fn step_cost(&self) -> f64 {
-        let n = self.x.len();
-        let (flops, solve) = self.system.factors.size(n);
-        flops / 6.0 + 20.0 * solve + 8.0 * self.system.entries() as f64 + 200.0 * n as f64
+        let entries = self.system.operator.matrix().storage().values().len();
+        self.system.factors.work(5.0) + 8.0 * entries as f64 + 200.0 * self.x.len() as f64
     }
 
-    /// Moves to the point whose scaled form is `scaled`, projected, unless its residual is not
-    /// below `limit`. Returns whether it moved.
-    fn offer(&mut self, f: &mut Oracle<'_>, scaled: &[f64], limit: f64) -> Result<bool, Error> {
-        let (system, bounds) = (&self.system, &self.bounds);
-        let (mut x, mut fx) = (scaled.to_vec(), scaled.to_vec());
-        let inputs = [&system.scales, &system.lower, &system.upper, bounds.lower(), bounds.upper()];
-        // A bound does not survive scaling to the last bit, so it is copied.
-        vector::update(&mut x, inputs, |x, [d, low, high, lower, upper]| {
-            if x <= low {
-                lower
-            } else if x >= high {
-                upper
-            } else {
-                vector::clip(d * x, lower, upper)
-            }
-        });
-        if crate::error::if_finite(f.evaluate(&x, &mut fx))?.is_none() {
+    /// Moves to the projection of `x`, unless its residual is not below `limit`. Returns whether it
+    /// moved.
+    fn offer(&mut self, f: &mut Oracle<'_>, x: &[f64], limit: f64) -> Result<bool, Error> {
+        let (mut x, mut fx) = (x.to_vec(), x.to_vec());
+        self.system.bounds.project(&mut x);
+        if if_finite(f.evaluate(&x, &mut fx))?.is_none() {
             return Ok(false);
         }
-        let inputs = [&x, &fx, bounds.lower(), bounds.upper(), &system.scales];
-        let residual = vector::max(inputs, |[x, f, lower, upper, d]| {
-            vector::clip(d * f, (x - upper) / d, (x - lower) / d).abs()
-        });
-        let better = residual < limit;
-        if better {
+        let residual = self.system.residual(&x, &fx);
+        if residual < limit {
             (self.x, self.fx, self.residual) = (x, fx, residual);
         }
-        Ok(better)
+        Ok(residual < limit)
     }
 
-    fn scaled_point(&self) -> Vec<f64> {
-        self.x.iter().zip(&self.system.scales).map(|(x, d)| x / d).collect()
+    fn is_exact(&self) -> bool {
+        self.residual <= ROUNDING * self.system.size(&self.x)
     }
 
-    /// Takes a few Newton steps from `scaled`, and moves to any result that is better.
-    fn finish(&mut self, f: &mut Oracle<'_>, scaled: Vec<f64>) -> Result<bool, Error> {
-        let mut newton = ActiveSet::new(&mut self.system, scaled);
+    /// Whether Newton steps from the start are likely to settle. They are for a positive diagonal, for
+    /// a start that is nearly right, and if there are no bounds to guess.
+    fn suits_newton(&self) -> bool {
+        let (System { operator, bounds, .. }, n) = (&self.system, self.x.len());
+        let (lower, upper) = (bounds.lower(), bounds.upper());
+        let residual = |x: &[f64]| {
+            let (mut x, mut value) = (x.to_vec(), vec![0.0; n]);
+            bounds.project(&mut x);
+            operator.apply(&x, &mut value);
+            self.system.residual(&x, &value)
+        };
+        (0..n).all(|i| operator.matrix().get(i, i) > 0.0)
+            || (0..n).all(|i| lower[i] == upper[i] || upper[i].min(-lower[i]).is_infinite())
+            || residual(&self.x) < WARM * residual(&vec![0.0; n])
+    }
+
+    /// Takes Newton steps for as long as they lower the residual. Returns whether any did.
+    fn finish(&mut self, f: &mut Oracle<'_>, mut newton: ActiveSet) -> Result<bool, Error> {
         let mut moved = false;
         for _ in 0..NEWTON_STEPS {
             let promising = newton.step(&mut self.system);
-            moved |= self.offer(f, &newton.x, self.residual)?;
-            if !promising {
+            let better = self.offer(f, &newton.x, self.residual)?;
+            moved |= better;
+            if !promising || !better || self.is_exact() {
                 break;
             }
         }
         Ok(moved)
     }
 
-    /// One step along the path. Returns whether another may help.
-    fn follow(&mut self, f: &mut Oracle<'_>, path: &mut Path) -> Result<bool, Error> {
-        let moved = path.step(&mut self.system).is_some();
-        self.offer(f, &path.x, f64::INFINITY)?;
-        self.idle += 1;
-        for (mark, now) in self.marks.iter_mut().zip([self.residual, path.remaining().max(1e-30)]) {
-            if now < 0.5 * *mark {
-                (*mark, self.idle) = (now, 0);
+    fn advance(&mut self, f: &mut Oracle<'_>, phase: Phase) -> Result<Phase, Error> {
+        Ok(match phase {
+            Phase::Start if self.suits_newton() => {
+                let newton = ActiveSet::guess(&mut self.system, self.x.clone());
+                self.advance(f, Phase::Newton(newton, 0))?
             }
-        }
-        let alive = moved && self.idle < 30;
-        if !alive || path.remaining() < 1e-12 {
-            self.finish(f, path.x.clone())?;
-        }
-        Ok(alive)
+            Phase::Newton(mut newton, taken) => {
+                let promising = newton.step(&mut self.system);
+                self.offer(f, &newton.x, f64::INFINITY)?;
+                match promising && taken < NEWTON_STEPS {
+                    true => Phase::Newton(newton, taken + 1),
+                    false if newton.has_settled() && self.is_exact() => Phase::Done,
+                    false => Phase::EnterPath,
+                }
+            }
+            Phase::Start | Phase::EnterPath => match Path::new(&mut self.system) {
+                Some(path) => self.advance(f, Phase::Follow(Box::new(path)))?,
+                None => Phase::Done,
+            },
+            Phase::Follow(mut path) => {
+                path.step(&mut self.system);
+                self.offer(f, &path.point(&self.system), f64::INFINITY)?;
+                if path.calls_for_guess() { Phase::Guess(path) } else { Phase::Follow(path) }
+            }
+            Phase::Guess(path) => {
+                let pins = path.pins(&self.system);
+                match path.ray(&self.system) {
+                    Some(ray) => self.ray = active_set::purify(&mut self.system, pins, ray),
+                    None => drop(self.finish(f, ActiveSet::new(path.point(&self.system), pins))?),
+                }
+                if path.is_over() { Phase::Done } else { Phase::Follow(path) }
+            }
+            Phase::Done => Phase::Done,
+        })
     }
 }
 
@@ -164,36 +183,14 @@ impl Method for InteriorPoint {
     }
 
     fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
-        let phase = match std::mem::replace(&mut self.phase, Phase::Start) {
-            Phase::Start => {
-                let start = self.scaled_point();
-                Phase::Newton(ActiveSet::new(&mut self.system, start), 0)
-            }
-            phase => phase,
-        };
-        let mut step = Step::Moved;
-        self.phase = match phase {
-            Phase::Newton(mut newton, taken) if taken < NEWTON_STEPS => {
-                let promising = newton.step(&mut self.system);
-                self.offer(f, &newton.x, f64::INFINITY)?;
-                Phase::Newton(newton, if promising { taken + 1 } else { NEWTON_STEPS })
-            }
-            Phase::Path(mut path, taken) => {
-                if !self.follow(f, &mut path)? || taken >= PATH_STEPS {
-                    step = Step::Stuck;
-                }
-                Phase::Path(path, taken + 1)
-            }
-            other => Path::new(&mut self.system).map_or_else(
-                || {
-                    step = Step::Stuck;
-                    other
-                },
-                |path| Phase::Path(path, 0),
-            ),
-        };
-        f.charge(std::mem::take(&mut self.system.products));
-        Ok(step)
+        let phase = std::mem::replace(&mut self.phase, Phase::Done);
+        self.ray = None;
+        self.phase = self.advance(f, phase)?;
+        if let (None, Phase::Follow(path) | Phase::Guess(path)) = (&self.ray, &self.phase) {
+            self.ray = path.ray(&self.system);
+        }
+        f.charge(std::mem::take(&mut self.system.factors.products));
+        Ok(if matches!(self.phase, Phase::Done) { Step::Stuck } else { Step::Moved })
     }
 
     fn point(&self) -> &[f64] {
@@ -204,15 +201,21 @@ impl Method for InteriorPoint {
         (!self.residual.is_nan()).then_some(&self.fx)
     }
 
+    fn ray(&self) -> Option<&[f64]> {
+        self.ray.as_deref()
+    }
+
     fn polish(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
-        if self.residual <= ROUNDING * vector::norm_inf(&self.scaled_point()) {
+        let x = self.x.clone();
+        if self.residual.is_nan() {
+            self.offer(f, &x, f64::INFINITY)?;
+        }
+        if self.is_exact() {
             return Ok(false);
         }
-        if self.residual.is_nan() {
-            self.residual = f64::INFINITY;
-        }
-        let changed = self.finish(f, self.scaled_point())?;
-        f.charge(std::mem::take(&mut self.system.products));
-        Ok(changed)
+        let newton = ActiveSet::guess(&mut self.system, x);
+        let moved = self.finish(f, newton)?;
+        f.charge(std::mem::take(&mut self.system.factors.products));
+        Ok(moved)
     }
 }

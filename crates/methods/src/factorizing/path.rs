@@ -1,154 +1,198 @@
-//! Mehrotra's predictor-corrector method for a monotone affine operator on a box.
+//! Mehrotra's predictor-corrector method with Gondzio's correctors, on the homogeneous embedding.
 
 use varineq_kernels::vector::{self, clip};
 
-use super::system::{System, add};
+use super::active_set::Pins;
+use super::embedding::{Embedding, Linearization, Point};
+use super::system::{Shift, System};
 
-/// One finite bound, as sign · (x[index] − bound) = slack ≥ 0, with its multiplier.
-#[derive(Clone, Copy, Debug)]
-struct Constraint {
-    index: usize,
-    sign: f64,
-    bound: f64,
-    slack: f64,
-    multiplier: f64,
-}
-
-impl Constraint {
-    fn defect(&self, x: &[f64]) -> f64 {
-        self.sign * (x[self.index] - self.bound) - self.slack
-    }
-}
+/// A step goes this share of the way to the boundary.
+const TO_BOUNDARY: f64 = 0.995;
+/// The second-order term of a predictor that is shorter than this misleads, and is damped.
+const TRUSTED: f64 = 0.1;
+/// The most of Gondzio's correctors, and the length of a step that needs none.
+const CORRECTORS: usize = 2;
+const LONG: f64 = 0.7;
+/// Those correctors aim to keep each product within this factor of the mean.
+const SPREAD: f64 = 10.0;
+/// The path is lost after this many steps in a row that are this short.
+const LOST: (usize, f64) = (10, 0.05);
+/// The most steps, and the share of the first gap at which nothing is left to gain.
+const STEPS: usize = 150;
+const END: f64 = 1e-24;
+/// The end of the path is worth guessing at the first share of the gap if the guess has settled, and
+/// at the second in any case. A guess that failed is made again after a fall by the third.
+const GUESS: [f64; 3] = [1e-5, 1e-13, 1e-2];
+/// τ/κ falls by this factor before a ray is worth guessing.
+const RAY: f64 = 1e-5;
 
 /// A point near the central path.
 #[derive(Debug)]
 pub(super) struct Path {
-    pub x: Vec<f64>,
-    constraints: Vec<Constraint>,
-    /// The share of the first infeasibility that is left.
-    infeasibility: f64,
+    embedding: Embedding,
+    at: Point,
+    shift: Shift,
+    /// Whether each slack, τ last, seems to vanish in the limit, and whether the last step left all
+    /// those guesses as they were.
+    vanishing: Vec<bool>,
+    settled: bool,
     first_gap: f64,
-    /// The factor on the first slacks and multipliers, and the latest steps in a row that were short.
-    boost: f64,
-    short: usize,
+    /// How much was left of the way when its end was last guessed.
+    guessed: f64,
+    steps: usize,
+    short_steps: usize,
 }
 
 impl Path {
-    /// Starts from one proximal step, with slacks and multipliers as large as that step.
+    /// Starts from one proximal step, with slacks and multipliers as large as its entries.
     pub fn new(system: &mut System) -> Option<Self> {
-        Self::boosted(system, 1.0)
+        let (embedding, mut shift) = (Embedding::new(system), system.least_shift());
+        system.set_diagonal(1.0);
+        let enough = 1e-3 * vector::norm(&embedding.offset);
+        let mut y = system.factorize_and_solve(&mut shift, &embedding.offset, enough)?;
+        vector::update(&mut y, [], |step, []| -step);
+        let size = (vector::norm(&y) / (y.len() as f64).sqrt()).max(1e-100);
+        let distances =
+            embedding.bounds.iter().map(|b| (b.sign * (y[b.index] - b.bound)).max(size));
+        let slacks: Vec<f64> = distances.chain([1.0]).collect();
+        let multipliers = slacks.iter().map(|slack| size * (size / slack)).collect();
+        Some(Self {
+            vanishing: vec![false; slacks.len()],
+            at: Point { y, slacks, multipliers },
+            settled: false,
+            first_gap: size * size,
+            guessed: 1.0,
+            steps: 0,
+            short_steps: 0,
+            embedding,
+            shift,
+        })
     }
 
-    fn boosted(system: &mut System, boost: f64) -> Option<Self> {
-        let (mut x, mut constraints) = (vec![0.0; system.dim()], Vec::new());
-        for (index, x) in x.iter_mut().enumerate() {
-            let (lower, upper) = (system.lower[index], system.upper[index]);
-            *x = clip(0.0, lower, upper);
-            let sides = [(1.0, lower), (-1.0, upper)].into_iter();
-            let sides = sides.filter(|side| side.1.is_finite() && lower < upper);
-            let before = constraints.len();
-            constraints.extend(sides.map(|(sign, bound)| Constraint {
-                index,
-                sign,
-                bound,
-                slack: 0.0,
-                multiplier: 0.0,
-            }));
-            let weight = if constraints.len() > before { 1.0 } else { 1e-4 };
-            system.diagonal[index] = if lower < upper { weight } else { f64::INFINITY };
+    /// The user's variables. They may lie outside the box.
+    pub fn point(&self, system: &System) -> Vec<f64> {
+        let (mut x, tau) = (self.embedding.origin.clone(), self.at.tau());
+        vector::update(&mut x, [&self.at.y, &system.scales], move |origin, [y, d]| {
+            origin + d * (y / tau)
+        });
+        x
+    }
+
+    /// The direction in which the user's variables run off, if τ seems to vanish.
+    pub fn ray(&self, system: &System) -> Option<Vec<f64>> {
+        let ray = self.at.y.iter().zip(&system.scales).map(|(y, d)| d * y);
+        (self.vanishing.last() == Some(&true)).then(|| ray.collect())
+    }
+
+    /// The bounds that seem to hold their variables in the limit.
+    pub fn pins(&self, system: &System) -> Pins {
+        let (lower, upper) = (system.bounds.lower(), system.bounds.upper());
+        let mut pins: Pins =
+            lower.iter().zip(upper).map(|(&l, &u)| (l == u).then_some(l)).collect();
+        for (b, _) in self.embedding.bounds.iter().zip(&self.vanishing).filter(|pair| *pair.1) {
+            pins[b.index] = Some(if b.sign > 0.0 { lower } else { upper }[b.index]);
         }
-        let value = system.evaluate(&x);
-        let step = system.factorize_and_solve(&value)?;
-        add(&mut x, -1.0, &step);
-        let size = boost * vector::norm_inf(&step).max(1e-100);
-        for constraint in &mut constraints {
-            constraint.slack = constraint.defect(&x).max(size);
-            constraint.multiplier = size * (size / constraint.slack);
+        pins
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.short_steps >= LOST.0 || self.steps >= STEPS || self.remaining() < END
+    }
+
+    /// Whether to go straight to where the path seems to end. The next time it has to be nearer.
+    pub fn calls_for_guess(&mut self) -> bool {
+        let mut left = self.remaining();
+        if self.vanishing.last() == Some(&true) {
+            left = left.min(GUESS[1] / RAY * self.at.tau() / self.at.kappa() * self.first_gap);
         }
-        Some(Self { x, constraints, infeasibility: 1.0, first_gap: size * size, boost, short: 0 })
-    }
-
-    /// The mean of slack × multiplier after a step of `length` along their `changes`.
-    fn gap(&self, changes: &[[f64; 2]], length: f64) -> f64 {
-        let pairs = self.constraints.iter().zip(changes);
-        let products =
-            pairs.map(|(c, [ds, dz])| (c.slack + length * ds) * (c.multiplier + length * dz));
-        products.sum::<f64>() / changes.len().max(1) as f64
-    }
-
-    /// The share of the first gap or infeasibility that is left, whichever is more.
-    pub fn remaining(&self) -> f64 {
-        let gap: f64 = self.constraints.iter().map(|c| c.slack * c.multiplier).sum();
-        self.infeasibility.max(gap / self.constraints.len().max(1) as f64 / self.first_gap)
-    }
-
-    /// The longest step along `changes` that keeps slacks and multipliers non-negative.
-    fn reach(&self, changes: &[[f64; 2]]) -> f64 {
-        let pairs = self.constraints.iter().zip(changes);
-        pairs
-            .fold(1e-300, |rate: f64, (c, [ds, dz])| {
-                rate.max(-ds / c.slack).max(-dz / c.multiplier)
-            })
-            .recip()
-    }
-
-    /// The right-hand side of Newton's equation that moves each product to its `target`.
-    fn rhs(&self, value: &[f64], targets: &[f64]) -> Vec<f64> {
-        let mut rhs: Vec<f64> = value.iter().map(|f| -f).collect();
-        for (c, target) in self.constraints.iter().zip(targets) {
-            rhs[c.index] += c.sign * (target - c.multiplier * c.defect(&self.x)) / c.slack;
+        let near = left < GUESS[usize::from(!self.settled)] && left < GUESS[2] * self.guessed;
+        if near {
+            self.guessed = left;
         }
-        rhs
+        near || self.is_over()
     }
 
-    /// The changes of each slack and multiplier that go with the change `dx`.
-    fn changes(&self, dx: &[f64], targets: &[f64]) -> Vec<[f64; 2]> {
-        let change = |(c, target): (&Constraint, &f64)| {
-            let ds = c.sign * dx[c.index] + c.defect(&self.x);
-            [ds, (target - c.multiplier * ds) / c.slack - c.multiplier]
+    /// The share of the first gap that is left. The residuals fall at the same rate.
+    fn remaining(&self) -> f64 {
+        self.gap(&self.at, 0.0) / self.first_gap
+    }
+
+    /// The mean of slack × multiplier after a step of `length` along `change`.
+    fn gap(&self, change: &Point, length: f64) -> f64 {
+        let sum = vector::sum(self.pairs(change), move |[s, z, ds, dz]| {
+            (s + length * ds) * (z + length * dz)
+        });
+        sum / self.at.slacks.len() as f64
+    }
+
+    /// The longest step along `change` that keeps slacks and multipliers non-negative.
+    fn reach(&self, change: &Point) -> f64 {
+        let rate =
+            vector::max(self.pairs(change), |[s, z, ds, dz]| vector::larger(-ds / s, -dz / z));
+        vector::larger(rate, 1e-300).recip()
+    }
+
+    fn pairs<'a>(&'a self, change: &'a Point) -> [&'a [f64]; 4] {
+        [&self.at.slacks, &self.at.multipliers, &change.slacks, &change.multipliers]
+    }
+
+    /// One predictor and its correctors, on a new factorisation.
+    pub fn step(&mut self, system: &mut System) {
+        let mut shift = self.shift;
+        let Some((predictor, change, length)) = self.find_step(system, &mut shift) else {
+            return self.short_steps = LOST.0;
         };
-        self.constraints.iter().zip(targets).map(change).collect()
+        self.guess_vanishing(&predictor);
+        self.at.add(length, &change);
+        self.short_steps = if length < LOST.1 { self.short_steps + 1 } else { 0 };
+        (self.shift, self.steps) = (shift, self.steps + 1);
     }
 
-    /// One predictor and one corrector on a new factorisation. Returns the length of the step.
-    pub fn step(&mut self, system: &mut System) -> Option<f64> {
-        // From a start far smaller than the solution every step is short.
-        if self.short >= 4 && self.infeasibility > 1e-3 && self.boost < 1e12 {
-            *self = Self::boosted(system, 1e4 * self.boost)?;
-        }
-        let fixed = |[lower, upper]: [f64; 2]| if lower < upper { 0.0 } else { f64::INFINITY };
-        vector::map(&mut system.diagonal, [&system.lower, &system.upper], fixed);
-        for c in &self.constraints {
-            system.diagonal[c.index] += (c.multiplier / c.slack).min(1e100);
-        }
-        let value = system.evaluate(&self.x);
+    /// The predictor, the corrected direction, and the length of the step along it.
+    fn find_step(&self, system: &mut System, shift: &mut Shift) -> Option<(Point, Point, f64)> {
+        let (linear, predictor) = Linearization::new(&self.embedding, &self.at, system, shift)?;
+        let (gap, reach) = (self.gap(&predictor, 0.0), self.reach(&predictor).min(1.0));
+        let centering = (self.gap(&predictor, reach) / gap).powi(3).min(1.0);
+        let (mean, trust) = (centering * gap, if reach < TRUSTED { reach } else { 1.0 });
+        let mut targets = predictor.slacks.clone();
+        vector::update(&mut targets, [&predictor.multipliers], move |ds, [dz]| {
+            mean - trust * ds * dz
+        });
 
-        let mut targets = vec![0.0; self.constraints.len()];
-        let dx = system.factorize_and_solve(&self.rhs(&value, &targets))?;
-        let changes = self.changes(&dx, &targets);
-        let (gap, reach) = (self.gap(&changes, 0.0), self.reach(&changes).min(1.0));
-        let centering = (self.gap(&changes, reach) / gap).powi(3).min(1.0) * gap;
-
-        // After a short predictor its second-order term misleads, so it is damped.
-        let trust = if reach < 0.1 { reach } else { 1.0 };
-        targets
-            .iter_mut()
-            .zip(&changes)
-            .for_each(|(target, [ds, dz])| *target = centering - trust * ds * dz);
-        let dx = system.solve(&self.rhs(&value, &targets));
-        let changes = self.changes(&dx, &targets);
-        let length = (0.99 * self.reach(&changes)).min(1.0);
-        if vector::first_not_finite(&dx).is_some() || length.is_nan() {
-            return None;
+        let mut change = linear.direction(system, 1.0 - centering, &targets)?;
+        let mut reach = self.reach(&change);
+        for _ in 0..CORRECTORS {
+            if reach >= LONG {
+                break;
+            }
+            self.recenter(&mut targets, &change, reach, mean);
+            let other = linear.direction(system, 1.0 - centering, &targets)?;
+            let further = self.reach(&other);
+            if further.is_nan() || further <= reach {
+                break;
+            }
+            (reach, change) = (further, other);
         }
+        let finite = !reach.is_nan() && vector::first_not_finite(&change.y).is_none();
+        finite.then_some((predictor, change, (TO_BOUNDARY * reach).min(1.0)))
+    }
 
-        add(&mut self.x, length, &dx);
-        for (c, [ds, dz]) in self.constraints.iter_mut().zip(changes) {
-            c.slack += length * ds;
-            c.multiplier += length * dz;
-        }
-        self.infeasibility *= 1.0 - length;
-        self.short = if length < 0.03 { self.short + 1 } else { 0 };
-        Some(length)
+    /// Gondzio's correction: moves the targets of the products that would end far from the `mean`,
+    /// were the step somewhat longer than its `reach`.
+    fn recenter(&self, targets: &mut [f64], change: &Point, reach: f64, mean: f64) {
+        let length = (1.5 * reach + 0.2).min(1.0);
+        vector::update(targets, self.pairs(change), move |target, [s, z, ds, dz]| {
+            let product = (s + length * ds) * (z + length * dz);
+            target + (clip(product, mean / SPREAD, SPREAD * mean) - product).max(-SPREAD * mean)
+        });
+    }
+
+    /// Tapia's indicator, which no scaling alters: of a slack and its multiplier, the one that the
+    /// predictor shrinks more is the one that vanishes.
+    fn guess_vanishing(&mut self, predictor: &Point) {
+        let [s, z, ds, dz] = self.pairs(predictor);
+        let vanishing: Vec<bool> = (0..s.len()).map(|k| ds[k] / s[k] < dz[k] / z[k]).collect();
+        self.settled = vanishing == self.vanishing;
+        self.vanishing = vanishing;
     }
 }

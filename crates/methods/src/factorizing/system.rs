@@ -1,48 +1,42 @@
-//! The problem in equilibrated variables, and accurate solves with its matrix.
+//! The matrix of the problem in equilibrated variables, and solves with it.
 
 use varineq_geometry::BoxSet;
+use varineq_kernels::deadline;
+use varineq_kernels::linear::{self, Factors, Kind, Solved};
 use varineq_kernels::vector::{self, clip};
-use varineq_operators::{Affine, Matrix};
+use varineq_operators::Affine;
 
-use super::factors::Factors;
+/// A factorisation is repeated with another shift, up to `TRIES` in all, if its solve misses its
+/// accuracy by the factor `FAR` and the ratio of the shifts is not `ALIKE`.
+const TRIES: usize = 3;
+const FAR: f64 = 100.0;
+const ALIKE: std::ops::Range<f64> = 0.2..5.0;
+/// A shift stays in this range, and changes by at most this factor at a time.
+const SHIFTS: (f64, f64) = (1e-15, 1e-6);
+const BOOST: f64 = 100.0;
+/// Refinement removes the errors of rounding more easily than those of the shift.
+const NOISE_WEIGHT: f64 = 0.1;
 
-/// The most corrections of one solve.
-const CORRECTIONS: usize = 8;
-
-/// F̂(x̂) = DMDx̂ + Dq on the box divided by D.
+/// DMD + a diagonal, where D equilibrates M.
 #[derive(Debug)]
 pub(super) struct System {
-    matrix: Matrix,
+    pub operator: Affine,
+    pub bounds: BoxSet,
     pub scales: Vec<f64>,
-    offset: Vec<f64>,
-    pub lower: Vec<f64>,
-    pub upper: Vec<f64>,
     pub factors: Factors,
-    /// What was added to the diagonal for the last factorisation; infinite for a pinned variable.
+    /// What is added to the diagonal; infinite for a pinned variable.
     pub diagonal: Vec<f64>,
-    /// The products with the matrix that have not been counted yet.
-    pub products: u64,
-    scratch: Vec<f64>,
 }
 
 impl System {
     /// `None` if the factors would take more than `bytes`.
     pub fn new(operator: &Affine, bounds: &BoxSet, bytes: usize) -> Option<Self> {
-        let matrix = operator.matrix().clone();
-        let scales = operator.positive_equilibration(bounds);
-        let each = |values: &[f64], f: fn(f64, f64) -> f64| -> Vec<f64> {
-            values.iter().zip(&scales).map(|(&value, &d)| f(value, d)).collect()
-        };
         Some(Self {
-            factors: Factors::plan(&matrix, &scales, bytes)?,
-            offset: each(operator.offset(), |q, d| q * d),
-            lower: each(bounds.lower(), |bound, d| bound / d),
-            upper: each(bounds.upper(), |bound, d| bound / d),
-            diagonal: vec![0.0; scales.len()],
-            scratch: vec![0.0; scales.len()],
-            products: 0,
-            matrix,
-            scales,
+            factors: Factors::analyze(operator.matrix().storage(), Kind::Monotone, bytes)?,
+            scales: operator.positive_equilibration(bounds),
+            diagonal: vec![0.0; operator.offset().len()],
+            operator: operator.clone(),
+            bounds: bounds.clone(),
         })
     }
 
@@ -50,109 +44,110 @@ impl System {
         self.scales.len()
     }
 
-    /// The entries that one product reads.
-    pub fn entries(&self) -> usize {
-        self.matrix.storage().values().len()
+    pub fn least_shift(&self) -> Shift {
+        Shift(self.factors.least_shift())
     }
 
-    fn mul(&mut self, x: &[f64]) -> Vec<f64> {
-        let mut out = vec![0.0; x.len()];
-        vector::map(&mut self.scratch, [x, &self.scales], |[x, d]| d * x);
-        self.matrix.mul(&self.scratch, &mut out);
+    /// Pins the variables whose bounds are equal, and gives the others this `weight`.
+    pub fn set_diagonal(&mut self, weight: f64) {
+        vector::map(
+            &mut self.diagonal,
+            [self.bounds.lower(), self.bounds.upper()],
+            move |[l, u]| {
+                if l < u { weight } else { f64::INFINITY }
+            },
+        );
+    }
+
+    /// DMDy.
+    pub fn mul(&mut self, y: &[f64]) -> Vec<f64> {
+        let (mut x, mut out) = (y.to_vec(), vec![0.0; y.len()]);
+        vector::update(&mut x, [&self.scales], |y, [d]| d * y);
+        self.operator.matrix().mul(&x, &mut out);
         vector::update(&mut out, [&self.scales], |product, [d]| d * product);
-        self.products += 1;
+        self.factors.products += 1;
         out
     }
 
-    /// F̂(x).
-    pub fn evaluate(&mut self, x: &[f64]) -> Vec<f64> {
-        let mut value = self.mul(x);
-        vector::update(&mut value, [&self.offset], |product, [q]| product + q);
-        value
+    /// D(Mx + `offset`), without the rounding errors of its terms.
+    pub fn value(&mut self, x: &[f64], offset: &[f64]) -> Vec<f64> {
+        let mut out = offset.to_vec();
+        self.operator.matrix().storage().add_product_exactly(x, &mut out);
+        vector::update(&mut out, [&self.scales], |f, [d]| d * f);
+        self.factors.products += 1;
+        out
     }
 
-    /// The natural residual at `x`, where F̂ is `value`.
-    pub fn residual(&self, x: &[f64], value: &[f64]) -> f64 {
-        let inputs = [x, value, &self.lower, &self.upper];
-        vector::max(inputs, |[x, f, lower, upper]| clip(f, x - upper, x - lower).abs())
+    /// The natural residual in the scaled variables, at the user's `x` where F is `fx`.
+    pub fn residual(&self, x: &[f64], fx: &[f64]) -> f64 {
+        let inputs = [x, fx, self.bounds.lower(), self.bounds.upper(), &self.scales];
+        vector::max(inputs, |[x, f, lower, upper, d]| {
+            clip(d * f, (x - upper) / d, (x - lower) / d).abs()
+        })
     }
 
-    /// Factorises DMD + diag(`self.diagonal`), and solves with it for `rhs`. The regularisation
-    /// is raised until the factors are good enough to help.
-    pub fn factorize_and_solve(&mut self, rhs: &[f64]) -> Option<Vec<f64>> {
-        let mut best: Option<(Vec<f64>, f64)> = None;
-        for boost in [1.0, 1e2, 1e4] {
-            let shift = boost * self.factors.regularization();
-            if self.factors.factorize(&self.matrix, &self.scales, &self.diagonal, shift) {
-                let (x, error) = self.refined(rhs, shift);
-                if error < best.as_ref().map_or(f64::INFINITY, |best| best.1) {
-                    best = Some((x, error));
-                }
-                if error < 1e-4 {
-                    break;
-                }
-            }
-        }
-        best.map(|(x, _)| x)
+    /// The size of the user's `x` in the scaled variables.
+    pub fn size(&self, x: &[f64]) -> f64 {
+        vector::max([x, &self.scales], |[x, d]| x.abs() / d)
     }
 
-    /// Solves again with the last factorisation.
-    pub fn solve(&mut self, rhs: &[f64]) -> Vec<f64> {
-        self.refined(rhs, 0.0).0
+    fn parts(&mut self) -> (&mut Factors, linear::System<'_>) {
+        let (matrix, d) = (self.operator.matrix().storage(), &self.scales[..]);
+        (
+            &mut self.factors,
+            linear::System { matrix, rows: d, columns: d, diagonal: &self.diagonal },
+        )
     }
 
-    /// Solves by the generalised conjugate residual method, with the factors as preconditioner.
-    /// That removes the regularisation where the matrix allows it, and keeps it where the matrix
-    /// is singular. Also returns the relative residual, of the system with or without `shift`.
-    fn refined(&mut self, rhs: &[f64], shift: f64) -> (Vec<f64>, f64) {
-        let free = |[value, diagonal]: [f64; 2]| if diagonal.is_finite() { value } else { 0.0 };
-        let mut residual = vec![0.0; rhs.len()];
-        vector::map(&mut residual, [rhs, &self.diagonal], free);
-        let size = vector::norm(&residual);
-        let (mut x, mut error) = (vec![0.0; rhs.len()], size);
-        let mut basis: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
-        for round in 0..=CORRECTIONS {
-            if error <= 1e-14 * size {
+    /// Factorises, and solves for `rhs` until the residual is `enough`. If that fails by far, it
+    /// tries again with a `shift` that suits the matrix better.
+    pub fn factorize_and_solve(
+        &mut self,
+        shift: &mut Shift,
+        rhs: &[f64],
+        enough: f64,
+    ) -> Option<Vec<f64>> {
+        let (factors, system) = self.parts();
+        let mut found = None;
+        for _ in (0..TRIES).take_while(|_| !deadline::passed()) {
+            let used = shift.0;
+            let solved =
+                factors.factorize(system, used).then(|| factors.solve(system, rhs, enough));
+            let solved = solved.filter(|solved| solved.error.is_finite());
+            shift.adapt(solved.as_ref(), enough);
+            let settled = solved.as_ref().is_some_and(|solved| {
+                solved.error <= FAR * enough || ALIKE.contains(&(shift.0 / used))
+            });
+            found = solved.map(|solved| solved.x);
+            if settled {
                 break;
             }
-            let mut direction = residual.clone();
-            self.factors.solve(&self.diagonal, &mut direction);
-            let mut image = self.mul(&direction);
-            vector::update(
-                &mut image,
-                [&direction, &self.diagonal],
-                move |product, [p, diagonal]| free([product + diagonal * p, diagonal]),
-            );
-            for (old_direction, old_image) in &basis {
-                let overlap = vector::dot(&image, old_image);
-                add(&mut image, -overlap, old_image);
-                add(&mut direction, -overlap, old_direction);
-            }
-            let length = vector::norm(&image);
-            // The first direction is taken whole: it is the proximal step.
-            let amount =
-                if round == 0 { 1.0 } else { vector::dot(&residual, &image) / length / length };
-            let next = vector::norm_of([&residual, &image], move |[r, image]| r - amount * image);
-            if round > 0 && (next.is_nan() || next > 0.8 * error) {
-                break;
-            }
-            add(&mut x, amount, &direction);
-            add(&mut residual, -amount, &image);
-            error = next;
-            if round > 0 {
-                [&mut direction, &mut image]
-                    .into_iter()
-                    .flatten()
-                    .for_each(|entry| *entry /= length);
-                basis.push((direction, image));
-            }
         }
-        let shifted = vector::norm_of([&residual, &x], move |[r, x]| r - shift * x);
-        (x, error.min(shifted) / size.max(f64::MIN_POSITIVE))
+        found
+    }
+
+    /// Solves again with the last factors.
+    pub fn solve(&mut self, rhs: &[f64], enough: f64) -> Vec<f64> {
+        let (factors, system) = self.parts();
+        factors.solve(system, rhs, enough).x
     }
 }
 
-/// `x += amount * y`.
-pub(super) fn add(x: &mut [f64], amount: f64, y: &[f64]) {
-    vector::update(x, [y], move |x, [y]| x + amount * y);
+/// What is added to the diagonal to keep the factors stable. Too much hides the small singular
+/// values, and too little lets rounding errors grow.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shift(pub f64);
+
+impl Shift {
+    /// After a solve that fell short of `enough`, moves to where the two errors would be equal.
+    fn adapt(&mut self, solved: Option<&Solved>, enough: f64) {
+        let factor = match solved {
+            Some(solved) if solved.error <= enough => 1.0,
+            Some(solved) => {
+                clip((NOISE_WEIGHT * solved.noise / solved.bias).sqrt(), BOOST.recip(), BOOST)
+            }
+            None => BOOST,
+        };
+        self.0 = clip(self.0 * if factor.is_nan() { 1.0 } else { factor }, SHIFTS.0, SHIFTS.1);
+    }
 }

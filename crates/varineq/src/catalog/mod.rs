@@ -56,7 +56,7 @@ const fn entry(
 /// Sweeps that converge at all do so steadily.
 const SWEEPS: Watch = Watch::FIRST_ORDER.within(50);
 /// The residual need not fall along the central path, but few paths are longer than this.
-const FACTORIZING: Watch = Watch { patience: Some(100), thorough: true };
+const FACTORIZING: Watch = Watch { patience: Some(200), thorough: true };
 /// On its way to the solution of least norm the residual may rise for long.
 const REGULARIZING: Watch = Watch { patience: None, thorough: false };
 

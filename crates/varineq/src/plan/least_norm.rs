@@ -54,7 +54,8 @@ fn regularized(
     through(&tikhonov, f, &mut [], |f| {
         let prepared = run.attempt(|| {
             let model = tikhonov.model(model)?;
-            measure::of(&model, f.operator(), planner.slope).map(|measure| (model, measure))
+            measure::of(&model, f.operator(), planner.slope, (USABLE, planner.options.memory))
+                .map(|measure| (model, measure))
         })?;
         let Some((model, mut measure)) = prepared else { return Ok(None) };
         planner.solve(run, &model, f, &mut *measure, EXACT, start).map(Some)

@@ -4,6 +4,7 @@
 //! on every run.
 
 use varineq_kernels::Storage;
+use varineq_kernels::linear::Factors;
 use varineq_methods::InteriorPoint;
 
 use crate::Matrix;
@@ -14,6 +15,8 @@ use crate::reformulate::GameOnBox;
 const FACTORIZATIONS: f64 = 20.0;
 /// The first-order steps that it is expected to take, before any has shown its rate.
 const FIRST_FORECAST: f64 = 100.0;
+/// The same for a matrix whose pattern foretells slow steps.
+const SLOW_FORECAST: f64 = 10_000.0;
 /// An early rate is poor evidence, so a forecast is at most this many times the steps taken.
 const HORIZON: f64 = 3.0;
 /// What ordering a sparse matrix costs, in first-order steps.
@@ -59,6 +62,12 @@ fn step_cost(matrix: &Matrix) -> f64 {
     products + 100.0 * matrix.rows() as f64 + 5000.0
 }
 
+/// A zero on the diagonal means a saddle problem such as a linear program, on which first-order
+/// steps circle for long. Along a narrow band they carry news by a few rows at a time.
+fn foretells_slow_steps(matrix: &Matrix) -> bool {
+    Factors::is_banded(matrix.storage()) || (0..matrix.rows()).any(|i| matrix.get(i, i) <= 0.0)
+}
+
 impl<'a> Outlook<'a> {
     pub fn new(model: &'a Model<'a>, memory: usize, tolerance: f64) -> Self {
         let (analysis, tolerance) = (Analysis::NotYet, tolerance.max(f64::EPSILON));
@@ -73,7 +82,10 @@ impl<'a> Outlook<'a> {
     pub fn prefers_first_order(&mut self) -> bool {
         if self.reviewed.is_none() {
             self.reviewed = Some((0.0, 1.0));
-            self.left = self.is_cheaper(FACTORIZATIONS, FIRST_FORECAST);
+            let slow =
+                self.model.class.as_affine().is_some_and(|f| foretells_slow_steps(f.matrix()));
+            let forecast = if slow { SLOW_FORECAST } else { FIRST_FORECAST };
+            self.left = self.is_cheaper(FACTORIZATIONS, forecast);
         }
         !self.left
     }
@@ -154,13 +166,14 @@ impl<'a> Outlook<'a> {
             })
     }
 
-    /// The ordering of a large matrix costs about as much as a factorisation, so it waits until
-    /// the steps have cost half as much, and is made only if the factorisations could then pay.
+    /// The ordering of a large matrix costs about as much as a factorisation, so it is made only
+    /// if the factorisations could then pay. That of a smaller one waits until the steps have cost
+    /// half as much.
     fn is_worth_analyzing(&self, matrix: &Matrix, factorizations: f64, steps: f64) -> bool {
         let free = !is_sparse(matrix) || matrix.rows() <= FEW_ROWS;
         let negligible = ORDERING * step_cost(matrix) < 0.3 * NEGLIGIBLE_WORK;
         let promising = steps > 2.0 * ORDERING * (factorizations + 1.0);
-        free || self.steps >= 0.5 * ORDERING && (negligible || promising)
+        free || promising || negligible && self.steps >= 0.5 * ORDERING
     }
 }
 

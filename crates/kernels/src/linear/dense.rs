@@ -1,0 +1,62 @@
+//! LU with partial pivoting, on the variables that are not pinned.
+
+use super::{Kind, Size, System};
+use crate::Storage;
+use crate::factor::DenseLu;
+
+/// The floating-point operations of a blocked factorisation in the time of one read of an entry.
+pub(super) const BLOCKED_FLOPS: f64 = 6.0;
+
+#[derive(Debug)]
+pub(super) struct Full {
+    n: usize,
+    /// Whether the matrix is `[[s, A], [Aᵀ, −s]]` for the shift s, whose solution ends in that of
+    /// the least-squares problem. Forming AᵀA would square the condition number.
+    augmented: bool,
+    lu: DenseLu,
+    free: Vec<usize>,
+    packed: Vec<f64>,
+}
+
+impl Full {
+    pub fn new(matrix: &Storage, kind: Kind) -> Self {
+        let (n, augmented) = (matrix.rows(), kind == Kind::LeastSquares);
+        Self { n, augmented, lu: DenseLu::default(), free: Vec::new(), packed: Vec::new() }
+    }
+
+    pub fn size(&self) -> Size {
+        let n = (self.n << usize::from(self.augmented)) as f64;
+        Size { work: n.powi(3) * 2.0 / 3.0 / BLOCKED_FLOPS + 4.0 * n * n, entries: n * n }
+    }
+
+    pub fn factorize(&mut self, system: System<'_>, shift: f64) {
+        self.free = (0..self.n).filter(|&i| system.is_free(i)).collect();
+        let (free, m) = (&self.free, self.free.len());
+        let entry = |i: usize, j: usize| {
+            let added = if i == j { system.diagonal[i] } else { 0.0 };
+            system.rows[i] * system.matrix.get(i, j) * system.columns[j] + added
+        };
+        let fill = |i: usize, row: &mut [f64], transposed: bool| {
+            for (out, &j) in row.iter_mut().zip(free) {
+                *out = if transposed { entry(j, i) } else { entry(i, j) };
+            }
+        };
+        let first = if self.augmented { m } else { 0 };
+        self.lu.factorize(first + m, &mut |k, row| {
+            match k.checked_sub(m) {
+                None => fill(free[k], &mut row[first..], false),
+                Some(k) => fill(free[k], &mut row[..m], true),
+            }
+            row[k] += if k < m { shift } else { -shift };
+        });
+    }
+
+    pub fn solve(&mut self, x: &mut [f64]) {
+        let first = if self.augmented { self.free.len() } else { 0 };
+        self.packed.clear();
+        self.packed.extend(self.free.iter().map(|&i| x[i]));
+        self.packed.resize(first + self.free.len(), 0.0);
+        self.lu.solve(&mut self.packed);
+        self.free.iter().zip(&self.packed[first..]).for_each(|(&i, &value)| x[i] = value);
+    }
+}

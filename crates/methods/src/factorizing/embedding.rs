@@ -1,0 +1,199 @@
+//! The homogeneous embedding of Andersen and Ye, and Newton's direction for it.
+//!
+//! In the scaled variables y, counted from the box's point nearest 0, its equations are
+//!
+//! ```text
+//! My + qτ − Σ sign·z = 0,
+//! sign·(yᵢ − bτ) − s = 0   for each bound b, with its slack s and its multiplier z,
+//! κ + yᵀMy/τ + qᵀy − Σ sign·b·z = 0,
+//! ```
+//!
+//! with s, z, τ, κ ≥ 0. For a monotone M they imply sz = 0 and τκ = 0. Then y/τ is a solution, or
+//! else τ = 0 and y is a ray that proves that there is none.
+
+use varineq_geometry::Set;
+use varineq_kernels::vector::{self, add_multiple};
+
+use super::system::{Shift, System};
+
+/// A solve may leave this share of the residuals that its step is to remove.
+const INEXACT: f64 = 3e-3;
+
+/// One finite bound, as sign · (y[index] − bound) ≥ 0.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bound {
+    pub index: usize,
+    pub sign: f64,
+    pub bound: f64,
+}
+
+/// A point, or a change of one. The slacks end in τ, and the multipliers in κ.
+#[derive(Clone, Debug)]
+pub(super) struct Point {
+    pub y: Vec<f64>,
+    pub slacks: Vec<f64>,
+    pub multipliers: Vec<f64>,
+}
+
+impl Point {
+    pub fn tau(&self) -> f64 {
+        self.slacks[self.slacks.len() - 1]
+    }
+
+    pub fn kappa(&self) -> f64 {
+        self.multipliers[self.slacks.len() - 1]
+    }
+
+    pub fn add(&mut self, amount: f64, other: &Self) {
+        add_multiple(&mut self.y, amount, &other.y);
+        add_multiple(&mut self.slacks, amount, &other.slacks);
+        add_multiple(&mut self.multipliers, amount, &other.multipliers);
+    }
+}
+
+/// The data in the scaled variables.
+#[derive(Debug)]
+pub(super) struct Embedding {
+    pub origin: Vec<f64>,
+    pub offset: Vec<f64>,
+    pub bounds: Vec<Bound>,
+}
+
+impl Embedding {
+    pub fn new(system: &mut System) -> Self {
+        let (mut origin, mut bounds) = (vec![0.0; system.dim()], Vec::new());
+        system.bounds.project(&mut origin);
+        let (lower, upper) = (system.bounds.lower(), system.bounds.upper());
+        for index in (0..origin.len()).filter(|&i| lower[i] < upper[i]) {
+            for (sign, bound) in [(1.0, lower[index]), (-1.0, upper[index])] {
+                let bound = (bound - origin[index]) / system.scales[index];
+                bounds.extend(bound.is_finite().then_some(Bound { index, sign, bound }));
+            }
+        }
+        let operator = system.operator.clone();
+        Self { offset: system.value(&origin, operator.offset()), origin, bounds }
+    }
+}
+
+/// The equations, linearised at one point and factorised.
+pub(super) struct Linearization<'a> {
+    bounds: &'a [Bound],
+    at: &'a Point,
+    /// The residuals of the first two equations, and the norm that a solve may add to the first.
+    equation: Vec<f64>,
+    defects: Vec<f64>,
+    enough: f64,
+    /// The sum of all products.
+    gap: f64,
+    /// The change that goes with a change of 1 in τ, and its weight in the third equation.
+    per_tau: Point,
+    weight: f64,
+}
+
+impl<'a> Linearization<'a> {
+    /// Also returns the predictor: the direction that aims at the end of the path.
+    pub fn new(
+        embedding: &'a Embedding,
+        at: &'a Point,
+        system: &mut System,
+        shift: &mut Shift,
+    ) -> Option<(Self, Point)> {
+        let (bounds, Point { y, slacks, multipliers }, tau) = (&embedding.bounds[..], at, at.tau());
+        let mut equation = system.mul(y);
+        add_multiple(&mut equation, tau, &embedding.offset);
+        system.set_diagonal(0.0);
+        for (b, (s, z)) in bounds.iter().zip(slacks.iter().zip(multipliers)) {
+            equation[b.index] -= b.sign * z;
+            system.diagonal[b.index] += (z / s).min(1e100);
+        }
+        vector::update(
+            &mut equation,
+            [&system.diagonal],
+            |r, [d]| if d.is_finite() { r } else { 0.0 },
+        );
+        let defect = |(b, s): (&Bound, &f64)| b.sign * (y[b.index] - b.bound * tau) - s;
+        let (gap, size) = (vector::dot(slacks, multipliers), vector::norm(y));
+        let residual = vector::norm(&equation).max(gap / slacks.len() as f64 / size);
+        let enough = (INEXACT * residual).max(f64::EPSILON * size);
+        let mut this = Self {
+            defects: bounds.iter().zip(slacks).map(defect).collect(),
+            per_tau: Point { y: Vec::new(), slacks: Vec::new(), multipliers: Vec::new() },
+            weight: f64::NAN,
+            bounds,
+            at,
+            equation,
+            enough,
+            gap,
+        };
+
+        // The equations are homogeneous, so the change per τ is the point over τ, plus a correction
+        // that removes its residuals and undoes its effect on the products. The terms of a direct
+        // solve would cancel.
+        let products = |k: usize| slacks[k] * multipliers[k];
+        let mut predictor = this.fixing_tau(
+            1.0,
+            |k| -products(k),
+            |rhs| system.factorize_and_solve(shift, rhs, enough),
+        )?;
+        let mut per_tau = this.fixing_tau(
+            tau.recip(),
+            |k| -2.0 * products(k) / tau,
+            |rhs| Some(system.solve(rhs, enough / tau)),
+        )?;
+        this.weight = gap / tau - this.coupling(&per_tau);
+        per_tau.add(tau.recip(), at);
+        per_tau.multipliers[bounds.len()] = -at.kappa() / tau;
+        this.per_tau = per_tau;
+        this.free_tau(1.0, 0.0, 0.0, &mut predictor);
+        Some((this, predictor))
+    }
+
+    /// The direction that removes `share` of the residuals, and moves each product to its target.
+    pub fn direction(&self, system: &mut System, share: f64, targets: &[f64]) -> Option<Point> {
+        let wanted = |k: usize| targets[k] - self.at.slacks[k] * self.at.multipliers[k];
+        let mut change =
+            self.fixing_tau(share, wanted, |rhs| Some(system.solve(rhs, self.enough)))?;
+        self.free_tau(
+            share,
+            vector::sum([targets], |[t]| t),
+            targets[self.bounds.len()],
+            &mut change,
+        );
+        Some(change)
+    }
+
+    /// The same with τ fixed, and for the change `wanted(k)` of each product.
+    fn fixing_tau(
+        &self,
+        share: f64,
+        wanted: impl Fn(usize) -> f64,
+        solve: impl FnOnce(&[f64]) -> Option<Vec<f64>>,
+    ) -> Option<Point> {
+        let Point { slacks: s, multipliers: z, .. } = self.at;
+        let mut rhs: Vec<f64> = self.equation.iter().map(|r| -share * r).collect();
+        for (k, b) in self.bounds.iter().enumerate() {
+            rhs[b.index] += b.sign * (wanted(k) - z[k] * share * self.defects[k]) / s[k];
+        }
+        let (y, [mut slacks, mut multipliers]) =
+            (solve(&rhs)?, [(); 2].map(|()| vec![0.0; s.len()]));
+        for (k, b) in self.bounds.iter().enumerate() {
+            slacks[k] = b.sign * y[b.index] + share * self.defects[k];
+            multipliers[k] = (wanted(k) - z[k] * slacks[k]) / s[k];
+        }
+        Some(Point { y, slacks, multipliers })
+    }
+
+    /// What `change` does to the third equation, once the other two have been used to simplify it.
+    fn coupling(&self, change: &Point) -> f64 {
+        vector::dot(&self.equation, &change.y)
+            + vector::dot(&self.defects, &change.multipliers[..self.bounds.len()])
+    }
+
+    /// Adds the change of τ that the third equation calls for, where the targets add up to `total`
+    /// and that of τκ is `last`.
+    fn free_tau(&self, share: f64, total: f64, last: f64, change: &mut Point) {
+        let excess = total - (1.0 - share) * self.gap + self.coupling(change);
+        change.multipliers[self.bounds.len()] = last / self.at.tau() - self.at.kappa();
+        change.add(excess / self.weight, &self.per_tau);
+    }
+}
