@@ -22,6 +22,7 @@ mod driver;
 mod error;
 mod factorizing;
 mod halpern;
+mod lemke;
 mod method;
 mod oracle;
 mod papers;
@@ -32,6 +33,7 @@ pub use driver::{Driver, Progress, Record, Settings, Solution, Status};
 pub use error::Error;
 pub use factorizing::InteriorPoint;
 pub use halpern::Halpern;
+pub use lemke::Lemke;
 pub use method::{Method, Step};
 pub use oracle::Oracle;
 pub use papers::{

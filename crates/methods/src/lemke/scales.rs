@@ -1,0 +1,146 @@
+//! Separate scales R and C for the rows and the columns, such that RMC and Rq are the same in any
+//! units.
+//!
+//! The first scales come from q, and spread along the entries of M. Sweeps of geometric means
+//! balance the rows against the columns and q, and Ruiz's iteration then brings the largest entry
+//! of each row and column near 1. Entries that prove negligible have misled the means, so it is
+//! done again without them. No sweep sees the units, so none has to converge. All of it is in
+//! logarithms, with NaN for a scale not yet known.
+
+use varineq_operators::Matrix;
+
+/// Sweeps end when no logarithm changes by more than this: only orders of magnitude matter.
+const SETTLED: f64 = 0.5;
+/// Each of Ruiz's sweeps halves the logarithm of the imbalance, so this is enough for any matrix.
+const SWEEPS: usize = 12;
+/// The logarithm of the rounding error: a scaled entry below it changes no sum.
+const NEGLIGIBLE: f64 = -36.0;
+/// The largest logarithm of a scale, which keeps a product of two finite.
+const LIMIT: f64 = 300.0;
+
+#[derive(Debug)]
+pub(super) struct Scales {
+    pub rows: Vec<f64>,
+    pub columns: Vec<f64>,
+}
+
+/// The logarithms of the magnitudes in M, with their columns, by rows.
+type Logs = Vec<Vec<(u32, f32)>>;
+
+impl Scales {
+    /// Only the rows and columns of the variables marked in `moves` take part.
+    pub fn new(matrix: &Matrix, offset: &[f64], moves: &[bool]) -> Self {
+        let n = offset.len();
+        let mut logs: Logs = vec![Vec::new(); n];
+        let mut seeds = vec![f64::NAN; n];
+        for i in (0..n).filter(|&i| moves[i]) {
+            matrix.for_each_in_row(i, |j, entry| {
+                logs[i].extend(moves[j].then(|| (j as u32, entry.abs().ln() as f32)));
+            });
+            if offset[i] != 0.0 {
+                seeds[i] = -offset[i].abs().ln();
+            }
+        }
+        let (mut rows, mut columns) = equilibrate(&logs, &seeds);
+        let count = |logs: &Logs| logs.iter().map(Vec::len).sum::<usize>();
+        let before = count(&logs);
+        for (entries, row) in logs.iter_mut().zip(&rows) {
+            entries.retain(|&(j, log)| row + f64::from(log) + columns[j as usize] > NEGLIGIBLE);
+        }
+        if count(&logs) < before {
+            (rows, columns) = equilibrate(&logs, &seeds);
+        }
+        let scale = |log: f64| if log.is_nan() { 1.0 } else { log.clamp(-LIMIT, LIMIT).exp() };
+        let [rows, columns] = [rows, columns].map(|logs| logs.into_iter().map(scale).collect());
+        Self { rows, columns }
+    }
+}
+
+fn equilibrate(logs: &Logs, seeds: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let (mut rows, mut columns) = (seeds.to_vec(), vec![f64::NAN; seeds.len()]);
+    balance(logs, seeds, &mut rows, &mut columns);
+    // What q does not reach has no unit to take from it.
+    if rows.iter().zip(logs).any(|(row, entries)| row.is_nan() && !entries.is_empty()) {
+        rows.iter_mut().filter(|row| row.is_nan()).for_each(|row| *row = 0.0);
+        balance(logs, seeds, &mut rows, &mut columns);
+    }
+    ruiz(logs, &mut rows, &mut columns);
+    (rows, columns)
+}
+
+/// Gives each column and then each row the geometric mean 1, over its entries of known scale.
+fn balance(logs: &Logs, seeds: &[f64], rows: &mut [f64], columns: &mut [f64]) {
+    let add = |(sum, count): (f64, f64), log: f64| {
+        if log.is_nan() { (sum, count) } else { (sum + log, count + 1.0) }
+    };
+    let mut sweeps = 0;
+    while sweeps < SWEEPS {
+        let mut sums = vec![(0.0, 0.0); columns.len()];
+        for (entries, row) in logs.iter().zip(&*rows) {
+            for &(j, log) in entries {
+                sums[j as usize] = add(sums[j as usize], row + f64::from(log));
+            }
+        }
+        columns.iter_mut().zip(sums).for_each(|(column, (sum, count))| *column = -sum / count);
+        let (mut spreading, mut change) = (false, 0.0_f64);
+        for ((entries, row), seed) in logs.iter().zip(&mut *rows).zip(seeds) {
+            let scaled = entries.iter().map(|&(j, log)| columns[j as usize] + f64::from(log));
+            let (sum, count) = scaled.fold(add((0.0, 0.0), -seed), add);
+            spreading |= row.is_nan() && count > 0.0;
+            change = change.max((*row + sum / count).abs());
+            *row = -sum / count;
+        }
+        if !spreading {
+            sweeps = if change > SETTLED { sweeps + 1 } else { SWEEPS };
+        }
+    }
+}
+
+fn ruiz(logs: &Logs, rows: &mut [f64], columns: &mut [f64]) {
+    for _ in 0..SWEEPS {
+        let [mut in_row, mut in_column] = [(); 2].map(|()| vec![f64::NEG_INFINITY; rows.len()]);
+        for ((entries, row), largest) in logs.iter().zip(&*rows).zip(&mut in_row) {
+            for &(j, log) in entries {
+                let size = row + f64::from(log) + columns[j as usize];
+                *largest = largest.max(size);
+                in_column[j as usize] = in_column[j as usize].max(size);
+            }
+        }
+        let pairs = rows.iter_mut().zip(in_row).chain(columns.iter_mut().zip(in_column));
+        let mut change = 0.0_f64;
+        for (scale, largest) in pairs.filter(|(_, largest)| largest.is_finite()) {
+            *scale -= 0.5 * largest;
+            change = change.max(0.5 * largest.abs());
+        }
+        if change <= SETTLED {
+            break;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use varineq_kernels::vector::scattered;
+
+    use super::*;
+
+    #[test]
+    fn a_chain_with_one_offset_is_scaled_alike_in_any_units() {
+        const N: usize = 40;
+        let scaled = |decades: f64| {
+            let unit = |k: usize| 10f64.powf(decades * scattered(k));
+            let band = (0..N).flat_map(|i| (i.max(1) - 1..N.min(i + 2)).map(move |j| (i, j)));
+            let entry = |(i, j)| (i, j, unit(i) * (2.0 + scattered(99 * i + j)) * unit(N + j));
+            let entries: Vec<_> = band.map(entry).collect();
+            let mut offset = [0.0; N];
+            offset[0] = unit(0);
+            let matrix = Matrix::from_triplets(N, N, &entries).unwrap();
+            let Scales { rows, columns } = Scales::new(&matrix, &offset, &[true; N]);
+            let entries = entries.iter().map(|&(i, j, entry)| rows[i] * entry * columns[j]);
+            entries.chain([rows[0] * offset[0]]).collect::<Vec<_>>()
+        };
+        for (plain, other) in scaled(0.0).into_iter().zip(scaled(6.0)) {
+            assert!((0.01..10.0).contains(&plain) && (other / plain - 1.0).abs() < 1e-4);
+        }
+    }
+}
