@@ -1,8 +1,7 @@
 //! The loss on one shard of the data.
 
+use varineq::Matrix;
 use varineq::geometry::{Error as Invalid, Potential};
-use varineq::operators::Failure;
-use varineq::{Matrix, Operator};
 use varineq_kernels::vector;
 
 use crate::Error;
@@ -31,11 +30,11 @@ impl Loss {
         if self == Self::Ridge { 0.5 * (t - label).powi(2) } else { softplus(-label * t) }
     }
 
-    fn slope(self, t: f64, label: f64) -> f64 {
+    pub(super) fn slope(self, t: f64, label: f64) -> f64 {
         if self == Self::Ridge { t - label } else { -label * sigmoid(-label * t) }
     }
 
-    fn curvature(self, t: f64) -> f64 {
+    pub(super) fn curvature(self, t: f64) -> f64 {
         if self == Self::Ridge { 1.0 } else { 0.25 / (0.5 * t).cosh().powi(2) }
     }
 
@@ -74,7 +73,10 @@ impl Samples {
     }
 }
 
-/// The mean loss over `samples`, plus λ‖x‖². As an operator it is the gradient of that.
+/// The features of a row that are not 0, with their values.
+pub(super) type Row = Vec<(usize, f64)>;
+
+/// The mean loss over `samples`, plus λ‖x‖².
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Objective<'a> {
     pub samples: &'a Samples,
@@ -100,8 +102,8 @@ impl Objective<'_> {
             + self.lambda * vector::dot(x, x)
     }
 
-    /// The curvature that one more typical entry in one row would add. A feature that this shard
-    /// has never seen has about that much in the whole data.
+    /// The curvature that one more typical entry in one row would add: the default γ of the
+    /// similarity geometry.
     pub fn resolution(&self) -> f64 {
         let (mut squares, mut count) = (0.0, 0.0_f64);
         self.samples
@@ -112,7 +114,9 @@ impl Objective<'_> {
             .unwrap_or(1.0)
     }
 
-    fn write_gradient(&self, x: &[f64], slopes: &mut [f64], out: &mut [f64]) {
+    /// Also returns the square of the misfit: the mean square of the slopes over the curvature at
+    /// 0, plus 2λ‖x‖². For ridge regression that is twice the objective.
+    pub fn write_gradient(&self, x: &[f64], slopes: &mut [f64], out: &mut [f64]) -> f64 {
         let (Self { samples: Samples { features, labels }, loss, lambda, .. }, rows) =
             (*self, self.rows());
         features.mul(&x[..features.columns()], slopes);
@@ -120,14 +124,51 @@ impl Objective<'_> {
         out.fill(0.0);
         features.mul_transposed(slopes, &mut out[..features.columns()]);
         vector::update(out, [x], move |gradient, [x]| gradient + 2.0 * lambda * x);
+        rows * vector::dot(slopes, slopes) / loss.curvature(0.0)
+            + vector::sum([x], move |[x]| 2.0 * lambda * x * x)
     }
 
-    pub fn operator(self) -> impl Operator + Send {
-        let mut slopes = vec![0.0; self.samples.labels.len()];
-        varineq::try_from_fn(self.dim, move |x, out| -> Result<(), Failure> {
-            self.write_gradient(x, &mut slopes, out);
-            Ok(Invalid::check_vector("the gradient on a shard", out, self.dim)?)
-        })
+    /// The magnitudes that each entry of the loss's gradient is the sum of. For ridge regression
+    /// they are |A|ᵀ(|A||x| + |b|)/N.
+    pub fn write_terms(&self, x: &[f64], out: &mut [f64]) {
+        let Self { samples: Samples { features, labels }, loss, .. } = *self;
+        out.fill(0.0);
+        for (i, t) in self.predictions(x).into_iter().enumerate() {
+            let mut size = 0.0;
+            features.for_each_in_row(i, |j, a| size += (a * x[j]).abs());
+            let weight =
+                (loss.curvature(t) * size + loss.slope(0.0, labels[i]).abs()) / self.rows();
+            features.for_each_in_row(i, |j, a| out[j] += weight * a.abs());
+        }
+    }
+
+    /// The Hessian of the loss alone at `x`, times `v`.
+    pub fn write_product(&self, x: &[f64], v: &[f64], out: &mut [f64]) {
+        let (features, loss, rows) = (&self.samples.features, self.loss, self.rows());
+        let mut changes = self.predictions(v);
+        let inputs = [&self.predictions(x)[..]];
+        vector::update(&mut changes, inputs, move |h, [t]| loss.curvature(t) * h / rows);
+        out.fill(0.0);
+        features.mul_transposed(&changes, &mut out[..features.columns()]);
+    }
+
+    /// The Hessian of the loss alone, with each sparse row of features passed through `change`.
+    pub fn write_curvature(&self, x: &[f64], out: &mut [f64], change: impl Fn(&mut Row)) {
+        let (n, mut row) = (self.dim, Vec::new());
+        out.fill(0.0);
+        for (i, t) in self.predictions(x).into_iter().enumerate() {
+            let weight = self.loss.curvature(t) / self.rows();
+            row.clear();
+            self.samples.features.for_each_in_row(i, |j, a| row.push((j, a)));
+            change(&mut row);
+            for (last, &(j, a)) in row.iter().enumerate() {
+                row[..=last].iter().for_each(|&(k, b)| out[j * n + k] += weight * a * b);
+            }
+        }
+        for (j, k) in (0..n).flat_map(|j| (0..j).map(move |k| (j, k))) {
+            out[j * n + k] += out[k * n + j];
+            out[k * n + j] = out[j * n + k];
+        }
     }
 }
 
@@ -137,20 +178,8 @@ impl Potential for Objective<'_> {
     }
 
     fn hessian(&self, x: &[f64], out: &mut [f64]) {
-        let (n, mut row) = (self.dim, Vec::new());
-        out.fill(0.0);
-        for (i, t) in self.predictions(x).into_iter().enumerate() {
-            let weight = self.loss.curvature(t) / self.rows();
-            row.clear();
-            self.samples.features.for_each_in_row(i, |j, a| {
-                row.push((j, a));
-                row.iter().for_each(|&(k, b)| out[j * n + k] += weight * a * b);
-            });
-        }
-        for j in 0..n {
-            out[j * n + j] += 2.0 * self.lambda;
-            (0..j).for_each(|k| out[k * n + j] = out[j * n + k]);
-        }
+        self.write_curvature(x, out, |_| {});
+        out.iter_mut().step_by(self.dim + 1).for_each(|diagonal| *diagonal += 2.0 * self.lambda);
     }
 
     fn divergence(&self, y: &[f64], x: &[f64]) -> f64 {

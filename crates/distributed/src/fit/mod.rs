@@ -1,9 +1,16 @@
 //! Regression on data that is spread over workers.
 
+mod anderson;
+mod ball;
+mod basis;
+mod correction;
 mod loss;
+mod measure;
 mod newton;
 mod rounds;
+mod statistics;
 
+use std::cell::RefCell;
 use std::f64::consts::LN_2;
 use std::ops::ControlFlow;
 
@@ -11,14 +18,17 @@ pub use loss::{Loss, Samples};
 use serde::{Deserialize, Serialize};
 use varineq::geometry::{Error as Invalid, Euclidean, Similarity};
 use varineq::methods::{
-    Anderson, Driver, GoldenRatio, Method, MirrorDescent, MirrorProx, Oracle, Smoothness,
+    Driver, GoldenRatio, Method, MirrorDescent, MirrorProx, Oracle, Smoothness,
 };
 use varineq::{Ball, Operator, Progress, Set, Settings, Solution, Status, WholeSpace};
-use varineq_kernels::vector;
 
+use self::anderson::StandardAnderson;
+use self::basis::Basis;
 use self::loss::Objective;
+use self::measure::Stationarity;
 use self::newton::SimilarNewton;
-use self::rounds::{GradientNorm, LastPoint, Rounds};
+use self::rounds::{LastPoint, Rounds};
+use self::statistics::Statistics;
 use crate::{Cluster, Error, Sum};
 
 const METHODS: &str = "auto, similar-newton, mirror-descent, mirror-prox, mirror-prox-adaptive, anderson, golden-ratio";
@@ -59,6 +69,16 @@ impl std::fmt::Debug for Fit<'_> {
     }
 }
 
+/// What the measure and the default methods know of a fit.
+#[derive(Clone, Copy)]
+struct Problem<'a> {
+    statistics: &'a Statistics,
+    basis: &'a Basis,
+    set: &'a dyn Set,
+    radius: Option<f64>,
+    lambda: f64,
+}
+
 /// The outcome of a [`Fit`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -67,7 +87,7 @@ pub struct Fitted {
     pub solution: Solution,
     /// The objective at those coefficients.
     pub objective: f64,
-    /// The times that the gradient was gathered from all workers.
+    /// The times that the gradient, or a vector that checks it, was gathered from all workers.
     pub rounds: u64,
 }
 
@@ -93,7 +113,8 @@ impl<'a> Fit<'a> {
     }
 
     /// Chooses `auto`; `similar-newton`, `mirror-descent`, `mirror-prox` or `mirror-prox-adaptive`,
-    /// which use the first shard's curvature; or the Euclidean `anderson` or `golden-ratio`.
+    /// which use the first shard's curvature; or `anderson` or `golden-ratio`. `auto`,
+    /// `similar-newton` and `anderson` standardise the features for themselves.
     #[must_use]
     pub fn method(self, name: &str) -> Self {
         Self { method: name.into(), ..self }
@@ -157,10 +178,11 @@ impl<'a> Fit<'a> {
             .iter()
             .map(|samples| Objective { samples, loss: self.loss, lambda: self.lambda, dim })
             .collect();
-        let sum = cluster
-            .agree(Sum::new(parts.iter().map(|part| (part.rows() / rows, part.operator()))))?;
+        let workers = parts.iter().map(|&part| (part.rows() / rows, rounds::worker(part)));
+        let sum = cluster.agree(Sum::new(workers))?;
+        let statistics = Statistics::gather(cluster, &parts, rows, dim);
 
-        let outcome = cluster.lead(1.0, sum, |sum| self.minimize(parts[0], sum));
+        let outcome = cluster.lead(1.0, sum, |sum| self.minimize(parts[0], &statistics, sum));
         let found = cluster.agree(outcome.and_then(Option::transpose))?;
         let mut x = found.as_ref().map_or(vec![0.0; dim], |found| found.0.x.clone());
         cluster.exchange.broadcast(&mut x);
@@ -183,6 +205,7 @@ impl<'a> Fit<'a> {
     fn minimize(
         &mut self,
         local: Objective<'_>,
+        statistics: &Statistics,
         sum: &mut dyn Operator,
     ) -> Result<(Solution, u64), Error> {
         let (n, lambda) = (local.dim, Invalid::check_nonnegative("λ", self.lambda)?);
@@ -197,7 +220,9 @@ impl<'a> Fit<'a> {
             .map_err(|error| Error::Setup(error.to_string()))?;
         Invalid::check_vector("the start", &start, n)?;
         set.project(&mut start);
-        let mut method = LastPoint(self.build(local, &set, &start)?);
+        let basis = Basis::new(statistics, self.loss.curvature(0.0), lambda);
+        let problem = Problem { statistics, basis: &basis, set: &set, radius: self.radius, lambda };
+        let mut method = LastPoint(self.build(local, problem, &start)?);
         let settings = self.settings.clone().check_every(1);
         let driver = Driver::new(if method.name() == "similar-newton" {
             settings.impatient(50)
@@ -207,26 +232,26 @@ impl<'a> Fit<'a> {
         let driver =
             self.observers.iter_mut().fold(driver, |driver, observer| driver.observe(observer));
 
-        let (mut rounds, mut at_zero) = (Rounds::new(sum), vec![0.0; n]);
-        let mut f = Oracle::new(&mut rounds);
-        f.evaluate(&vec![0.0; n], &mut at_zero)?;
-        let mut measure = GradientNorm::new(
-            &set,
-            self.radius.unwrap_or(f64::INFINITY),
-            lambda,
-            vector::norm(&at_zero),
-        );
-        let mut solution = driver.run(&mut method, &mut f, &mut measure)?;
-        solution.evaluations = rounds.count;
-        Ok((solution, rounds.count))
+        let rounds = RefCell::new(Rounds::new(sum));
+        let mut measure = Stationarity::new(problem, &rounds, self.settings.target())
+            .map_err(varineq::Error::from)?;
+        let mut gradient = varineq::try_from_fn(n, |x, out| {
+            rounds.borrow_mut().gradient(x).map(|(gradient, _)| out.copy_from_slice(gradient))
+        });
+        let mut solution =
+            driver.run(&mut method, &mut Oracle::new(&mut gradient), &mut measure)?;
+        let count = rounds.borrow().count;
+        solution.evaluations = count;
+        Ok((solution, count))
     }
 
     fn build<'b>(
         &self,
         local: Objective<'b>,
-        set: &'b dyn Set,
+        problem: Problem<'b>,
         start: &[f64],
     ) -> Result<Box<dyn Method + 'b>, varineq::Error> {
+        let Problem { set, basis, radius, .. } = problem;
         let missing =
             |need: &str| varineq::Error::Missing { method: "this method", need: need.into() };
         let gamma = Invalid::check_positive("γ", self.gamma.unwrap_or_else(|| local.resolution()))?;
@@ -245,9 +270,11 @@ impl<'a> Fit<'a> {
         };
         let mu = self.lambda / (self.lambda + gamma);
         Ok(match self.method.as_str() {
-            "auto" if local.dim > DENSE[0] => Box::new(Anderson::new(set, start)?),
+            "auto" if local.dim > DENSE[0] => {
+                Box::new(StandardAnderson::new(basis, radius, start)?)
+            }
             "auto" | "similar-newton" => {
-                dense().map(|()| Box::new(SimilarNewton::new(local, gamma, set, start)))?
+                dense().map(|()| Box::new(SimilarNewton::new(local, problem, self.gamma, start)))?
             }
             "mirror-descent" => Box::new(MirrorDescent::new(geometry(true)?, start, 1.0)?),
             "mirror-prox" => {
@@ -256,7 +283,7 @@ impl<'a> Fit<'a> {
             "mirror-prox-adaptive" => {
                 Box::new(MirrorProx::new(geometry(false)?, start, mu, 1.0, Smoothness::Adaptive)?)
             }
-            "anderson" => Box::new(Anderson::new(set, start)?),
+            "anderson" => Box::new(StandardAnderson::new(basis, radius, start)?),
             "golden-ratio" => Box::new(GoldenRatio::new(Euclidean::new(set), start)?),
             name => {
                 return Err(varineq::Error::UnknownMethod {

@@ -1,38 +1,82 @@
-//! Watching a fit without spending rounds on it.
+//! What the workers are asked in a round, and how to watch a fit without spending rounds on it.
+//!
+//! A request is a vector and a question. The answer has one entry for each feature, and one more.
 
-use varineq::diagnostics::Measure;
+use varineq::geometry::Error as Invalid;
 use varineq::methods::{Method, Oracle, Step};
 use varineq::operators::Failure;
-use varineq::{Error, Operator, Set};
-use varineq_kernels::vector;
+use varineq::{Error, Operator};
+
+use super::loss::Objective;
+
+/// Asks for the gradient, and the square of the [misfit](Objective::write_gradient).
+const GRADIENT: f64 = 0.0;
+/// Asks for the [terms](Objective::write_terms) of each entry of the gradient.
+const TERMS: f64 = 1.0;
+/// Asks for a [product](Objective::write_product) with the Hessian at the last gradient's point.
+const PRODUCT: f64 = 2.0;
+
+/// Answers requests about one shard.
+pub(super) fn worker(part: Objective<'_>) -> impl Operator + Send {
+    let (n, mut slopes) = (part.dim, vec![0.0; part.samples.labels.len()]);
+    let mut x = vec![0.0; n];
+    varineq::try_from_fn(n + 1, move |request, answer| -> Result<(), Failure> {
+        let (given, (out, square)) = (&request[..n], answer.split_at_mut(n));
+        match request[n] {
+            TERMS => part.write_terms(given, out),
+            PRODUCT => part.write_product(&x, given, out),
+            _ => {
+                x.copy_from_slice(given);
+                square[0] = part.write_gradient(given, &mut slopes, out);
+                Invalid::check_vector("the gradient on a shard", out, n)?;
+            }
+        }
+        Ok(())
+    })
+}
 
 /// Counts the rounds, and answers a repeat of the last point without one.
 pub(super) struct Rounds<'a> {
     sum: &'a mut dyn Operator,
-    x: Vec<f64>,
-    value: Vec<f64>,
+    request: Vec<f64>,
+    answer: Vec<f64>,
     pub count: u64,
 }
 
 impl<'a> Rounds<'a> {
+    /// From the `sum` of all [workers](worker).
     pub fn new(sum: &'a mut dyn Operator) -> Self {
-        Self { x: vec![f64::NAN; sum.dim()], value: vec![0.0; sum.dim()], sum, count: 0 }
-    }
-}
-
-impl Operator for Rounds<'_> {
-    fn dim(&self) -> usize {
-        self.x.len()
+        Self { request: vec![f64::NAN; sum.dim()], answer: vec![0.0; sum.dim()], sum, count: 0 }
     }
 
-    fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-        if x != self.x {
+    /// The gradient and the misfit at `x`.
+    pub fn gradient(&mut self, x: &[f64]) -> Result<(&[f64], f64), Failure> {
+        let n = x.len();
+        if *x != self.request[..n] {
+            let request = [x, &[GRADIENT]].concat();
             self.count += 1;
-            self.sum.evaluate(x, &mut self.value)?;
-            self.x.copy_from_slice(x);
+            self.sum.evaluate(&request, &mut self.answer)?;
+            self.request = request;
         }
-        out.copy_from_slice(&self.value);
-        Ok(())
+        Ok((&self.answer[..n], self.answer[n].sqrt()))
+    }
+
+    pub fn terms(&mut self, x: &[f64]) -> Result<Vec<f64>, Failure> {
+        self.ask(x, TERMS)
+    }
+
+    /// The Hessian of the loss at `x`, times `v`.
+    pub fn product(&mut self, x: &[f64], v: &[f64]) -> Result<Vec<f64>, Failure> {
+        self.gradient(x)?;
+        self.ask(v, PRODUCT)
+    }
+
+    fn ask(&mut self, vector: &[f64], question: f64) -> Result<Vec<f64>, Failure> {
+        let mut answer = vec![0.0; vector.len() + 1];
+        self.count += 1;
+        self.sum.evaluate(&[vector, &[question]].concat(), &mut answer)?;
+        answer.pop();
+        Ok(answer)
     }
 }
 
@@ -50,48 +94,5 @@ impl Method for LastPoint<'_> {
 
     fn point(&self) -> &[f64] {
         self.0.point()
-    }
-}
-
-/// The norm of the gradient, or in a ball of the projected gradient, over a fixed scale.
-pub(super) struct GradientNorm<'a> {
-    set: &'a dyn Set,
-    /// The step that projects the gradient; infinite without a ball.
-    step: f64,
-    scale: f64,
-    trial: Vec<f64>,
-}
-
-impl<'a> GradientNorm<'a> {
-    /// The scale is 200λ, at which the error in x is at most 100 times the measure. But it is no
-    /// more than the norm `at_zero` of the gradient at 0, and no less than 1e-4 of that.
-    pub fn new(set: &'a dyn Set, radius: f64, lambda: f64, at_zero: f64) -> Self {
-        let at_zero = if at_zero > 0.0 { at_zero } else { 1.0 };
-        Self {
-            set,
-            step: radius / at_zero,
-            scale: (200.0 * lambda).clamp(1e-4 * at_zero, at_zero),
-            trial: vec![0.0; set.dim()],
-        }
-    }
-}
-
-impl Measure for GradientNorm<'_> {
-    fn name(&self) -> &str {
-        "scaled gradient"
-    }
-
-    fn estimate(&mut self, x: &[f64], gradient: &[f64]) -> f64 {
-        self.residual(x, gradient) / self.scale
-    }
-
-    fn residual(&mut self, x: &[f64], gradient: &[f64]) -> f64 {
-        let step = self.step;
-        if step.is_infinite() {
-            return vector::norm(gradient);
-        }
-        vector::map(&mut self.trial, [x, gradient], move |[x, gradient]| x - step * gradient);
-        self.set.project(&mut self.trial);
-        vector::distance(x, &self.trial) / step
     }
 }
