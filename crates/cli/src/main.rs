@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod diagnosis;
 mod progress;
 mod run;
 mod show;

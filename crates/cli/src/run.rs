@@ -10,7 +10,7 @@ use varineq_formats::{self as formats, Report};
 use varineq_plot::{Axis, Panel};
 
 use crate::args::Shared;
-use crate::{Failure, progress, show};
+use crate::{Failure, diagnosis, progress, show};
 
 impl Shared {
     /// Sets up logs and threads, and checks that the output files can be written, and are none of
@@ -137,7 +137,11 @@ impl Shared {
 
     /// The result as JSON, or for a person with these `details`.
     pub fn text(&self, solution: &Solution, report: &Report, details: &str) -> String {
-        if self.json { report.to_json() } else { format!("{solution}\n\n{details}") }
+        if self.json {
+            report.to_json()
+        } else {
+            format!("{solution}\n\n{}{details}", diagnosis::explain(solution, report))
+        }
     }
 
     /// Publishes the result of one solve.

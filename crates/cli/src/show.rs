@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use varineq_formats::Report;
 
 /// The most entries of a vector that are listed.
-const LISTED: usize = 12;
+pub const LISTED: usize = 12;
 
 /// Prints `text` as whole lines. A reader that has gone, as `head` does, is no error.
 pub fn print(text: &str) -> io::Result<()> {

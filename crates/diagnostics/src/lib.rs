@@ -19,13 +19,14 @@ mod gap;
 mod measures;
 mod probe;
 mod sequence;
+mod slopes;
 mod spectrum;
 
 pub use error::Error;
 pub use gap::{Bracket, Maximizer, duality_gap, gap, strong_gap};
-#[doc(hidden)]
-pub use measures::central_point;
-pub use measures::{EquilibratedResidual, GameGap, Measure, NaturalResidual};
+pub use measures::{EquilibratedResidual, GameGap, Measure, NaturalResidual, RowError};
 pub use probe::{Probe, probe};
 pub use sequence::WeightedSequence;
 pub use spectrum::{matrix_modulus, matrix_norm};
+#[doc(hidden)]
+pub use {measures::central_point, slopes::Slopes};

@@ -35,6 +35,9 @@ pub struct Report {
     pub iterations: u64,
     /// The evaluations of F.
     pub evaluations: u64,
+    /// The evaluations of its Jacobian.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jacobians: Option<u64>,
     /// The time of the solve, without reading and writing files.
     pub seconds: f64,
     /// The point.
@@ -49,6 +52,9 @@ pub struct Report {
     /// The names of those constraints.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub constraint_names: Option<Vec<String>>,
+    /// With `infeasible`, the [vector that proves it](Solution::certificate).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Vec<f64>>,
     /// The value of a game.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<f64>,
@@ -97,6 +103,8 @@ impl From<&Solution> for Report {
             residual: finite(solution.residual),
             iterations: solution.iterations,
             evaluations: solution.evaluations,
+            jacobians: Some(solution.jacobians),
+            certificate: solution.certificate.clone(),
             seconds: solution.seconds,
             x: Some(solution.x.clone()),
             names: None,

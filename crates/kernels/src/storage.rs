@@ -28,6 +28,14 @@ impl Storage {
         }
     }
 
+    /// The same, to be changed.
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        match self {
+            Self::Dense(dense) => dense.values_mut(),
+            Self::Sparse(sparse) => sparse.values_mut(),
+        }
+    }
+
     /// The entry in row `i` and column `j`.
     #[inline]
     pub fn get(&self, i: usize, j: usize) -> f64 {
@@ -61,6 +69,24 @@ impl Storage {
     #[inline]
     pub fn for_each(&self, mut f: impl FnMut(usize, usize, f64)) {
         (0..self.rows()).for_each(|i| self.for_each_in_row(i, |j, value| f(i, j, value)));
+    }
+
+    /// The sums of `f([entry, x[column]])` over the stored entries of row `i`.
+    #[inline]
+    pub fn sums_in_row<const K: usize>(
+        &self,
+        i: usize,
+        x: &[f64],
+        f: impl Fn([f64; 2]) -> [f64; K] + Sync + Copy,
+    ) -> [f64; K] {
+        if let Self::Dense(dense) = self {
+            return vector::sums([dense.view().row(i), x], f);
+        }
+        let mut sums = [0.0; K];
+        self.for_each_in_row(i, |j, entry| {
+            sums.iter_mut().zip(f([entry, x[j]])).for_each(|(sum, term)| *sum += term);
+        });
+        sums
     }
 
     /// `out = Ax`.
@@ -103,13 +129,7 @@ impl Storage {
         let shards = crate::threads::Shards::new((1 << 15) * out.len() / work.max(1), work);
         shards.fill(0, out, &|first, out| {
             for (i, out) in (first..).zip(out) {
-                *out = 0.0;
-                match self {
-                    Self::Dense(a) => {
-                        *out = vector::sum([a.view().row(i), x], |[a, x]| (a * x).abs())
-                    }
-                    Self::Sparse(_) => self.for_each_in_row(i, |j, a| *out += (a * x[j]).abs()),
-                }
+                [*out] = self.sums_in_row(i, x, |[a, x]| [(a * x).abs()]);
             }
         });
     }

@@ -24,6 +24,7 @@ mod factorizing;
 mod halpern;
 mod lemke;
 mod method;
+mod newton;
 mod oracle;
 mod papers;
 mod relaxation;
@@ -40,6 +41,7 @@ pub use factorizing::InteriorPoint;
 pub use halpern::Halpern;
 pub use lemke::Lemke;
 pub use method::{Method, Step};
+pub use newton::Newton;
 pub use oracle::Oracle;
 pub use papers::{
     AnchoredExtragradient, Beta, BregmanExtragradient, Extragradient, GoldenRatio, MirrorDescent,

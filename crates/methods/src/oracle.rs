@@ -12,12 +12,14 @@ pub struct Oracle<'a> {
     products: u64,
     /// The first of the failures since F was last finite: its evaluation, coordinate and value.
     failure: Option<(u64, usize, f64)>,
+    /// The point at which it happened.
+    culprit: Vec<f64>,
 }
 
 impl<'a> Oracle<'a> {
     /// Starts the count at 0.
     pub fn new(operator: &'a mut dyn Operator) -> Self {
-        Self { operator: Counted::new(operator), products: 0, failure: None }
+        Self { operator: Counted::new(operator), products: 0, failure: None, culprit: Vec::new() }
     }
 
     /// Writes F(x), or returns [`Error::NotFinite`]. Of several failures in a row, the error names
@@ -25,18 +27,21 @@ impl<'a> Oracle<'a> {
     pub fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Error> {
         Invalid::check_size("a point of the set", x.len(), self.operator.dim())?;
         deadline::suspended(|| self.operator.evaluate(x, out))?;
-        self.check(out)
+        self.check(x, out)
     }
 
     /// [`Oracle::evaluate`] at a point of a geometry.
     pub fn evaluate_at(&mut self, point: &Point, out: &mut [f64]) -> Result<(), Error> {
         Invalid::check_size("a point of the set", point.x().len(), self.operator.dim())?;
         deadline::suspended(|| self.operator.evaluate_at(point.view(), out))?;
-        self.check(out)
+        self.check(point.x(), out)
     }
 
-    fn check(&mut self, out: &[f64]) -> Result<(), Error> {
+    fn check(&mut self, x: &[f64], out: &[f64]) -> Result<(), Error> {
         let latest = vector::first_not_finite(out).map(|i| (self.evaluations(), i, out[i]));
+        if latest.is_some() && self.failure.is_none() {
+            x.clone_into(&mut self.culprit);
+        }
         self.failure = latest.and(self.failure.or(latest));
         self.failure.map_or(Ok(()), |(evaluation, index, value)| {
             Err(Error::NotFinite { evaluation, index, value })
@@ -51,6 +56,16 @@ impl<'a> Oracle<'a> {
     /// The evaluations so far.
     pub fn evaluations(&self) -> u64 {
         self.operator.count() + self.products
+    }
+
+    /// The times that the operator's own Jacobian has been evaluated.
+    pub fn jacobians(&self) -> u64 {
+        self.operator.jacobians()
+    }
+
+    /// What the operator says of the latest point at which it began to fail.
+    pub(crate) fn explain_failure(&mut self) -> Option<String> {
+        (!self.culprit.is_empty()).then(|| self.operator.explain(&self.culprit)).flatten()
     }
 
     /// The operator, still counted but not checked. Its [structure](Operator::structure) is hidden.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize};
+use varineq_diagnostics::RowError;
 
 use crate::Method;
 
@@ -59,6 +60,9 @@ pub struct Solution {
     pub iterations: u64,
     /// The evaluations of F, those of the measure included.
     pub evaluations: u64,
+    /// The evaluations of the operator's own Jacobian. Differences count as evaluations of F.
+    #[serde(default)]
+    pub jacobians: u64,
     /// The time of the whole solve, set-up included.
     pub seconds: f64,
     /// The best point found.
@@ -71,6 +75,9 @@ pub struct Solution {
     /// those for x.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub certificate: Option<Vec<f64>>,
+    /// If the point is no solution, the few rows that are furthest from holding, the worst first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub worst_rows: Vec<RowError>,
     /// Each method that was in charge, with the first iteration that it made.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) methods: Vec<(u64, String)>,
@@ -110,10 +117,12 @@ impl Solution {
             residual: f64::NAN,
             iterations: 0,
             evaluations: 0,
+            jacobians: 0,
             seconds: 0.0,
             x,
             history: Vec::new(),
             certificate: None,
+            worst_rows: Vec::new(),
             methods: Vec::new(),
         }
     }
@@ -125,6 +134,9 @@ impl fmt::Display for Solution {
         writeln!(f, "{}: {}", self.status, self.message)?;
         let steps = count(self.iterations, "iteration");
         write!(f, "{}, {steps}, {}, ", self.method, count(self.evaluations, "evaluation"))?;
+        if self.jacobians > 0 {
+            write!(f, "{}, ", count(self.jacobians, "Jacobian"))?;
+        }
         match self.seconds {
             seconds if seconds < 1.0 => write!(f, "{:.2} ms", 1e3 * seconds),
             seconds => write!(f, "{seconds:.2} s"),

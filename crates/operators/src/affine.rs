@@ -3,10 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use varineq_geometry::{BoxSet, Error as Invalid};
-use varineq_kernels::vector;
+use varineq_kernels::{Storage, vector};
 
 use crate::equilibrate::{cached, from_fit};
-use crate::{Error, Failure, Matrix, Operator, Structure};
+use crate::{Error, Failure, Jacobian, Matrix, Operator, Pattern, Structure};
 
 /// F(x) = Mx + q. It is monotone if M + Mᵀ is positive semidefinite. Clones share the data.
 #[derive(Clone, Debug)]
@@ -83,5 +83,20 @@ impl Operator for Affine {
 
     fn structure(&self) -> Structure<'_> {
         Structure::Affine(self)
+    }
+
+    fn pattern(&self) -> Option<Pattern> {
+        let (Storage::Sparse(sparse), n) = (self.matrix.storage(), self.dim()) else { return None };
+        Pattern::new(n, (0..n).flat_map(|i| sparse.row(i).0.iter().map(move |&j| (i, j as usize))))
+            .ok()
+    }
+
+    fn has_jacobian(&self) -> bool {
+        true
+    }
+
+    fn jacobian(&mut self, _: &[f64], out: &mut Jacobian) -> Result<(), Failure> {
+        self.matrix.for_each(|i, j, entry| out.add(i, j, entry));
+        Ok(())
     }
 }

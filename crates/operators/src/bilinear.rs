@@ -3,7 +3,7 @@
 use varineq_geometry::Error as Invalid;
 use varineq_kernels::{Storage, vector};
 
-use crate::{Error, Failure, Matrix, Operator, Structure};
+use crate::{Error, Failure, Jacobian, Matrix, Operator, Pattern, Structure};
 
 /// The operator of max over x, min over y, of xᵀAy − ⟨b, x⟩ + ⟨c, y⟩.
 ///
@@ -68,5 +68,25 @@ impl Operator for Bilinear {
 
     fn structure(&self) -> Structure<'_> {
         Structure::Bilinear(self)
+    }
+
+    fn pattern(&self) -> Option<Pattern> {
+        let Storage::Sparse(sparse) = self.matrix.storage() else { return None };
+        let (m, mut places) = (self.matrix.rows(), Vec::new());
+        sparse.for_each(|i, j, _| places.extend([(i, m + j), (m + j, i)]));
+        Pattern::new(self.dim(), places).ok()
+    }
+
+    fn has_jacobian(&self) -> bool {
+        true
+    }
+
+    fn jacobian(&mut self, _: &[f64], out: &mut Jacobian) -> Result<(), Failure> {
+        let m = self.matrix.rows();
+        self.matrix.for_each(|i, j, entry| {
+            out.add(i, m + j, -entry);
+            out.add(m + j, i, entry);
+        });
+        Ok(())
     }
 }

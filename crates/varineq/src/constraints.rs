@@ -6,6 +6,7 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 use varineq_geometry::Error as Invalid;
 
+use crate::model::Rows;
 use crate::reformulate::Multipliers;
 use crate::{BoxSet, Error, Matrix, Operator, Set, Solution, Solver};
 
@@ -96,7 +97,7 @@ impl Constraints {
             });
         })?;
         let cone = BoxSet::new(&self.floors[..], vec![f64::INFINITY; self.rows()])?;
-        Ok(Some(Multipliers::new(set, rows, self.bounds.clone(), cone)))
+        Ok(Some(Multipliers::new(set, Rows { matrix: rows, bounds: self.bounds.clone() }, cone)))
     }
 }
 

@@ -38,6 +38,8 @@ pub use lcp::Lcp;
 pub use options::{Distance, Parameters};
 pub use solver::{Solver, solve};
 pub use varineq_diagnostics as diagnostics;
+pub use varineq_expr as expr;
+pub use varineq_expr::Formulas;
 pub use varineq_geometry as geometry;
 pub use varineq_geometry::{
     Ball, BoxSet, HalfSpace, LpBall, Orthant, Product, Set, Simplex, WholeSpace,
@@ -45,4 +47,6 @@ pub use varineq_geometry::{
 pub use varineq_methods as methods;
 pub use varineq_methods::{Error, Progress, Record, Settings, Solution, Status};
 pub use varineq_operators as operators;
-pub use varineq_operators::{Affine, Matrix, Operator, from_fn, try_from_fn};
+pub use varineq_operators::{
+    Affine, Jacobian, Matrix, Operator, Pattern, from_fn, try_from_fn, with_jacobian, with_pattern,
+};

@@ -1,11 +1,11 @@
 //! The measure by which each class of problem is certified.
 
-use varineq_diagnostics::{EquilibratedResidual, GameGap, Measure, NaturalResidual};
+use varineq_diagnostics::{EquilibratedResidual, GameGap, Measure, NaturalResidual, RowError};
 use varineq_kernels::vector;
 use varineq_operators::Failure;
 
 use crate::model::{Class, Model};
-use crate::reformulate::{Outer, Reformulation, Scaling};
+use crate::reformulate::{Feasibility, Outer, Reformulation, Scaling};
 use crate::{Error, Operator};
 
 /// The measure of `model`, where F has about this `slope`.
@@ -15,45 +15,50 @@ pub(crate) fn of<'a>(
     slope: f64,
     (tolerance, memory): (f64, usize),
 ) -> Result<Box<dyn Measure + 'a>, Error> {
+    let natural = |operator: &mut dyn Operator| {
+        NaturalResidual::new(operator, model.set, model.length)
+            .map(|natural| natural.for_tolerance(tolerance, memory))
+    };
     Ok(match (&model.class, model.constraints) {
         (Class::Game(payoffs), _) => Box::new(GameGap::new(payoffs)),
         (Class::Lcp(operator, bounds), _) => {
             Box::new(EquilibratedResidual::new(operator, bounds)?.for_tolerance(tolerance, memory))
         }
-        (_, None) => Box::new(NaturalResidual::new(operator, model.set, model.length)?),
+        (_, None) => Box::new(natural(operator)?),
         (_, Some(rows)) => {
-            let (scaling, mut scratch) = (Scaling::by_rows(rows, slope), vec![0.0; operator.dim()]);
-            let scaled =
-                &mut Outer { reformulation: &scaling, inner: operator, scratch: &mut scratch };
-            let measure = NaturalResidual::new(scaled, model.set, model.length)?;
-            Box::new(Scaled {
-                measure,
-                scaling,
-                point: scratch.clone(),
-                value: scratch.clone(),
-                scratch,
-            })
+            let (scaling, mut scratch) =
+                (Scaling::by_rows(&rows.matrix, slope), vec![0.0; operator.dim()]);
+            let measure = natural(&mut Outer {
+                reformulation: &scaling,
+                inner: operator,
+                scratch: &mut scratch,
+            })?;
+            let (point, value, model) = (scratch.clone(), scratch.clone(), model.clone());
+            Box::new(Scaled { measure, scaling, point, value, scratch, model, feasibility: None })
         }
     })
 }
 
 /// A measure that sees the multipliers in the unit of x. Its residual stays in the user's units.
-struct Scaled<M> {
+struct Scaled<'a, M> {
     measure: M,
     scaling: Scaling,
     point: Vec<f64>,
     value: Vec<f64>,
     scratch: Vec<f64>,
+    model: Model<'a>,
+    /// The measure of the constraints alone, once a ray calls for it.
+    feasibility: Option<EquilibratedResidual>,
 }
 
-impl<M> Scaled<M> {
+impl<M> Scaled<'_, M> {
     fn enter(&mut self, x: &[f64], fx: &[f64]) {
         vector::map(&mut self.point, [x, &self.scaling.scales], |[x, d]| x / d);
         vector::map(&mut self.value, [fx, &self.scaling.scales], |[f, d]| d * f);
     }
 }
 
-impl<M: Measure> Measure for Scaled<M> {
+impl<M: Measure> Measure for Scaled<'_, M> {
     fn name(&self) -> &str {
         self.measure.name()
     }
@@ -86,5 +91,29 @@ impl<M: Measure> Measure for Scaled<M> {
 
     fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         self.measure.residual(x, fx)
+    }
+
+    /// No scaling alters the error of a row.
+    fn worst_rows(
+        &mut self,
+        operator: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+    ) -> Result<Vec<RowError>, Failure> {
+        self.measure.worst_rows(operator, x, fx)
+    }
+
+    /// A ray in the multipliers alone does not involve F.
+    fn accepts_ray(&mut self, ray: &[f64]) -> bool {
+        if let (None, Ok(Some(alone))) = (&self.feasibility, Feasibility::of(&self.model)) {
+            self.feasibility = EquilibratedResidual::new(&alone.operator, &alone.bounds).ok();
+        }
+        self.scratch.copy_from_slice(ray);
+        self.scratch[..self.model.variables()].fill(0.0);
+        self.feasibility.as_mut().is_some_and(|measure| measure.accepts_ray(&self.scratch))
+    }
+
+    fn certificate(&self) -> Option<Vec<f64>> {
+        self.feasibility.as_ref()?.certificate()
     }
 }

@@ -6,7 +6,7 @@ use varineq_kernels::vector;
 use varineq_operators::Structure;
 
 use crate::options::Metric;
-use crate::{Affine, BoxSet, Error, Matrix, Operator, Parameters, Set};
+use crate::{Affine, BoxSet, Error, Matrix, Operator, Parameters, Product, Set, Simplex};
 
 /// The classes of problem that have methods and measures of their own.
 #[derive(Clone, Debug)]
@@ -60,6 +60,39 @@ fn holds_strategies(set: &dyn Set, payoffs: &Matrix) -> bool {
     strategies.eq([payoffs.rows(), payoffs.columns()])
 }
 
+/// The mixed strategies of both players.
+pub(crate) fn strategies(payoffs: &Matrix) -> Product {
+    Product::new().with(Simplex::new(payoffs.rows())).with(Simplex::new(payoffs.columns()))
+}
+
+/// The constraints `matrix` · x ≤ `bounds`, some of which may be equations.
+pub(crate) struct Rows {
+    pub matrix: Matrix,
+    pub bounds: Vec<f64>,
+}
+
+impl Rows {
+    /// Passes the entries by which the constraints tie x to their multipliers.
+    pub fn couple(&self, put: &mut dyn FnMut(usize, usize, f64)) {
+        let n = self.matrix.columns();
+        self.matrix.for_each(|i, j, entry| {
+            put(j, n + i, entry);
+            put(n + i, j, -entry);
+        });
+    }
+
+    /// (x, λ) ↦ (F(x) + Aᵀλ, b − Ax), where F is `operator` or else 0.
+    pub fn extend(&self, operator: Option<&Affine>) -> Result<Affine, Error> {
+        let (n, dim) = (self.matrix.columns(), self.matrix.columns() + self.bounds.len());
+        let matrix = Matrix::from_entries(dim, dim, |put| {
+            operator.iter().for_each(|operator| operator.matrix().for_each(&mut *put));
+            self.couple(put);
+        })?;
+        let offset = operator.map_or_else(|| vec![0.0; n], |operator| operator.offset().to_vec());
+        Ok(Affine::new(matrix, [offset, self.bounds.clone()].concat())?)
+    }
+}
+
 /// All that is known of a problem but the values of F: the user's, or a reformulation of it.
 #[derive(Clone)]
 pub(crate) struct Model<'a> {
@@ -72,13 +105,13 @@ pub(crate) struct Model<'a> {
     pub length: f64,
     /// The rows of the constraints, if a point ends in their multipliers and these have yet to be
     /// scaled. The `parameters` then still describe F alone.
-    pub constraints: Option<&'a Matrix>,
+    pub constraints: Option<&'a Rows>,
 }
 
 impl Model<'_> {
     /// The entries of a point that are not multipliers.
     pub fn variables(&self) -> usize {
-        self.constraints.map_or(self.set.dim(), Matrix::columns)
+        self.constraints.map_or(self.set.dim(), |rows| rows.matrix.columns())
     }
 
     pub fn default_start(&self) -> Vec<f64> {

@@ -7,13 +7,11 @@ use varineq_kernels::threads;
 use varineq_methods::run::Run;
 use varineq_operators::Bilinear;
 
-use crate::model::Class;
+use crate::model::{Class, strategies};
 use crate::options::Options;
 use crate::path::{self, Statement};
 use crate::reformulate::Multipliers;
-use crate::{
-    Distance, Error, Operator, Parameters, Product, Progress, Set, Settings, Simplex, Solution,
-};
+use crate::{Distance, Error, Operator, Parameters, Progress, Set, Settings, Solution};
 
 /// Solves the variational inequality for `operator` on `set`, with the default options.
 ///
@@ -178,9 +176,4 @@ impl<'a> Solver<'a> {
             _ => take_path(operator, set),
         }
     }
-}
-
-/// The mixed strategies of both players.
-pub(crate) fn strategies(payoffs: &crate::Matrix) -> Product {
-    Product::new().with(Simplex::new(payoffs.rows())).with(Simplex::new(payoffs.columns()))
 }

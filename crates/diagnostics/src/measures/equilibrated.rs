@@ -7,7 +7,7 @@ use varineq_operators::{Affine, Failure, Operator};
 
 use super::farkas::Farkas;
 use super::rows::{self, Rows};
-use super::{Effort, Measure};
+use super::{Effort, Measure, RowError};
 use crate::Error;
 
 /// If the point nearest 0 is a solution but for rounding, its residual is no usable scale. So the
@@ -78,6 +78,14 @@ impl EquilibratedResidual {
     #[must_use]
     pub fn for_tolerance(self, tolerance: f64, memory: usize) -> Self {
         Self { effort: Effort { tolerance, memory }, ..self }
+    }
+
+    /// The error of each row. It leaves their terms in place for the other tests.
+    fn row_errors(&mut self, x: &[f64], fx: &[f64]) -> Vec<f64> {
+        let (matrix, offset) = (self.operator.matrix().storage(), self.operator.offset());
+        let rows = Rows { matrix, offset, bounds: &self.bounds, units: &self.scales };
+        rows.terms(x, &mut self.terms);
+        rows.errors(x, fx, &self.terms, self.effort.tolerance)
     }
 
     /// The norm-wise error, where each Fᵢ is uncertain by `rounding` times its terms.
@@ -153,13 +161,9 @@ impl Measure for EquilibratedResidual {
     }
 
     fn confirm(&mut self, _: &mut dyn Operator, x: &[f64], fx: &[f64]) -> Result<f64, Failure> {
-        let (matrix, offset) = (self.operator.matrix().storage(), self.operator.offset());
-        let rows = Rows { matrix, offset, bounds: &self.bounds, units: &self.scales };
-        rows.terms(x, &mut self.terms);
+        let row_wise = vector::norm_inf(&self.row_errors(x, fx));
         let (norm_wise, tolerance) = (self.norm_wise(x, fx, f64::EPSILON), self.effort.tolerance);
-        let row_wise = rows.errors(x, fx, &mut self.terms.clone(), tolerance);
         let priced = if row_wise <= tolerance { self.priced_violations(x, fx) } else { 0.0 };
-        tracing::debug!("confirm {norm_wise:.1e} {row_wise:.1e} {priced:.1e}");
         let row_wise = larger(row_wise, priced);
         let at_floor = row_wise <= tolerance.min(rows::FLOOR) && norm_wise > tolerance;
         let corrected = at_floor.then(|| self.correction(x)).flatten();
@@ -178,6 +182,15 @@ impl Measure for EquilibratedResidual {
     fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         let inputs = [x, fx, self.bounds.lower(), self.bounds.upper()];
         vector::max(inputs, |[x, f, lower, upper]| entry([x, f, lower, upper, 1.0]))
+    }
+
+    fn worst_rows(
+        &mut self,
+        _: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+    ) -> Result<Vec<RowError>, Failure> {
+        Ok(rows::worst(&self.row_errors(x, fx), self.effort.tolerance, x, fx, &self.bounds))
     }
 
     /// Tries as a certificate the direction in which `x` has run off, the one in which F pushes

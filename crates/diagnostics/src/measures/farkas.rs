@@ -40,7 +40,6 @@ impl Farkas<'_> {
         vector::update(&mut w, limits, move |w, [l, u]| clip(w, unbounded(l), unbounded(u)));
         let halves = self.halves(&w).into_iter().flatten();
         let mut found = halves.chain([w]).find_map(|w| self.trimmed(&w))?;
-        // A power of 2 would keep every bit, but the slack of the test allows for one rounding.
         let size = vector::norm_inf(&found);
         vector::update(&mut found, [], move |w, []| w / size);
         Some(found)

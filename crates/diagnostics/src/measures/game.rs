@@ -3,18 +3,23 @@
 use varineq_kernels::vector::{self, larger};
 use varineq_operators::{Failure, Matrix, Operator};
 
+use super::rows::share;
 use crate::Measure;
 
-/// The duality gap max(Ay) − min(Aᵀx) over the range of the payoffs; 0 for a constant game.
+/// The gap is compared with this many times the mean spread of the payoffs that are played, which in
+/// a well-scaled game is about their range.
+const SPREADS: f64 = 10.0;
+
+/// The duality gap max(Ay) − min(Aᵀx), over the size of the payoffs; 0 for a constant game.
 ///
-/// Points and values are those of [`Bilinear`](varineq_operators::Bilinear). The gap counts as no
-/// less than the rounding error of one payoff.
+/// That size is the range of all payoffs, or if it is less, 10 times the mean distance from the value
+/// of the non-zero payoffs that are really played. So a forbidden move with a huge penalty hides
+/// nothing. Points and values are those of [`Bilinear`](varineq_operators::Bilinear).
 #[derive(Clone, Debug)]
 pub struct GameGap {
-    rows: usize,
+    payoffs: Matrix,
     range: f64,
     rounding: f64,
-    dim: usize,
 }
 
 impl GameGap {
@@ -22,16 +27,33 @@ impl GameGap {
     pub fn new(payoffs: &Matrix) -> Self {
         let (least, greatest) = payoffs.extremes();
         Self {
-            rows: payoffs.rows(),
+            payoffs: payoffs.clone(),
             range: (greatest - least).min(f64::MAX),
             rounding: f64::EPSILON * greatest.max(-least),
-            dim: payoffs.rows() + payoffs.columns(),
         }
     }
 
     fn gap(&self, fx: &[f64]) -> f64 {
         let best_reply = |costs| vector::max([costs], |[cost]| -cost);
-        larger(best_reply(&fx[..self.rows]) + best_reply(&fx[self.rows..]), 0.0)
+        let (rows, columns) = fx.split_at(self.payoffs.rows());
+        larger(best_reply(rows) + best_reply(columns), 0.0)
+    }
+
+    /// The gap beyond its rounding error, over the spread of the payoffs that are played.
+    fn played_error(&self, point: &[f64], fx: &[f64]) -> f64 {
+        let (x, y) = point.split_at(self.payoffs.rows());
+        let value = -vector::dot(x, &fx[..x.len()]);
+        let mut totals = [0.0; 3];
+        for (i, &p) in x.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
+            let terms = move |[a, q]: [f64; 2]| {
+                if a == 0.0 { [0.0; 3] } else { [q, q * (a - value).abs(), q * a.abs()] }
+            };
+            let row = self.payoffs.storage().sums_in_row(i, y, terms);
+            totals = std::array::from_fn(|k| totals[k] + p * row[k]);
+        }
+        let [weight, spread, size] = totals;
+        let rounding = (4.0 + (point.len() as f64).sqrt()) * f64::EPSILON * size;
+        share(self.gap(fx) - rounding, SPREADS * share(spread, weight)).min(1.0)
     }
 }
 
@@ -41,9 +63,10 @@ impl Measure for GameGap {
     }
 
     fn dim(&self) -> Option<usize> {
-        Some(self.dim)
+        Some(self.payoffs.rows() + self.payoffs.columns())
     }
 
+    /// The gap counts as no less than the rounding error of one payoff.
     fn estimate(&mut self, _: &[f64], fx: &[f64]) -> f64 {
         if self.range == 0.0 { 0.0 } else { larger(self.gap(fx), self.rounding) / self.range }
     }
@@ -54,9 +77,22 @@ impl Measure for GameGap {
             let excess = (vector::sum([strategy], |[p]| p) - 1.0).abs();
             larger(excess, vector::sum([strategy], |[p]| larger(-p, 0.0)))
         };
-        let defect = larger(defect(&x[..self.rows]), defect(&x[self.rows..]));
-        let rounding = f64::EPSILON * x.len() as f64;
-        Ok(larger(self.estimate(x, fx), defect - rounding))
+        let (rows, columns) = x.split_at(self.payoffs.rows());
+        let defect = larger(defect(rows), defect(columns)) - f64::EPSILON * x.len() as f64;
+        let played = if self.range == 0.0 { 0.0 } else { self.played_error(x, fx) };
+        Ok(larger(larger(self.estimate(x, fx), played), defect))
+    }
+
+    fn round(&mut self, x: &[f64], _: &[f64], share: f64, out: &mut [f64]) -> bool {
+        vector::map(out, [x], move |[p]| if p <= share { 0.0 } else { p });
+        let moved = out != x;
+        let (rows, columns) = out.split_at_mut(self.payoffs.rows());
+        let totals = [rows, columns].map(|strategy| {
+            let total = vector::sum([strategy], |[p]| p);
+            vector::update(strategy, [], move |p, []| p / total);
+            total
+        });
+        moved && totals.iter().all(|&total| total > 0.0)
     }
 
     fn residual(&mut self, _: &[f64], fx: &[f64]) -> f64 {

@@ -9,11 +9,9 @@ mod rows;
 pub use equilibrated::EquilibratedResidual;
 pub use game::GameGap;
 pub use natural::{NaturalResidual, central_point};
+pub use rows::RowError;
 
 use varineq_operators::{Failure, Operator};
-
-/// A row keeps the scale of the whole problem unless its own is this many times smaller.
-const ROW_SLACK: f64 = 100.0;
 
 /// What tells a measure which of its costly parts to compute.
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +68,17 @@ pub trait Measure {
     /// The same quantity before any scaling.
     fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         self.estimate(x, fx)
+    }
+
+    /// The few rows that are furthest from holding, the worst first. It may evaluate `operator`.
+    fn worst_rows(
+        &mut self,
+        operator: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+    ) -> Result<Vec<RowError>, Failure> {
+        let _ = (operator, x, fx);
+        Ok(Vec::new())
     }
 
     /// Whether `x` yields a certificate that the problem has no solution.

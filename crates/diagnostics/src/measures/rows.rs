@@ -3,6 +3,7 @@
 //! That is Oettli and Prager's backward error. A point at which it is ε solves exactly a problem
 //! whose coefficients differ from the user's by at most ε, relatively. No change of units alters it.
 
+use serde::{Deserialize, Serialize};
 use varineq_geometry::BoxSet;
 use varineq_kernels::Storage;
 use varineq_kernels::vector::{self, clip, larger};
@@ -12,6 +13,49 @@ pub(super) const NOISE: f64 = 4.0 * f64::EPSILON;
 
 /// A row-wise error below this is rounding error.
 pub(super) const FLOOR: f64 = 64.0 * f64::EPSILON;
+
+/// The most rows that a failure lists.
+const LISTED: usize = 5;
+
+/// A row that does not hold at some point.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RowError {
+    /// The row and its variable, counted from 0. The constraints follow the rows of F.
+    pub index: usize,
+    /// The variable.
+    pub x: f64,
+    /// Its lower bound, if it has one.
+    pub lower: Option<f64>,
+    /// Its upper bound, if it has one.
+    pub upper: Option<f64>,
+    /// The row's value, if that is finite.
+    pub value: Option<f64>,
+    /// The part of that value that the set does not excuse, over the row's terms: at most 1.
+    pub error: f64,
+}
+
+/// The rows with the largest `errors` above the `tolerance`.
+pub(super) fn worst(
+    errors: &[f64],
+    tolerance: f64,
+    x: &[f64],
+    fx: &[f64],
+    bounds: &BoxSet,
+) -> Vec<RowError> {
+    let mut failing: Vec<usize> = (0..x.len()).filter(|&i| errors[i] > tolerance).collect();
+    failing.sort_by(|&i, &j| errors[j].total_cmp(&errors[i]));
+    let finite = |value: f64| value.is_finite().then_some(value);
+    let row = |index: usize| RowError {
+        index,
+        x: x[index],
+        lower: finite(bounds.lower()[index]),
+        upper: finite(bounds.upper()[index]),
+        value: finite(fx[index]),
+        error: errors[index].min(1.0),
+    };
+    failing.into_iter().take(LISTED).map(row).collect()
+}
 
 /// The part of Fᵢ that the bounds on xᵢ do not excuse.
 #[inline(always)]
@@ -53,27 +97,32 @@ impl Rows<'_> {
         vector::update(out, [self.offset], |product, [q]| product + q.abs());
     }
 
-    /// Turns each row's `terms` into its error, and returns the largest.
+    /// The error of each row, given its `terms`.
     ///
     /// Entries that die away, as in the tail of an option's price, have no correct digits. So a row
     /// with no data of its own may be wrong by the rounding error of the variables that it is tied to.
-    pub fn errors(&self, x: &[f64], fx: &[f64], terms: &mut [f64], tolerance: f64) -> f64 {
-        let (lower, upper) = (self.bounds.lower(), self.bounds.upper());
-        let plain = vector::max([x, fx, lower, upper, terms], |[x, f, l, u, terms]| {
+    pub fn errors(&self, x: &[f64], fx: &[f64], terms: &[f64], tolerance: f64) -> Vec<f64> {
+        let (lower, upper, mut errors) = (self.bounds.lower(), self.bounds.upper(), terms.to_vec());
+        vector::update(&mut errors, [x, fx, lower, upper], |terms, [x, f, l, u]| {
             share(violation([x, f, l, u]), terms)
         });
-        let mut noise = vec![0.0; x.len()];
-        if plain > tolerance {
+        let size = NOISE * vector::max([x, self.units], |[x, unit]| x.abs() / unit);
+        let may_be_noise = |i: usize| {
+            let [row] = self.matrix.sums_in_row(i, self.units, |[a, unit]| [a.abs() * unit]);
+            self.offset[i].abs() <= size * row
+        };
+        if (0..x.len()).any(|i| errors[i] > tolerance && may_be_noise(i)) {
+            let mut noise = vec![0.0; x.len()];
             self.matrix.mul_magnitudes(&self.uncertainty(x), &mut noise);
+            vector::update(
+                &mut errors,
+                [terms, self.offset, &noise],
+                |error, [terms, q, noise]| {
+                    if q.abs() <= noise { share(error * terms - noise, terms) } else { error }
+                },
+            );
         }
-        vector::update(
-            terms,
-            [x, fx, lower, upper, self.offset, &noise],
-            |terms, [x, f, l, u, q, noise]| {
-                share(violation([x, f, l, u]) - if q.abs() <= noise { noise } else { 0.0 }, terms)
-            },
-        );
-        vector::max([terms], |[error]| error)
+        errors
     }
 
     /// The rounding error of each variable: a share of the largest one that it is tied to, through
@@ -88,7 +137,7 @@ impl Rows<'_> {
                 parents[a.max(b)] = a.min(b);
             }
         });
-        let size = |j: usize| if self.units[j] > 0.0 { x[j].abs() / self.units[j] } else { 0.0 };
+        let size = |j: usize| x[j].abs() / self.units[j];
         let mut largest = vec![0.0_f64; n];
         for i in (0..n).filter(|&i| inside(i)) {
             let group = root(&mut parents, i);

@@ -19,9 +19,7 @@ pub use loss::{Loss, Samples};
 use serde::{Deserialize, Serialize};
 use varineq::geometry::{Error as Invalid, Euclidean, Similarity};
 use varineq::methods::run::{Run, Watch};
-use varineq::methods::{
-    GoldenRatio, Method, MirrorDescent, MirrorProx, Oracle, Smoothness,
-};
+use varineq::methods::{GoldenRatio, Method, MirrorDescent, MirrorProx, Oracle, Smoothness};
 use varineq::{Ball, Operator, Progress, Set, Settings, Solution, Status, WholeSpace};
 
 use self::anderson::StandardAnderson;
@@ -186,7 +184,8 @@ impl<'a> Fit<'a> {
         let sum = cluster.agree(Sum::new(workers))?;
         let statistics = Statistics::gather(cluster, &parts, rows, dim);
 
-        let outcome = cluster.lead(1.0, sum, |sum| self.minimize(started, parts[0], &statistics, sum));
+        let outcome =
+            cluster.lead(1.0, sum, |sum| self.minimize(started, parts[0], &statistics, sum));
         let found = cluster.agree(outcome.and_then(Option::transpose))?;
         let mut x = found.as_ref().map_or(vec![0.0; dim], |found| found.0.x.clone());
         cluster.exchange.broadcast(&mut x);
@@ -228,7 +227,8 @@ impl<'a> Fit<'a> {
         let basis = Basis::new(statistics, self.loss.curvature(0.0), lambda);
         let problem = Problem { statistics, basis: &basis, set: &set, radius: self.radius, lambda };
         let mut observers = std::mem::take(&mut self.observers);
-        let mut run = Run::new(self.settings.clone().check_every(1), started)?.observe(&mut observers);
+        let mut run =
+            Run::new(self.settings.clone().check_every(1), started)?.observe(&mut observers);
 
         let (rounds, tolerance) = (RefCell::new(Rounds::new(sum)), run.goal().tolerance);
         let mut gradient = varineq::try_from_fn(n, |x, out| {
@@ -241,7 +241,8 @@ impl<'a> Fit<'a> {
         })?;
         let mut solution = match prepared {
             Some((mut method, mut measure)) => {
-                let patience = if method.name() == "similar-newton" { NEWTON_PATIENCE } else { u64::MAX };
+                let patience =
+                    if method.name() == "similar-newton" { NEWTON_PATIENCE } else { u64::MAX };
                 run.solve(&mut method, f, &mut measure, Watch::FIRST_ORDER.within(patience))?
             }
             None => run.abandon(&self.method, start, f),

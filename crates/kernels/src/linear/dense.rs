@@ -7,6 +7,11 @@ use crate::factor::DenseLu;
 /// The floating-point operations of a blocked factorisation in the time of one read of an entry.
 pub(super) const BLOCKED_FLOPS: f64 = 6.0;
 
+pub(super) fn size(n: usize) -> Size {
+    let n = n as f64;
+    Size { work: n.powi(3) * 2.0 / 3.0 / BLOCKED_FLOPS + 4.0 * n * n, entries: n * n }
+}
+
 #[derive(Debug)]
 pub(super) struct Full {
     n: usize,
@@ -25,8 +30,7 @@ impl Full {
     }
 
     pub fn size(&self) -> Size {
-        let n = (self.n << usize::from(self.augmented)) as f64;
-        Size { work: n.powi(3) * 2.0 / 3.0 / BLOCKED_FLOPS + 4.0 * n * n, entries: n * n }
+        size(self.n << usize::from(self.augmented))
     }
 
     pub fn factorize(&mut self, system: System<'_>, shift: f64) {

@@ -136,6 +136,11 @@ impl Factors {
         self.size.work + solves * 4.0 * self.size.entries
     }
 
+    /// The time of one factorisation of a dense matrix with `n` rows.
+    pub fn dense_work(n: usize) -> f64 {
+        dense::size(n).work
+    }
+
     /// The least shift that keeps the factors of a singular matrix with entries near 1 stable.
     pub fn least_shift(&self) -> f64 {
         match &self.layout {

@@ -40,7 +40,10 @@ pub(super) fn pieces(bounds: &BoxSet) -> Vec<Piece> {
 /// |M||x| + |q|.
 pub(super) fn terms(operator: &Affine, x: &[f64]) -> Vec<f64> {
     let mut terms = vec![0.0; x.len()];
-    operator.matrix().storage().mul_magnitudes(&x.iter().map(|x| x.abs()).collect::<Vec<_>>(), &mut terms);
+    operator
+        .matrix()
+        .storage()
+        .mul_magnitudes(&x.iter().map(|x| x.abs()).collect::<Vec<_>>(), &mut terms);
     vector::update(&mut terms, [operator.offset()], |sum, [q]| sum + q.abs());
     terms
 }
@@ -88,7 +91,10 @@ impl Standard {
         let Piece { variable: i, sign, .. } = self.pieces[k];
         let Scales { rows, columns } = &self.scales;
         let mut row = vec![0.0; rows.len()];
-        self.operator.matrix().storage().for_each_in_row(i, |j, m| row[j] = sign * rows[i] * m * columns[j]);
+        self.operator
+            .matrix()
+            .storage()
+            .for_each_in_row(i, |j, m| row[j] = sign * rows[i] * m * columns[j]);
         self.pieces.iter().map(move |piece| piece.sign * row[piece.variable])
     }
 

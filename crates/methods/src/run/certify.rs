@@ -156,12 +156,18 @@ impl<'a> Certifier<'a> {
             _ => (Status::Stalled, Some("further steps bring no progress".into())),
         };
         let verdict = self.verdict.unwrap_or(Verdict { measure: f64::NAN, residual: f64::NAN });
-        let comparison = self.goal.compare(self.measure.name(), verdict);
+        let comparison = self.goal.compare(self.measure.name(), verdict).filter(|_| !self.refuted);
+        let mut worst_rows = Vec::new();
+        if !matches!(status, Status::Solved | Status::Infeasible | Status::NoiseLevel) {
+            if_finite(f.evaluate(&self.best, &mut self.value))?;
+            worst_rows = self.measure.worst_rows(f.operator(), &self.best, &self.value)?;
+        }
         let remark = self.remark.filter(|_| !matches!(status, Status::Solved | Status::Infeasible));
         let message = Vec::from_iter([cause, comparison, remark].into_iter().flatten()).join("; ");
         Ok(Solution {
             measure: verdict.measure,
             residual: verdict.residual,
+            worst_rows,
             certificate: (status == Status::Infeasible)
                 .then(|| self.measure.certificate())
                 .flatten(),

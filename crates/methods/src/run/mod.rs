@@ -113,6 +113,7 @@ impl<'a> Run<'a> {
         Solution {
             iterations: self.record.iteration,
             evaluations: f.evaluations(),
+            jacobians: f.jacobians(),
             seconds: self.deadline.seconds(),
             history: self.history,
             methods: self.methods,

@@ -64,7 +64,11 @@ impl Run<'_> {
         certifier.begin_stage(dim, watch.thorough)?;
         let start_size = vector::norm_inf(method.point());
         let ending = match self.iterate(method, f, certifier, watch, leave) {
-            Err(error @ Error::NotFinite { .. }) => Ending::NotFinite(error.to_string()),
+            Err(error @ Error::NotFinite { .. }) => {
+                let reason =
+                    f.explain_failure().map_or(String::new(), |reason| format!(": {reason}"));
+                Ending::NotFinite(format!("{error}{reason}"))
+            }
             ending => ending?,
         };
         certifier.note_remark(method.remark());

@@ -55,7 +55,7 @@ const fn entry(
 
 /// Sweeps that converge at all do so steadily.
 const SWEEPS: Watch = Watch::FIRST_ORDER.within(50);
-/// The residual need not fall along the central path, but few paths are longer than this.
+/// The residual need not fall along a path of factorisations or pivots, but few rest for longer.
 const FACTORIZING: Watch = Watch { patience: Some(200), thorough: true };
 /// On its way to the solution of least norm the residual may rise for long.
 const REGULARIZING: Watch = Watch { patience: None, thorough: false };
@@ -70,7 +70,7 @@ const STEP: &str = "L, or a step";
 
 #[rustfmt::skip]
 const CATALOG: &[MethodInfo] = &[
-    entry("auto", ["picks among the next four, and changes over when that pays", LOCAL, "nothing"],
+    entry("auto", ["picks among the next six, and changes over when that pays", LOCAL, "nothing"],
         Plan),
     entry("anderson", ["adaptive extragradient with Anderson acceleration and restarts", LOCAL, "nothing"],
         Own(own::anderson)),
@@ -80,6 +80,10 @@ const CATALOG: &[MethodInfo] = &[
         Own(own::relaxation)).watched(SWEEPS),
     entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "a monotone matrix on a box", "memory for its factors"],
         Own(own::interior_point)).watched(FACTORIZING),
+    entry("lemke", ["complementary pivots, with Lemke and Howson's start for a game", "a small or medium matrix on a box, which need not be monotone", "memory for its tableau"],
+        Own(own::lemke)).watched(FACTORIZING),
+    entry("newton", ["semismooth Newton steps in units of their own, with proximal restarts", "F smooth, on boxes, simplices and balls; it need not be monotone", "memory for a Jacobian and its factors"],
+        Own(own::newton)).watched(FACTORIZING),
     entry("projection", ["the projected step against F", STRONG, "μ and L, or a step"],
         Published(|c| descent(c, MirrorDescent::projection))),
     entry("mirror-descent", ["the same in any geometry", STRONG, "μ and L, or a step"],

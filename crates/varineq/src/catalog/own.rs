@@ -1,6 +1,6 @@
 //! The parts of `auto`.
 
-use varineq_methods::{Anderson, Halpern, InteriorPoint, Relaxation};
+use varineq_methods::{Anderson, Halpern, InteriorPoint, Lemke, Newton, Relaxation};
 
 use super::setup::{Built, Setup};
 use crate::model::Class;
@@ -45,4 +45,18 @@ pub(super) fn relaxation<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 pub(super) fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     let (operator, bounds) = on_box(setup, "interior-point")?;
     Ok(Box::new(InteriorPoint::new(operator, bounds, setup.start, setup.memory)?))
+}
+
+pub(super) fn lemke<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    let (operator, bounds) = on_box(setup, "lemke")?;
+    Ok(Box::new(Lemke::new(operator, bounds, setup.memory)?))
+}
+
+pub(super) fn newton<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    let need = || Error::Missing {
+        method: "newton",
+        need: "a set made of boxes, simplices and balls".into(),
+    };
+    let bounds = BoxSet::of(setup.model.set).ok_or_else(need)?;
+    Ok(Box::new(Newton::new(&bounds, setup.start, setup.memory)?))
 }

@@ -51,7 +51,7 @@ fn regularized(
 ) -> Result<Option<Solution>, Error> {
     let (planner, tikhonov) =
         (Planner { patience: PATIENCE, ..*planner }, Tikhonov::new(model, alpha));
-    through(&tikhonov, f, &mut [], |f| {
+    through(&tikhonov, f, &mut start.to_vec(), |f| {
         let prepared = run.attempt(|| {
             let model = tikhonov.model(model)?;
             measure::of(&model, f.operator(), planner.slope, (USABLE, planner.options.memory))

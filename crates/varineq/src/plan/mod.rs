@@ -1,5 +1,7 @@
 //! The third stage of a solve: which methods to try, in which form, and when to leave each.
 
+mod costs;
+mod form;
 pub(crate) mod least_norm;
 mod outlook;
 mod rescaling;
@@ -9,13 +11,14 @@ use varineq_diagnostics::Measure;
 use varineq_methods::run::{Certifier, Ending, Goal, Run};
 use varineq_methods::{Method, Oracle};
 
+use self::form::form;
 use self::outlook::Outlook;
 use self::rescaling::Rescaling;
-use self::table::{Stage, Until};
+use self::table::{Origin, Stage, Until};
 use crate::catalog::{self, MethodInfo, Setup};
-use crate::model::{Class, Model};
+use crate::model::Model;
 use crate::options::Options;
-use crate::reformulate::{GameOnBox, Reformulated, Reformulation, Scaling, through};
+use crate::reformulate::{Reformulated, through};
 use crate::{Error, Solution};
 
 /// The user's choice of method, for any model that the solve comes to.
@@ -75,7 +78,7 @@ impl<'a> Planner<'a> {
             model,
             run,
             certifier: Certifier::new(measure, goal, &self.options.method, &inside),
-            outlook: Outlook::new(model, self.options.memory, goal.tolerance),
+            outlook: Outlook::new(model, f.operator(), self.options.memory, goal.tolerance),
             rescaling: Rescaling::new(self.slope),
         };
         let ending = plan.follow(stages, f, start)?;
@@ -90,17 +93,21 @@ impl Plan<'_, '_, '_> {
         f: &mut Oracle<'_>,
         start: &[f64],
     ) -> Result<Ending, Error> {
-        let (mut ending, mut start) = (Ending::Stalled, start.to_vec());
+        let (mut ending, mut exhausted) = (Ending::Stalled, Vec::new());
         for stage in stages {
+            let mut point =
+                if stage.origin == Origin::Start { start } else { self.certifier.best() }.to_vec();
+            let attempt = (stage.method, point.clone());
             let taken = self.run.stopped().is_none()
+                && !exhausted.contains(&attempt)
                 && self.run.attempt(|| Ok::<_, Error>((stage.condition)(&mut self.outlook)))?
                     == Some(true);
             if !taken {
                 continue;
             }
-            while let Some(ended) = self.take(stage, f, &mut start)? {
+            while let Some(ended) = self.take(stage, f, &mut point)? {
                 ending = ended;
-                if !self.rescaling.calls_for_repeat(&ending, self.model, f, &start)? {
+                if !self.rescaling.calls_for_repeat(&ending, self.model, f, &point)? {
                     break;
                 }
             }
@@ -108,7 +115,8 @@ impl Plan<'_, '_, '_> {
                 Ending::Passed => return self.finish_exactly(f).map(|()| ending),
                 Ending::Refuted | Ending::NoiseLevel => return Ok(ending),
                 Ending::Stalled if self.certifier.review(f)? => return Ok(ending),
-                _ => start.copy_from_slice(self.certifier.best()),
+                Ending::Left => {}
+                _ => exhausted.push(attempt),
             }
         }
         Ok(self.run.stopped().filter(|_| ending != Ending::Passed).map_or(ending, Ending::Stopped))
@@ -124,7 +132,10 @@ impl Plan<'_, '_, '_> {
     ) -> Result<Option<Ending>, Error> {
         let Self { planner, model, run, certifier, outlook, rescaling } = self;
         let info = catalog::find(stage.method)?;
-        let Some(form) = run.attempt(|| form(info, model, rescaling))? else { return Ok(None) };
+        let Some(form) = run.attempt(|| form(info, planner.named.is_none(), model, rescaling))?
+        else {
+            return Ok(None);
+        };
         let outer = form.as_ref().map(|form| form.model(model)).transpose()?;
         let built = run.attempt(|| {
             let build = |model, start: &[f64], f: &mut Oracle<'_>| {
@@ -169,23 +180,4 @@ impl Plan<'_, '_, '_> {
         }
         Ok(())
     }
-}
-
-/// The reformulation in which a method takes its steps, if it needs one.
-fn form(
-    info: &MethodInfo,
-    model: &Model<'_>,
-    rescaling: &mut Rescaling,
-) -> Result<Option<Box<dyn Reformulation>>, Error> {
-    Ok(match (&model.class, model.constraints) {
-        (Class::Game(payoffs), _) if info.name == "interior-point" => {
-            Some(Box::new(GameOnBox::new(payoffs)?))
-        }
-        (_, Some(rows)) if info.is_published() => {
-            Some(Box::new(Scaling::within_constants(model, rows, rescaling.slope)?))
-        }
-        // The other methods equilibrate a matrix on a box themselves.
-        (Class::Lcp(..), _) | (_, None) => None,
-        (_, Some(rows)) => Some(Box::new(rescaling.begin(rows))),
-    })
 }

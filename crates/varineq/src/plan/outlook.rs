@@ -1,65 +1,50 @@
 //! Whether first-order steps or factorisations are the cheaper way on.
-//!
-//! Costs are counted in reads of a matrix entry and never in seconds, so the choice is the same
-//! on every run.
 
-use varineq_kernels::Storage;
 use varineq_kernels::linear::Factors;
 use varineq_methods::InteriorPoint;
 
-use crate::Matrix;
+use super::costs::{self, Function, is_sparse, matrix_step};
 use crate::model::{Class, Model};
-use crate::reformulate::GameOnBox;
+use crate::reformulate::OnBox;
+use crate::{BoxSet, Matrix, Operator};
 
 /// The factorisations that a solve is expected to take.
 const FACTORIZATIONS: f64 = 20.0;
-/// The first-order steps that it is expected to take, before any has shown its rate.
-const FIRST_FORECAST: f64 = 100.0;
-/// The same for a matrix whose pattern foretells slow steps.
-const SLOW_FORECAST: f64 = 10_000.0;
+/// The first-order steps that it is expected to take, before any has shown its rate: as a rule, and
+/// if the problem's structure foretells slow ones.
+const FIRST_FORECAST: [f64; 2] = [100.0, 10_000.0];
 /// An early rate is poor evidence, so a forecast is at most this many times the steps taken.
 const HORIZON: f64 = 3.0;
 /// What ordering a sparse matrix costs, in first-order steps.
 const ORDERING: f64 = 60.0;
+/// Work that takes about a hundredth of a second.
+const NEGLIGIBLE_WORK: f64 = 1e8;
 /// Up to this many rows an ordering costs nothing to speak of.
 const FEW_ROWS: usize = 200;
-/// Work that takes a few hundredths of a second.
-const NEGLIGIBLE_WORK: f64 = 3e8;
-/// The work of the factorisations for a game with m ≤ n strategies, over m²n.
-const GAME_FACTORIZATIONS: f64 = 16.0;
 /// The steps on a game in which the pivots of its exact finish get their chances.
 const GAME_STEPS: f64 = 1800.0;
-
-/// The analysis of a matrix's pattern, which tells what its factors cost.
-enum Analysis {
-    NotYet,
-    Done(Box<InteriorPoint>),
-    TooLarge,
-}
+/// The most variables for pivots on a dense tableau.
+const PIVOTING: usize = 2500;
+/// Once all else has failed, Newton's method may cost this many times the steps so far.
+const LAST_RESORT: f64 = 100.0;
 
 /// What the stages so far have shown of one problem.
 pub(super) struct Outlook<'a> {
     model: &'a Model<'a>,
+    /// What is known of F, unless it is a matrix on a box or a game.
+    function: Option<Function>,
     memory: usize,
     tolerance: f64,
-    analysis: Analysis,
+    /// A factorising step in first-order steps, once that has been found: infinite if it does not fit.
+    /// For a matrix on a box the method that found it is kept.
+    factorization: Option<f64>,
+    analysis: Option<Box<InteriorPoint>>,
     /// The first-order steps so far.
     steps: f64,
     /// The step and the least measure at the last forecast.
     reviewed: Option<(f64, f64)>,
-    /// Whether factorising has been found to be cheaper.
+    /// Whether first-order steps have been left, or not begun, because factorising is cheaper.
     left: bool,
-}
-
-fn is_sparse(matrix: &Matrix) -> bool {
-    matches!(matrix.storage(), Storage::Sparse(_))
-}
-
-/// What one first-order step costs: its products, its work on vectors, and its overhead.
-fn step_cost(matrix: &Matrix) -> f64 {
-    let products =
-        matrix.storage().values().len() as f64 * if is_sparse(matrix) { 6.0 } else { 2.0 };
-    products + 100.0 * matrix.rows() as f64 + 5000.0
 }
 
 /// A zero on the diagonal means a saddle problem such as a linear program, on which first-order
@@ -68,26 +53,36 @@ fn foretells_slow_steps(matrix: &Matrix) -> bool {
     Factors::is_banded(matrix.storage()) || (0..matrix.rows()).any(|i| matrix.get(i, i) <= 0.0)
 }
 
-impl<'a> Outlook<'a> {
-    pub fn new(model: &'a Model<'a>, memory: usize, tolerance: f64) -> Self {
-        let (analysis, tolerance) = (Analysis::NotYet, tolerance.max(f64::EPSILON));
-        Self { model, memory, tolerance, analysis, steps: 0.0, reviewed: None, left: false }
-    }
-
+/// The conditions of the table.
+impl Outlook<'_> {
     pub fn suits_sweeps(&mut self) -> bool {
-        let sparse = self.model.class.as_affine().is_some_and(|f| is_sparse(f.matrix()));
-        sparse && self.prefers_first_order()
+        self.model.class.as_affine().is_some_and(|f| is_sparse(f.matrix()))
+            && self.prefers_first_order()
     }
 
     pub fn prefers_first_order(&mut self) -> bool {
         if self.reviewed.is_none() {
             self.reviewed = Some((0.0, 1.0));
-            let slow =
-                self.model.class.as_affine().is_some_and(|f| foretells_slow_steps(f.matrix()));
-            let forecast = if slow { SLOW_FORECAST } else { FIRST_FORECAST };
-            self.left = self.is_cheaper(FACTORIZATIONS, forecast);
+            self.left = match (&self.model.class, &self.function) {
+                (Class::Lcp(f, _), _) => self.is_cheaper(
+                    FACTORIZATIONS,
+                    FIRST_FORECAST[usize::from(foretells_slow_steps(f.matrix()))],
+                ),
+                // A model that comes with a Jacobian is seldom well scaled, or even monotone. On a large
+                // grid Newton's steps are many too, so there the first-order ones get their chance.
+                (_, Some(f))
+                    if f.has_jacobian && (f.is_plain() || self.is_ordering_negligible()) =>
+                {
+                    self.is_cheaper(FACTORIZATIONS, FIRST_FORECAST[1].min(self.affordable_steps()))
+                }
+                _ => false,
+            };
         }
         !self.left
+    }
+
+    pub fn prefers_newton(&mut self) -> bool {
+        !self.prefers_first_order()
     }
 
     /// Whether first-order steps were given up before they had stalled.
@@ -97,23 +92,64 @@ impl<'a> Outlook<'a> {
 
     pub fn factors_fit(&mut self) -> bool {
         match &self.model.class {
-            Class::Game(payoffs) => {
-                GameOnBox::BYTES * payoffs.storage().values().len() <= self.memory
-            }
-            _ => self.analyze().is_some(),
+            Class::Game(payoffs) => OnBox::BYTES * payoffs.storage().values().len() <= self.memory,
+            _ => self.factorization().is_finite(),
+        }
+    }
+
+    pub fn suits_pivots(&mut self) -> bool {
+        self.model.set.dim() <= PIVOTING
+    }
+
+    /// Whether a last try with Newton's method is within reason.
+    pub fn affords_newton(&mut self) -> bool {
+        let spare = (LAST_RESORT * self.steps).max(self.affordable_steps());
+        self.left || FACTORIZATIONS * self.factorization() <= spare
+    }
+
+    pub fn has_constraints_on_box(&mut self) -> bool {
+        self.model.constraints.is_some() && BoxSet::of(self.model.set).is_some()
+    }
+}
+
+impl<'a> Outlook<'a> {
+    pub fn new(
+        model: &'a Model<'a>,
+        operator: &dyn Operator,
+        memory: usize,
+        tolerance: f64,
+    ) -> Self {
+        let function = (!matches!(model.class, Class::Lcp(..) | Class::Game(_))).then(|| {
+            let (dim, on_box) = (operator.dim(), BoxSet::of(model.set).is_some());
+            let pattern =
+                operator.pattern().filter(|pattern| on_box && pattern.entries() / dim < dim);
+            Function { dim, pattern, has_jacobian: operator.has_jacobian() }
+        });
+        let suits_newton = function.is_none() || OnBox::of(model.set).is_some();
+        Self {
+            model,
+            function,
+            memory,
+            tolerance: tolerance.max(f64::EPSILON),
+            factorization: (!suits_newton).then_some(f64::INFINITY),
+            analysis: None,
+            steps: 0.0,
+            reviewed: None,
+            left: false,
         }
     }
 
     /// Notes that a first-order step is due at this `measure`, and returns whether to leave it out.
     pub fn factorizing_pays(&mut self, measure: f64) -> bool {
         self.left = match (&self.model.class, self.reviewed) {
-            (Class::Game(payoffs), _) => self.steps >= game_steps(payoffs) && self.factors_fit(),
+            (Class::Game(payoffs), _) => {
+                self.steps >= costs::game_steps(payoffs).max(GAME_STEPS) && self.factors_fit()
+            }
             // Forecasts grow rarer as the run goes on.
             (_, Some((then, before))) if self.steps >= 1.5 * then + 10.0 => {
                 let now = measure.min(before);
                 self.reviewed = Some((self.steps, now));
-                let rate = (before / now).ln() / (self.steps - then);
-                let forecast = ((now / self.tolerance).ln() / rate).min(HORIZON * self.steps);
+                let forecast = self.forecast(now, (before / now).ln() / (self.steps - then));
                 self.is_cheaper(FACTORIZATIONS, forecast)
             }
             _ => false,
@@ -122,64 +158,87 @@ impl<'a> Outlook<'a> {
         self.left
     }
 
+    /// The steps from the `measure` to the tolerance at this `rate`. An estimate that is there already
+    /// has been misleading, and foretells nothing.
+    fn forecast(&self, measure: f64, rate: f64) -> f64 {
+        let steps = if measure > self.tolerance {
+            (measure / self.tolerance).ln() / rate
+        } else {
+            self.steps
+        };
+        steps.min(HORIZON * self.steps)
+    }
+
     /// Whether one factorisation, which makes a first-order solution exact, adds little to its
     /// cost. After many steps it is worth more: the matrix is then so ill-conditioned that a small
     /// residual leaves a larger error.
     pub fn exact_finish_pays(&mut self) -> bool {
-        let Class::Lcp(operator, _) = &self.model.class else { return false };
-        let negligible = NEGLIGIBLE_WORK / step_cost(operator.matrix());
-        let spare = if self.steps > ORDERING { negligible } else { 0.0 };
-        !self.left && self.is_cheaper(1.0, spare.clamp(0.25 * self.steps, 4.0 * self.steps))
+        let spare = if self.steps > ORDERING {
+            3.0 * NEGLIGIBLE_WORK / self.first_order_step()
+        } else {
+            0.0
+        };
+        let is_lcp = matches!(self.model.class, Class::Lcp(..));
+        is_lcp
+            && !self.left
+            && self.is_cheaper(1.0, spare.clamp(0.25 * self.steps, 4.0 * self.steps))
     }
 
-    /// The factorising method, if its analysis has been made.
+    /// The interior-point method, if its analysis has been made.
     pub fn take_analysis(&mut self) -> Option<Box<InteriorPoint>> {
-        match std::mem::replace(&mut self.analysis, Analysis::NotYet) {
-            Analysis::Done(method) => Some(method),
-            _ => None,
+        self.analysis.take()
+    }
+
+    fn first_order_step(&self) -> f64 {
+        match (&self.function, self.model.class.as_affine()) {
+            (Some(function), _) => function.first_order_step(),
+            (_, operator) => {
+                operator.map_or(f64::INFINITY, |operator| matrix_step(operator.matrix()))
+            }
         }
     }
 
-    fn analyze(&mut self) -> Option<&InteriorPoint> {
-        if let (Analysis::NotYet, Class::Lcp(operator, bounds)) =
-            (&self.analysis, &self.model.class)
-        {
+    /// The first-order steps that nobody would mind waiting for: about a second's worth, or for a
+    /// large problem as many as a well-scaled one takes.
+    fn affordable_steps(&self) -> f64 {
+        (100.0 * NEGLIGIBLE_WORK / self.first_order_step()).max(10.0 * FIRST_FORECAST[0])
+    }
+
+    fn factorization(&mut self) -> f64 {
+        if let (None, Class::Lcp(operator, bounds)) = (self.factorization, &self.model.class) {
             let start = vec![0.0; operator.offset().len()];
-            let method = InteriorPoint::new(operator, bounds, &start, self.memory);
             self.analysis =
-                method.map_or(Analysis::TooLarge, |method| Analysis::Done(method.into()));
+                InteriorPoint::new(operator, bounds, &start, self.memory).ok().map(Box::new);
         }
-        match &self.analysis {
-            Analysis::Done(method) => Some(method),
-            _ => None,
-        }
+        let step = self.first_order_step();
+        *self.factorization.get_or_insert_with(|| {
+            let by_analysis = self.analysis.as_ref().map(|method| method.step_cost() / step);
+            by_analysis
+                .or_else(|| self.function.as_ref()?.newton_step(self.memory))
+                .unwrap_or(f64::INFINITY)
+        })
     }
 
     /// Whether `factorizations` cost less than `steps` first-order steps.
     fn is_cheaper(&mut self, factorizations: f64, steps: f64) -> bool {
-        let Class::Lcp(operator, _) = &self.model.class else { return false };
-        let matrix = operator.matrix();
-        let known = !matches!(self.analysis, Analysis::NotYet);
-        (known || self.is_worth_analyzing(matrix, factorizations, steps))
-            && self.analyze().is_some_and(|method| {
-                factorizations * method.step_cost() < steps * step_cost(matrix)
-            })
+        (self.factorization.is_some() || self.is_worth_analyzing(factorizations, steps))
+            && factorizations * self.factorization() < steps
+    }
+
+    fn is_ordering_negligible(&self) -> bool {
+        ORDERING * self.first_order_step() < NEGLIGIBLE_WORK
     }
 
     /// The ordering of a large matrix costs about as much as a factorisation, so it is made only
     /// if the factorisations could then pay. That of a smaller one waits until the steps have cost
     /// half as much.
-    fn is_worth_analyzing(&self, matrix: &Matrix, factorizations: f64, steps: f64) -> bool {
-        let free = !is_sparse(matrix) || matrix.rows() <= FEW_ROWS;
-        let negligible = ORDERING * step_cost(matrix) < 0.3 * NEGLIGIBLE_WORK;
+    fn is_worth_analyzing(&self, factorizations: f64, steps: f64) -> bool {
+        let free = match (&self.function, self.model.class.as_affine()) {
+            (Some(function), _) => function.is_plain(),
+            (_, operator) => operator.is_some_and(|operator| !is_sparse(operator.matrix())),
+        };
         let promising = steps > 2.0 * ORDERING * (factorizations + 1.0);
-        free || promising || negligible && self.steps >= 0.5 * ORDERING
+        let due = self.is_ordering_negligible() && self.steps >= 0.5 * ORDERING;
+        free || self.model.set.dim() <= FEW_ROWS || promising || due
     }
-}
-
-/// The first-order steps on a game that cost as much as the factorising method.
-fn game_steps(payoffs: &Matrix) -> f64 {
-    let (m, n) = (payoffs.rows() as f64, payoffs.columns() as f64);
-    let step = payoffs.storage().values().len() as f64 + 100.0 * (m + n);
-    (GAME_FACTORIZATIONS * m * n * m.min(n) / step).max(GAME_STEPS)
 }

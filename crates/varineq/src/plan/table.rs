@@ -1,58 +1,74 @@
 //! `auto`: the stages for each class of problem.
 //!
-//! A stage is taken if its condition holds and no stage before it has settled the problem. It
-//! starts from the best point so far, and ends when its method stalls or its rule for leaving holds.
+//! A stage is taken if its condition holds and no stage before it has settled the problem.
 
+use self::Origin::{Best, Start};
+use self::Until::{FactorizingPays, Stalled};
 use super::outlook::Outlook;
 use crate::model::Class;
-
-/// When a stage is taken.
-pub(super) type Condition = fn(&mut Outlook<'_>) -> bool;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Until {
-    /// The method stalls.
-    Stalled,
-    /// It stalls, or the rest of its steps would cost more than factorising.
-    FactorizingPays,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Stage {
-    pub method: &'static str,
-    pub condition: Condition,
-    pub until: Until,
-}
-
-const fn stage(method: &'static str, condition: Condition, until: Until) -> Stage {
-    Stage { method, condition, until }
-}
-
-impl Stage {
-    /// The plan for a method that is asked for by name.
-    pub fn alone(method: &'static str) -> Self {
-        stage(method, |_| true, Until::Stalled)
-    }
-}
-
-use Until::{FactorizingPays, Stalled};
 
 #[rustfmt::skip]
 pub(super) fn auto(class: &Class) -> &'static [Stage] {
     match class {
         Class::Game(_) => const { &[
-            stage("halpern",        |_| true,                     FactorizingPays),
-            stage("interior-point", |o| o.factors_fit(),          Stalled),
-            stage("halpern",        |o| o.has_left_first_order(), Stalled),
+            stage("halpern",        |_| true,                       Start, FactorizingPays),
+            stage("interior-point", |o| o.factors_fit(),            Best,  Stalled),
+            stage("halpern",        |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
         Class::Lcp(..) => const { &[
-            stage("relaxation",     |o| o.suits_sweeps(),         FactorizingPays),
-            stage("anderson",       |o| o.prefers_first_order(),  FactorizingPays),
-            stage("interior-point", |o| o.factors_fit(),          Stalled),
-            stage("anderson",       |o| o.has_left_first_order(), Stalled),
+            stage("relaxation",     |o| o.suits_sweeps(),           Start, FactorizingPays),
+            stage("anderson",       |o| o.prefers_first_order(),    Best,  FactorizingPays),
+            stage("interior-point", |o| o.factors_fit(),            Best,  Stalled),
+            stage("lemke",          |o| o.suits_pivots(),           Start, Stalled),
+            stage("newton",         |o| o.affords_newton(),         Best,  Stalled),
+            stage("anderson",       |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
         _ => const { &[
-            stage("anderson",       |_| true,                     Stalled),
+            stage("newton",         |o| o.prefers_newton(),         Start, Stalled),
+            stage("anderson",       |_| true,                       Start, FactorizingPays),
+            stage("newton",         |o| o.affords_newton(),         Best,  Stalled),
+            stage("interior-point", |o| o.has_constraints_on_box(), Best,  Stalled),
+            stage("newton",         |o| o.affords_newton(),         Start, Stalled),
+            stage("anderson",       |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
+    }
+}
+
+/// Where a stage begins. A method is never run from the same point twice, unless it was cut short.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    /// The user's start, or the default one.
+    Start,
+    /// The best point so far.
+    Best,
+}
+
+/// When a stage is left.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Until {
+    /// Its method stalls.
+    Stalled,
+    /// It stalls, or the rest of its steps would cost more than factorising.
+    FactorizingPays,
+}
+
+type Condition = fn(&mut Outlook<'_>) -> bool;
+
+#[derive(Clone, Copy)]
+pub(super) struct Stage {
+    pub method: &'static str,
+    pub condition: Condition,
+    pub origin: Origin,
+    pub until: Until,
+}
+
+const fn stage(method: &'static str, condition: Condition, origin: Origin, until: Until) -> Stage {
+    Stage { method, condition, origin, until }
+}
+
+impl Stage {
+    /// The plan for a method that is asked for by name.
+    pub fn alone(method: &'static str) -> Self {
+        stage(method, |_| true, Start, Stalled)
     }
 }

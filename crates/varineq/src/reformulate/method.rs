@@ -74,6 +74,10 @@ impl Method for Reformulated<'_> {
         self.method.average().map(|_| &self.average[..])
     }
 
+    fn ray(&self) -> Option<&[f64]> {
+        self.method.ray().filter(|_| self.reformulation.keeps_rays())
+    }
+
     fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {
         self.method.quantities(report);
     }

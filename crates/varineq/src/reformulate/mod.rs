@@ -2,22 +2,28 @@
 //!
 //! A reformulation maps a [`Model`] to a model, so any two compose.
 
-mod game;
+mod feasibility;
 mod method;
 mod multipliers;
+mod normalization;
+mod on_box;
 mod scaling;
 mod slope;
+mod subgame;
 mod tikhonov;
 
-pub(crate) use game::{GameOnBox, Normalization};
+pub(crate) use feasibility::Feasibility;
 pub(crate) use method::Reformulated;
 pub(crate) use multipliers::Multipliers;
+pub(crate) use normalization::Normalization;
+pub(crate) use on_box::OnBox;
 pub(crate) use scaling::Scaling;
 pub(crate) use slope::{local_slope, typical_slope};
+pub(crate) use subgame::Subgame;
 pub(crate) use tikhonov::Tikhonov;
 use varineq_geometry::PointRef;
 use varineq_methods::Oracle;
-use varineq_operators::Failure;
+use varineq_operators::{Failure, Jacobian, Pattern};
 
 use crate::model::Model;
 use crate::{Error, Operator};
@@ -43,6 +49,9 @@ pub(crate) trait Reformulation {
         scratch: &mut [f64],
     ) -> Result<(), Failure>;
 
+    /// How a Jacobian passes through. `None` if the outer F is not made from the inner one.
+    fn derivative(&self) -> Option<&dyn Derivative>;
+
     /// The outer point for an inner one.
     fn start(&self, inner: &[f64]) -> Vec<f64>;
 
@@ -54,6 +63,30 @@ pub(crate) trait Reformulation {
         let _ = (outer, inner);
         false
     }
+
+    /// Whether a ray of the outer problem is one of the inner problem too.
+    fn keeps_rays(&self) -> bool {
+        false
+    }
+}
+
+/// The chain rule for a [`Reformulation`].
+pub(crate) trait Derivative {
+    /// The outer pattern for the inner one; `None` if it is dense.
+    fn pattern(&self, inner: Pattern) -> Option<Pattern>;
+
+    /// Adds the outer Jacobian at `point` to `out`.
+    fn jacobian(&self, inner: &Jacobian, point: &[f64], out: &mut Jacobian);
+}
+
+/// The pattern of dimension `dim` with the places of `inner`, and those `added`.
+fn widened(
+    inner: &Pattern,
+    dim: usize,
+    added: impl IntoIterator<Item = (usize, usize)>,
+) -> Option<Pattern> {
+    let places = (0..inner.dim()).flat_map(|i| inner.row(i).iter().map(move |&j| (i, j as usize)));
+    Pattern::new(dim, places.chain(added)).ok()
 }
 
 /// The outer operator. It passes on whatever else an operator is told.
@@ -82,6 +115,28 @@ impl Operator for Outer<'_> {
 
     fn begin_step(&mut self, k: u64) {
         self.inner.begin_step(k);
+    }
+
+    fn pattern(&self) -> Option<Pattern> {
+        self.reformulation.derivative()?.pattern(self.inner.pattern()?)
+    }
+
+    fn has_jacobian(&self) -> bool {
+        self.reformulation.derivative().is_some() && self.inner.has_jacobian()
+    }
+
+    fn jacobian(&mut self, x: &[f64], out: &mut Jacobian) -> Result<(), Failure> {
+        let derivative =
+            self.reformulation.derivative().ok_or(varineq_operators::Error::NoJacobian)?;
+        let mut inner =
+            Jacobian::new(self.inner.pattern().unwrap_or_else(|| Pattern::dense(self.inner.dim())));
+        self.reformulation.restore(x, self.scratch);
+        inner.evaluate(self.inner, self.scratch).map(|()| derivative.jacobian(&inner, x, out))
+    }
+
+    fn explain(&mut self, x: &[f64]) -> Option<String> {
+        self.reformulation.restore(x, self.scratch);
+        self.inner.explain(self.scratch)
     }
 }
 

@@ -1,44 +1,25 @@
 //! Constraints, as a problem in x and their multipliers.
 
 use varineq_kernels::vector;
-use varineq_operators::Failure;
+use varineq_operators::{Failure, Jacobian, Pattern};
 
-use super::{Inner, Reformulation};
-use crate::model::{Class, Model};
+use super::{Derivative, Inner, Reformulation, widened};
+use crate::model::{Class, Model, Rows};
 use crate::options::Metric;
-use crate::{Affine, BoxSet, Error, Matrix, Product, Set};
+use crate::{BoxSet, Error, Product, Set};
 
 /// (x, λ) ↦ (F(x) + Aᵀλ, b − Ax), in the user's units. It is monotone if F is, and affine if F is.
 pub(crate) struct Multipliers {
-    rows: Matrix,
-    bounds: Vec<f64>,
+    rows: Rows,
     /// The set of λ, and that of (x, λ).
     cone: BoxSet,
     set: Product,
 }
 
 impl Multipliers {
-    /// For `rows` · x ≤ `bounds` on `set`. An equation is a row whose multiplier the `cone` leaves
-    /// free.
-    pub fn new(
-        set: impl Set + Send + Sync + 'static,
-        rows: Matrix,
-        bounds: Vec<f64>,
-        cone: BoxSet,
-    ) -> Self {
-        Self { rows, bounds, set: Product::new().with(set).with(cone.clone()), cone }
-    }
-
-    fn extend(&self, operator: &Affine) -> Result<Affine, Error> {
-        let n = self.rows.columns();
-        let matrix = Matrix::from_entries(self.dim(), self.dim(), |put| {
-            operator.matrix().for_each(&mut *put);
-            self.rows.for_each(|i, j, entry| {
-                put(j, n + i, entry);
-                put(n + i, j, -entry);
-            });
-        })?;
-        Ok(Affine::new(matrix, [operator.offset(), &self.bounds].concat())?)
+    /// For the `rows` on top of `set`. An equation is a row whose multiplier the `cone` leaves free.
+    pub fn new(set: impl Set + Send + Sync + 'static, rows: Rows, cone: BoxSet) -> Self {
+        Self { rows, set: Product::new().with(set).with(cone.clone()), cone }
     }
 }
 
@@ -50,7 +31,7 @@ impl Reformulation for Multipliers {
     fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
         Ok(Model {
             class: match inner.class.as_affine() {
-                Some(operator) => Class::affine(self.extend(operator)?, &self.set),
+                Some(operator) => Class::affine(self.rows.extend(Some(operator))?, &self.set),
                 None => Class::Opaque,
             },
             set: &self.set,
@@ -68,24 +49,41 @@ impl Reformulation for Multipliers {
         out: &mut [f64],
         prices: &mut [f64],
     ) -> Result<(), Failure> {
-        let n = self.rows.columns();
+        let n = self.rows.matrix.columns();
         let ((x, multipliers), (f, slack)) = (point.split_at(n), out.split_at_mut(n));
-        self.rows.mul_transposed(multipliers, prices);
-        self.rows.mul(x, slack);
-        vector::update(slack, [&self.bounds], |used, [bound]| bound - used);
+        self.rows.matrix.mul_transposed(multipliers, prices);
+        self.rows.matrix.mul(x, slack);
+        vector::update(slack, [&self.rows.bounds], |used, [bound]| bound - used);
         inner(x, f).map(|()| vector::update(f, [prices], |f, [price]| f + price))
+    }
+
+    fn derivative(&self) -> Option<&dyn Derivative> {
+        Some(self)
     }
 
     /// A start may bring its multipliers along. Otherwise they are 0.
     fn start(&self, inner: &[f64]) -> Vec<f64> {
         let mut start = inner.to_vec();
-        if start.len() == self.rows.columns() {
+        if start.len() == self.rows.matrix.columns() {
             start.resize(self.dim(), 0.0);
         }
         start
     }
 
     fn restore(&self, outer: &[f64], inner: &mut [f64]) {
-        inner.copy_from_slice(&outer[..self.rows.columns()]);
+        inner.copy_from_slice(&outer[..self.rows.matrix.columns()]);
+    }
+}
+
+impl Derivative for Multipliers {
+    fn pattern(&self, inner: Pattern) -> Option<Pattern> {
+        let mut added = Vec::new();
+        self.rows.couple(&mut |i, j, _| added.push((i, j)));
+        widened(&inner, self.dim(), added)
+    }
+
+    fn jacobian(&self, inner: &Jacobian, _: &[f64], out: &mut Jacobian) {
+        inner.for_each(|i, j, slope| out.add(i, j, slope));
+        self.rows.couple(&mut |i, j, entry| out.add(i, j, entry));
     }
 }

@@ -4,9 +4,9 @@ use std::f64::consts::GOLDEN_RATIO;
 
 use varineq_diagnostics::matrix_norm;
 use varineq_kernels::vector;
-use varineq_operators::Failure;
+use varineq_operators::{Failure, Jacobian, Pattern};
 
-use super::{Inner, Reformulation};
+use super::{Derivative, Inner, Reformulation};
 use crate::model::{Class, Model};
 use crate::{Affine, Error, Matrix, Parameters};
 
@@ -89,6 +89,10 @@ impl Reformulation for Scaling {
         inner(scratch, out).map(|()| vector::update(out, [&self.scales], |f, [d]| d * f))
     }
 
+    fn derivative(&self) -> Option<&dyn Derivative> {
+        Some(self)
+    }
+
     fn start(&self, inner: &[f64]) -> Vec<f64> {
         inner.iter().zip(&self.scales).map(|(x, d)| x / d).collect()
     }
@@ -100,5 +104,15 @@ impl Reformulation for Scaling {
     fn restore_value(&self, outer: &[f64], inner: &mut [f64]) -> bool {
         vector::map(inner, [outer, &self.scales], |[f, d]| f / d);
         true
+    }
+}
+
+impl Derivative for Scaling {
+    fn pattern(&self, inner: Pattern) -> Option<Pattern> {
+        Some(inner)
+    }
+
+    fn jacobian(&self, inner: &Jacobian, _: &[f64], out: &mut Jacobian) {
+        inner.for_each(|i, j, slope| out.add(i, j, self.scales[i] * slope * self.scales[j]));
     }
 }

@@ -1,9 +1,9 @@
 //! Tikhonov's regularisation.
 
 use varineq_kernels::vector;
-use varineq_operators::Failure;
+use varineq_operators::{Failure, Jacobian, Pattern};
 
-use super::{Inner, Reformulation};
+use super::{Derivative, Inner, Reformulation, widened};
 use crate::model::{Class, Model};
 use crate::{Affine, Error, Matrix, Parameters};
 
@@ -73,11 +73,26 @@ impl Reformulation for Tikhonov {
         Ok(())
     }
 
+    fn derivative(&self) -> Option<&dyn Derivative> {
+        Some(self)
+    }
+
     fn start(&self, inner: &[f64]) -> Vec<f64> {
         inner.to_vec()
     }
 
     fn restore(&self, outer: &[f64], inner: &mut [f64]) {
         inner.copy_from_slice(outer);
+    }
+}
+
+impl Derivative for Tikhonov {
+    fn pattern(&self, inner: Pattern) -> Option<Pattern> {
+        widened(&inner, self.dim, (0..self.variables).map(|i| (i, i)))
+    }
+
+    fn jacobian(&self, inner: &Jacobian, _: &[f64], out: &mut Jacobian) {
+        inner.for_each(|i, j, slope| out.add(i, j, slope));
+        (0..self.variables).for_each(|i| out.add(i, i, self.alpha));
     }
 }

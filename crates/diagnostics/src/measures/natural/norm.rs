@@ -1,4 +1,4 @@
-//! The measure of an operator known only by its values.
+//! The norm-wise error of an operator known only by its values.
 
 use std::ops::Range;
 
@@ -6,13 +6,17 @@ use varineq_geometry::{BoxSet, Error as Invalid, Set, Shape, blocks, for_each_fa
 use varineq_kernels::vector::{self, clip, larger, scattered};
 use varineq_operators::{Failure, Operator};
 
-use super::ROW_SLACK;
-use crate::{Error, Measure};
+use crate::Error;
 
 /// The slope of F is taken over this share of the typical length.
-const PROBE: f64 = 1e-4;
-/// An entry of x below this share of its length is small.
-const SMALL: f64 = 0.1;
+pub(super) const PROBE: f64 = 1e-4;
+/// A row keeps the scale of the whole problem unless its own is this many times smaller.
+const ROW_SLACK: f64 = 100.0;
+/// The size of F is taken at the central point, and this many lengths to either side of it.
+const AROUND: f64 = 0.45;
+/// Where F is constant any step tells the same, and a longer one would only add rounding. So a scale
+/// is at least this share of F.
+const FLAT: f64 = 1e-6;
 
 /// A point of `set` that depends on nothing else and keeps off its boundary, where operators tend
 /// to have poles: `length` inside a box if there is room, and the middle of a ball or a simplex.
@@ -35,21 +39,12 @@ pub fn central_point(set: &dyn Set, length: f64) -> Vec<f64> {
     point
 }
 
-/// The natural residual x − Π(x − F(x)), free of the units of F and of x.
-///
-/// It is ‖(x − Π(x − ℓF(x)/s))/ℓ‖∞. The length ℓ is the typical length, or |x| if that is more,
-/// but at most the width of the set. The scale s is the smaller of two sizes: that of F around
-/// the [`central_point`], which keeps a run that drifts away from looking solved, and the slope
-/// of F at x times ℓ, which keeps a large F from hiding an error. On a box ℓ and s are taken
-/// entry by entry, and on a product factor by factor; a row keeps the common s unless its own is
-/// 100 times smaller, and entries of x far below their length do not count towards its own.
-/// A residual that persists along its own direction is refused however small.
-///
-/// It evaluates F three times when it is made and up to five times for each confirmation, always
-/// inside the set.
+/// The natural residual x − Π(x − F(x)), free of the units of F. On a box its length and its scale are
+/// taken entry by entry, and on a product factor by factor.
 #[derive(Clone, Debug)]
-pub struct NaturalResidual<S> {
-    set: S,
+pub(super) struct NormWise<S> {
+    pub set: S,
+    center: Vec<f64>,
     length: f64,
     /// The factors whose entries cannot be scaled one by one.
     blocks: Vec<Range<usize>>,
@@ -57,11 +52,14 @@ pub struct NaturalResidual<S> {
     /// The size of F around the central point; infinite where it told nothing.
     sizes: Vec<f64>,
     largest_size: f64,
-    lengths: Vec<f64>,
+    /// The length of each entry, and the most that each row changes over those lengths, at the point
+    /// last seen.
+    pub lengths: Vec<f64>,
+    pub changes: Vec<f64>,
     trial: Vec<f64>,
 }
 
-impl<S: Set> NaturalResidual<S> {
+impl<S: Set> NormWise<S> {
     /// For `operator` on `set`, where `length` is a typical size of the entries of x.
     pub fn new(operator: &mut dyn Operator, set: S, length: f64) -> Result<Self, Error> {
         let n = Invalid::check_dim(operator.dim())?;
@@ -81,12 +79,22 @@ impl<S: Set> NaturalResidual<S> {
         vector::update(&mut widths, [], move |width, []| if width > 0.0 { width } else { length });
 
         let center = central_point(&set, length);
-        let [sizes, lengths, trial] = [(); 3].map(|()| vec![0.0; n]);
-        let mut this =
-            Self { set, length, blocks, widths, sizes, largest_size: 0.0, lengths, trial };
+        let [sizes, lengths, changes, trial] = [(); 4].map(|()| vec![0.0; n]);
+        let mut this = Self {
+            set,
+            center: center.clone(),
+            changes,
+            length,
+            blocks,
+            widths,
+            sizes,
+            largest_size: 0.0,
+            lengths,
+            trial,
+        };
         this.set_lengths(&center);
         let mut value = vec![0.0; n];
-        for reach in [0.0, 0.45, -0.45] {
+        for reach in [0.0, AROUND, -AROUND] {
             this.probe(operator, &center, reach, &mut value)?;
             vector::update(&mut this.sizes, [&value], |size, [f]| size.max(finite_size(f)));
         }
@@ -99,6 +107,15 @@ impl<S: Set> NaturalResidual<S> {
             |size, []| if size > 0.0 { size } else { f64::INFINITY },
         );
         Ok(this)
+    }
+
+    pub fn center(&self) -> &[f64] {
+        &self.center
+    }
+
+    /// The length of entry `i`, wherever x is.
+    pub fn typical_length(&self, i: usize) -> f64 {
+        self.length.min(self.widths[i])
     }
 
     fn set_lengths(&mut self, x: &[f64]) {
@@ -144,34 +161,6 @@ impl<S: Set> NaturalResidual<S> {
         Ok(changes)
     }
 
-    /// The `changes` without what the small entries of x add to them. Otherwise a price of 1e-6,
-    /// probed as if it were 1, would hide every error in the rows that it enters.
-    fn own_changes(
-        &mut self,
-        operator: &mut dyn Operator,
-        x: &[f64],
-        fx: &[f64],
-        changes: &[f64],
-    ) -> Result<Vec<f64>, Failure> {
-        let mut lengths: Vec<f64> = x.iter().map(|x| x.abs()).collect();
-        spread(&self.blocks, &mut lengths);
-        vector::update(&mut lengths, [&self.lengths], |size, [length]| {
-            if size < SMALL * length { 0.0 } else { length }
-        });
-        if lengths == self.lengths || vector::norm_inf(&lengths) == 0.0 {
-            return Ok(changes.to_vec());
-        }
-        std::mem::swap(&mut self.lengths, &mut lengths);
-        let own = self.changes(operator, x, fx);
-        self.lengths = lengths;
-        let mut own = own?;
-        // A row with no other terms may vanish with those entries, and has nothing else to go by.
-        vector::update(&mut own, [changes], |own, [all]| {
-            if own > 0.0 { clip(own, 1e-6 / ROW_SLACK * all, all) } else { all }
-        });
-        Ok(own)
-    }
-
     /// How far, in lengths, the solution seems to lie along the residual, if the residual changes
     /// by less than half a probe further on; otherwise 0. Slopes in other directions, or on the other
     /// side of a kink, say nothing of this.
@@ -212,22 +201,8 @@ impl<S: Set> NaturalResidual<S> {
             (x - trial).abs() / length
         })
     }
-}
 
-fn finite_size(value: f64) -> f64 {
-    if value.is_finite() { value.abs() } else { 0.0 }
-}
-
-impl<S: Set> Measure for NaturalResidual<S> {
-    fn name(&self) -> &str {
-        "scaled residual"
-    }
-
-    fn dim(&self) -> Option<usize> {
-        Some(self.set.dim())
-    }
-
-    fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
+    pub fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         self.set_lengths(x);
         let size = self.largest_size;
         vector::map(&mut self.trial, [x, fx, &self.lengths], move |[x, f, length]| {
@@ -236,27 +211,25 @@ impl<S: Set> Measure for NaturalResidual<S> {
         self.displacement(x)
     }
 
-    fn confirm(
+    pub fn error(
         &mut self,
         operator: &mut dyn Operator,
         x: &[f64],
         fx: &[f64],
     ) -> Result<f64, Failure> {
         self.set_lengths(x);
-        let changes = self.changes(operator, x, fx)?;
-        let own = self.own_changes(operator, x, fx, &changes)?;
-        let common = vector::norm_inf(&changes).min(self.largest_size);
+        self.changes = self.changes(operator, x, fx)?;
+        let common = vector::norm_inf(&self.changes).min(self.largest_size);
         let mut scales = vec![0.0; x.len()];
-        // Where F is constant any step tells the same, and a longer one would only add rounding.
-        vector::map(&mut scales, [&own, &self.sizes, fx], move |[change, size, f]| {
-            (ROW_SLACK * change.min(size)).min(common).max(1e-6 * f.abs()).max(f64::from_bits(1))
+        vector::map(&mut scales, [&self.changes, &self.sizes, fx], move |[change, size, f]| {
+            (ROW_SLACK * change.min(size)).min(common).max(FLAT * f.abs()).max(f64::from_bits(1))
         });
         spread(&self.blocks, &mut scales);
 
         // F is uncertain by what the rounding of x does to it.
         let mut worst = f64::EPSILON;
         for rounding in [f64::EPSILON, -f64::EPSILON] {
-            let inputs = [x, fx, &self.lengths, &own, &scales];
+            let inputs = [x, fx, &self.lengths, &self.changes, &scales];
             vector::map(&mut self.trial, inputs, move |[x, f, length, change, scale]| {
                 x - length * ((f + rounding * change) / scale)
             });
@@ -265,7 +238,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
         Ok(larger(worst, self.persistence(operator, x, fx, &scales)? / ROW_SLACK))
     }
 
-    fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
+    pub fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         vector::map(&mut self.trial, [x, fx], |[x, f]| x - f);
         self.set.project(&mut self.trial);
         // Where the projection changed nothing the entry is F itself, however large x is.
@@ -274,4 +247,8 @@ impl<S: Set> Measure for NaturalResidual<S> {
             |[x, f, p]| if p == x - f { f.abs() } else { (x - p).abs() },
         )
     }
+}
+
+pub(super) fn finite_size(value: f64) -> f64 {
+    if value.is_finite() { value.abs() } else { 0.0 }
 }

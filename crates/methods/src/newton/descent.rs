@@ -1,0 +1,195 @@
+//! Newton steps with a line search, on F or on F pulled towards a centre.
+
+use std::collections::VecDeque;
+
+use varineq_diagnostics::Slopes;
+use varineq_geometry::{BoxSet, Set};
+use varineq_kernels::linear::Kind;
+use varineq_kernels::{deadline, vector};
+
+use super::linearization::{Lazy, Linearization};
+use super::model::Scales;
+use crate::error::if_finite;
+use crate::{Error, Oracle};
+
+/// A step must improve on the worst of this many latest points.
+const MEMORY: usize = 5;
+/// The most trials of one search, and the share of the predicted fall that a trial must bring.
+const TRIALS: i32 = 20;
+const ARMIJO: f64 = 1e-4;
+/// A direction this long in the scaled variables comes from a singular matrix.
+const WILD: f64 = 1e8;
+/// The step of a difference follows its variable's scale, but falls by at most this factor from one
+/// Jacobian to the next: F may have terms that cancel, and then needs the longer step.
+const SHRINK: f64 = 1e-2;
+/// If F does not feel that step, it grows by this factor, up to the largest.
+const GROW: (f64, f64) = (1e6, 1e18);
+
+/// A point, and F there.
+#[derive(Clone, Debug)]
+pub(super) struct Iterate {
+    pub x: Vec<f64>,
+    pub fx: Vec<f64>,
+}
+
+/// F + `weights`·(x − `center`).
+#[derive(Debug)]
+struct Pull {
+    center: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+impl Pull {
+    fn on(&self, Iterate { x, fx }: &Iterate) -> Vec<f64> {
+        let mut value = fx.clone();
+        vector::update(&mut value, [x, &self.center, &self.weights], |f, [x, z, w]| {
+            f + w * (x - z)
+        });
+        value
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Descent {
+    bounds: BoxSet,
+    pub at: Iterate,
+    /// The Jacobian, and whether it is that at the present point.
+    slopes: Slopes,
+    is_current: bool,
+    /// The sizes from which differences take their steps.
+    sizes: Vec<f64>,
+    pull: Pull,
+    history: VecDeque<Iterate>,
+    newton: Lazy,
+    damped: Lazy,
+}
+
+impl Descent {
+    pub fn new(bounds: &BoxSet, at: Iterate, slopes: Slopes, memory: usize) -> Self {
+        Self {
+            sizes: at.x.iter().map(|&x| if x == 0.0 { 1.0 } else { x.abs() }).collect(),
+            pull: Pull { center: at.x.clone(), weights: vec![0.0; at.x.len()] },
+            bounds: bounds.clone(),
+            is_current: false,
+            history: VecDeque::new(),
+            newton: Lazy::new(Kind::General, memory),
+            damped: Lazy::new(Kind::LeastSquares, memory),
+            slopes,
+            at,
+        }
+    }
+
+    /// Begins again at `center`, pulled towards it with this `strength` in the units of that point.
+    pub fn restart(
+        &mut self,
+        f: &mut Oracle<'_>,
+        center: &Iterate,
+        strength: f64,
+    ) -> Result<(), Error> {
+        self.is_current &= center.x == self.at.x;
+        self.at.clone_from(center);
+        self.history.clear();
+        self.pull.center.clone_from(&center.x);
+        self.pull.weights.fill(0.0);
+        let Scales { rows, columns, .. } = self.scales(f)?;
+        vector::map(&mut self.pull.weights, [&rows, &columns], move |[r, c]| strength * (r / c));
+        Ok(())
+    }
+
+    /// The scales at the present point, after bringing the Jacobian up to date.
+    fn scales(&mut self, f: &mut Oracle<'_>) -> Result<Scales, Error> {
+        loop {
+            let fresh = !std::mem::replace(&mut self.is_current, true);
+            if fresh {
+                self.slopes.update(
+                    f.operator(),
+                    &self.bounds,
+                    (&self.at.x, &self.at.fx),
+                    &self.sizes,
+                )?;
+            }
+            let scales = Scales::new(
+                &self.slopes.matrix,
+                &self.pull.weights,
+                &self.at.x,
+                &self.pull.on(&self.at),
+            );
+            if fresh && !self.slopes.is_exact() {
+                self.is_current = !self.resize(&scales);
+            }
+            if self.is_current || deadline::passed() {
+                return Ok(scales);
+            }
+        }
+    }
+
+    /// Fits the steps of the differences to the `scales`. Returns whether any was too short to be felt.
+    fn resize(&mut self, scales: &Scales) -> bool {
+        let mut grown = false;
+        for (j, size) in self.sizes.iter_mut().enumerate() {
+            if scales.is_felt[j] {
+                *size = scales.columns[j].max(SHRINK * *size).min(*size / SHRINK);
+            } else if *size < GROW.1 && self.bounds.lower()[j] < self.bounds.upper()[j] {
+                (*size, grown) = (GROW.0 * size.max(self.at.x[j].abs()), true);
+            }
+        }
+        grown
+    }
+
+    /// ‖Φ‖∞ at the present point.
+    pub fn residual(&mut self, f: &mut Oracle<'_>) -> Result<f64, Error> {
+        let (scales, value) = (self.scales(f)?, self.pull.on(&self.at));
+        let phi = |i: usize| scales.phi(&self.bounds, i, self.at.x[i], value[i])[0].abs();
+        Ok((0..value.len()).map(phi).fold(0.0, vector::larger))
+    }
+
+    /// Searches along Newton's direction, or else along that of Levenberg and Marquardt. Returns
+    /// whether it found a better point.
+    pub fn step(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
+        let scales = self.scales(f)?;
+        if self.history.len() == MEMORY {
+            self.history.pop_front();
+        }
+        self.history.push_back(self.at.clone());
+        let Self { bounds, at, slopes, pull, history, newton, damped, .. } = self;
+        let linear =
+            Linearization::new(slopes, &scales, bounds, &pull.weights, (&at.x, &pull.on(at)));
+        let merit = |point: &Iterate| {
+            let value = pull.on(point);
+            0.5 * (0..value.len())
+                .map(|i| scales.phi(bounds, i, point.x[i], value[i])[0].powi(2))
+                .sum::<f64>()
+        };
+        let reference = history.iter().map(merit).fold(0.0, f64::max);
+        let mut search = |direction: Option<Vec<f64>>| {
+            let Some(direction) = direction.filter(|d| vector::norm_inf(d) < WILD) else {
+                return Ok(None);
+            };
+            let (slope, mut trial) = (vector::dot(&linear.gradient, &direction), at.clone());
+            for length in (0..TRIALS).map(|k| 0.5_f64.powi(k)).take_while(|_| slope < 0.0) {
+                vector::map(
+                    &mut trial.x,
+                    [&at.x, &direction, &scales.columns],
+                    move |[x, d, c]| x + length * c * d,
+                );
+                bounds.project(&mut trial.x);
+                if trial.x != at.x
+                    && vector::first_not_finite(&trial.x).is_none()
+                    && if_finite(f.evaluate(&trial.x, &mut trial.fx))?.is_some()
+                    && merit(&trial) <= reference + ARMIJO * length * slope
+                {
+                    return Ok(Some(trial));
+                }
+            }
+            Ok::<_, Error>(None)
+        };
+        let mut found =
+            search(newton.get(slopes).and_then(|factors| linear.newton(factors, &scales)))?;
+        if found.is_none() && !deadline::passed() {
+            found = search(damped.get(slopes).and_then(|factors| linear.damped(factors)))?;
+        }
+        let Some(next) = found else { return Ok(false) };
+        (self.at, self.is_current) = (next, false);
+        Ok(true)
+    }
+}

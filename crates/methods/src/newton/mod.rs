@@ -1,0 +1,140 @@
+//! The semismooth Newton method, rescaled at each step, with proximal restarts.
+
+mod descent;
+mod linearization;
+mod model;
+
+use varineq_diagnostics::Slopes;
+use varineq_geometry::{BoxSet, Error as Invalid, Set};
+
+use self::descent::{Descent, Iterate};
+use crate::{Error, Method, Oracle, Step};
+
+/// The most plain steps from the start, and from a later centre.
+const PLAIN: [usize; 2] = [100, 30];
+/// The most proximal rounds, and the most steps in one.
+const ROUNDS: usize = 200;
+const ROUND_STEPS: usize = 10;
+/// A round succeeds at this ‖Φ‖∞, times the pull if that is below 1.
+const ROUND_ACCURACY: f64 = 1e-3;
+/// The factors on the pull after a round that succeeded, and after one that failed.
+const PULL_FACTORS: [f64; 2] = [0.5, 4.0];
+/// Below this range plain steps are tried again, and above it nothing moves any more.
+const PULLS: (f64, f64) = (1e-4, 1e8);
+/// A ‖Φ‖∞ below this is rounding error.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// Newton's method for any F on a box. F need not be monotone, and is evaluated only inside the box.
+///
+/// It solves Φ(x) = 0, where Φ joins each variable to its row by Fischer and Burmeister's function.
+/// At each step the variables and the rows get new units from the Jacobian, so the user's do not
+/// matter. The line search is not monotone, and falls back on the direction of Levenberg and
+/// Marquardt. If the steps fail, it returns to the start and solves a chain of problems, each pulled
+/// towards the answer of the one before, which can cross a ridge of ‖Φ‖.
+///
+/// The Jacobian is the operator's own, or comes from [differences](varineq_operators::Differences).
+/// Each step factorises it, and allocates. Reports `pull`.
+#[derive(Debug)]
+pub struct Newton {
+    bounds: BoxSet,
+    memory: usize,
+    /// The start, and later the centre of the proximal rounds.
+    center: Iterate,
+    /// Made in the first step.
+    descent: Option<Descent>,
+    /// The strength of the pull; 0 for plain steps.
+    pull: f64,
+    steps_left: usize,
+    rounds: usize,
+}
+
+impl Newton {
+    /// Starts from the projection of `start`. The Jacobian and its factors may each take `memory`
+    /// bytes.
+    pub fn new(bounds: &BoxSet, start: &[f64], memory: usize) -> Result<Self, Error> {
+        Invalid::check_vector("the start", start, bounds.dim())?;
+        let mut center = Iterate { x: start.to_vec(), fx: vec![0.0; start.len()] };
+        bounds.project(&mut center.x);
+        Ok(Self {
+            bounds: bounds.clone(),
+            memory,
+            center,
+            descent: None,
+            pull: 0.0,
+            steps_left: PLAIN[0],
+            rounds: 0,
+        })
+    }
+
+    fn begin(&mut self, f: &mut Oracle<'_>) -> Result<Descent, Error> {
+        let slopes = Slopes::new(f.operator(), self.memory).ok_or_else(|| Error::Missing {
+            method: "newton",
+            need: format!("more than the {} MB allowed for its Jacobian", self.memory >> 20),
+        })?;
+        f.evaluate(&self.center.x, &mut self.center.fx)?;
+        Ok(Descent::new(&self.bounds, self.center.clone(), slopes, self.memory))
+    }
+
+    fn advance(&mut self, f: &mut Oracle<'_>, descent: &mut Descent) -> Result<Step, Error> {
+        loop {
+            let residual = descent.residual(f)?;
+            if self.pull == 0.0 && residual <= ROUNDING {
+                return Ok(Step::Stuck);
+            }
+            let succeeded = self.pull > 0.0
+                && self.steps_left < ROUND_STEPS
+                && residual <= ROUND_ACCURACY * self.pull.min(1.0);
+            if !succeeded && self.steps_left > 0 {
+                self.steps_left -= 1;
+                if descent.step(f)? {
+                    return Ok(Step::Moved);
+                }
+            }
+            if succeeded {
+                self.center.clone_from(&descent.at);
+            }
+            self.next_round(succeeded);
+            if self.rounds > ROUNDS || self.pull > PULLS.1 || varineq_kernels::deadline::passed() {
+                return Ok(Step::Stuck);
+            }
+            descent.restart(f, &self.center, self.pull)?;
+        }
+    }
+
+    fn next_round(&mut self, succeeded: bool) {
+        let pull =
+            if self.pull == 0.0 { 1.0 } else { self.pull * PULL_FACTORS[usize::from(!succeeded)] };
+        (self.pull, self.steps_left) =
+            if pull < PULLS.0 { (0.0, PLAIN[1]) } else { (pull, ROUND_STEPS) };
+        self.rounds += 1;
+    }
+
+    fn at(&self) -> &Iterate {
+        self.descent.as_ref().map_or(&self.center, |descent| &descent.at)
+    }
+}
+
+impl Method for Newton {
+    fn name(&self) -> &str {
+        "newton"
+    }
+
+    fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
+        let mut descent = self.descent.take().map_or_else(|| self.begin(f), Ok)?;
+        let step = self.advance(f, &mut descent);
+        self.descent = Some(descent);
+        step
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.at().x
+    }
+
+    fn value(&self) -> Option<&[f64]> {
+        self.descent.as_ref().map(|descent| &descent.at.fx[..])
+    }
+
+    fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {
+        report("pull", self.pull);
+    }
+}
