@@ -3,24 +3,29 @@
 use varineq::{Lcp, Matrix, Solver};
 
 fn main() -> Result<(), varineq::Error> {
-    let n = 500;
-    let mut triplets: Vec<_> = (0..n).map(|i| (i, i, 2.0)).collect();
-    triplets.extend((1..n).flat_map(|i| [(i, i - 1, -1.0), (i - 1, i, -1.0)]));
+    // A strip of nodes, each tied to its neighbours. Both ends are held at the height 1.
+    let (length, width) = (400, 12);
+    let (n, mut triplets) = (length * width, Vec::new());
+    let is_end = |i: usize| i < width || i >= n - width;
+    for i in 0..n {
+        for j in [i + width, if (i + 1) % width > 0 { i + 1 } else { n }].into_iter().filter(|&j| j < n) {
+            triplets.extend([(i, i, 1.0), (j, j, 1.0), (i, j, -1.0), (j, i, -1.0)]);
+        }
+        triplets.push((i, i, f64::from(is_end(i))));
+    }
     let mut lcp = Lcp::new(Matrix::from_triplets(n, n, &triplets)?, vec![0.0; n])?;
 
     let (mut heights, mut iterations) = (vec![0.0; n], Vec::new());
     for k in 0..10 {
-        // Both ends are held at the height 1.
-        let load = 1e-4 * (1.0 + 0.02 * f64::from(k));
-        let mut offset = vec![load; n];
-        (offset[0], offset[n - 1]) = (load - 1.0, load - 1.0);
+        let load = 1e-4 * (1.0 + 0.002 * f64::from(k));
+        let offset: Vec<f64> = (0..n).map(|i| load - f64::from(is_end(i))).collect();
         lcp = lcp.with_offset(offset)?;
 
         let solution = Solver::new().start(&heights).solve_lcp(&lcp)?;
         let free = solution.x.iter().filter(|&&height| height > 0.0).count();
         println!("load {load:.2e}: {free} nodes off the floor, {} iterations", solution.iterations);
         // Each end hangs in a parabola of this length.
-        assert!(solution.is_solved() && (free as f64 / 2.0 - (2.0 / load).sqrt()).abs() < 2.0);
+        assert!(solution.is_solved() && (free as f64 / (2 * width) as f64 - (2.0 / load).sqrt()).abs() < 2.0);
         iterations.push(solution.iterations);
         heights = solution.x;
     }

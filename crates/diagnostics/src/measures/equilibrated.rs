@@ -32,7 +32,9 @@ pub struct EquilibratedResidual {
     scales: Vec<f64>,
     /// What the residual is divided by.
     scale: f64,
+    /// Room for the terms of the rows, and for a direction.
     terms: Vec<f64>,
+    direction: Vec<f64>,
     certificate: Option<Vec<f64>>,
 }
 
@@ -68,6 +70,7 @@ impl EquilibratedResidual {
             effort: Effort::default(),
             scale: Invalid::check_positive("the size of Mx + q at the bounds", scale)?,
             terms: value,
+            direction: nearest,
             certificate: None,
             scales,
         })
@@ -139,9 +142,9 @@ impl EquilibratedResidual {
         Some(larger(share, self.norm_wise(&step, &value, f64::EPSILON * f64::EPSILON)))
     }
 
-    fn try_certificate(&mut self, direction: &[f64]) -> bool {
+    fn try_direction(&mut self, w: &mut [f64]) -> bool {
         let farkas = Farkas { operator: &self.operator, bounds: &self.bounds, units: &self.scales };
-        self.certificate = farkas.near(direction);
+        self.certificate = farkas.is_promising(w, &mut self.terms).then(|| farkas.near(w)).flatten();
         self.certificate.is_some()
     }
 }
@@ -196,15 +199,20 @@ impl Measure for EquilibratedResidual {
     /// Tries as a certificate the direction in which `x` has run off, the one in which F pushes
     /// it, and the rows that are constant.
     fn proves_infeasible(&mut self, x: &[f64], fx: &[f64]) -> bool {
-        let (mut push, mut constant) = (fx.to_vec(), self.scales.clone());
-        vector::update(&mut push, [&self.scales], |f, [d]| -d * d * f);
-        self.operator.matrix().storage().mul_magnitudes(&self.scales, &mut constant);
-        vector::update(&mut constant, [&push], |row, [push]| if row == 0.0 { push } else { 0.0 });
-        [&constant, x, &push].into_iter().any(|direction| self.try_certificate(direction))
+        let mut w = std::mem::take(&mut self.direction);
+        self.operator.matrix().storage().mul_magnitudes(&self.scales, &mut w);
+        vector::update(&mut w, [fx, &self.scales], |row, [f, d]| if row == 0.0 { -d * d * f } else { 0.0 });
+        let mut proved = self.try_direction(&mut w);
+        vector::copy(&mut w, x);
+        proved = proved || self.try_direction(&mut w);
+        vector::map(&mut w, [fx, &self.scales], |[f, d]| -d * d * f);
+        proved = proved || self.try_direction(&mut w);
+        self.direction = w;
+        proved
     }
 
     fn accepts_ray(&mut self, ray: &[f64]) -> bool {
-        self.try_certificate(ray)
+        self.try_direction(&mut ray.to_vec())
     }
 
     fn certificate(&self) -> Option<Vec<f64>> {

@@ -32,14 +32,23 @@ struct Supremum {
 }
 
 impl Farkas<'_> {
-    /// A certificate close to `direction` or to a part of it, with 1 for its largest magnitude.
-    pub fn near(&self, direction: &[f64]) -> Option<Vec<f64>> {
+    /// Moves `w` into the directions along which the box is unbounded, and returns whether it is worth
+    /// the search. A certificate has wᵀMw ≤ 0.
+    pub fn is_promising(&self, w: &mut [f64], scratch: &mut [f64]) -> bool {
         let unbounded = |bound: f64| if bound.is_finite() { 0.0 } else { bound };
-        let mut w = direction.to_vec();
         let limits = [self.bounds.lower(), self.bounds.upper()];
-        vector::update(&mut w, limits, move |w, [l, u]| clip(w, unbounded(l), unbounded(u)));
-        let halves = self.halves(&w).into_iter().flatten();
-        let mut found = halves.chain([w]).find_map(|w| self.trimmed(&w))?;
+        vector::update(w, limits, move |w, [l, u]| clip(w, unbounded(l), unbounded(u)));
+        let size = vector::norm_of([w, self.units], |[w, d]| w / d);
+        size > 0.0 && {
+            self.operator.matrix().mul(w, scratch);
+            vector::dot(w, scratch) / size <= CUTS[0].powi(2) * size
+        }
+    }
+
+    /// A certificate close to such a direction `w` or to a part of it, with 1 for its largest magnitude.
+    pub fn near(&self, w: &[f64]) -> Option<Vec<f64>> {
+        let halves = self.halves(w).into_iter().flatten();
+        let mut found = halves.chain([w.to_vec()]).find_map(|w| self.trimmed(&w))?;
         let size = vector::norm_inf(&found);
         vector::update(&mut found, [], move |w, []| w / size);
         Some(found)

@@ -11,6 +11,9 @@ const CAUTION: f64 = 100.0;
 /// The share of its residual that one solve should leave, and the most solves with one factorisation.
 const ACCURACY: f64 = 1e-8;
 const SOLVES: usize = 4;
+/// A long step that leaves more than this share has run off along a null space: the pins admit no
+/// solution.
+const INCONSISTENT: f64 = 1e-3;
 
 /// The bound at which each variable is pinned.
 pub(super) type Pins = Vec<Option<f64>>;
@@ -89,26 +92,29 @@ fn solve(
     for ((diagonal, x), pin) in system.diagonal.iter_mut().zip(&mut *x).zip(pins) {
         (*diagonal, *x) = pin.map_or((0.0, *x), |bound| (f64::INFINITY, bound));
     }
+    let open = |system: &System, value: &[f64]| {
+        vector::norm_of([value, &system.diagonal], |[f, diagonal]| if diagonal.is_finite() { f } else { 0.0 })
+    };
     let (mut value, mut last) = (system.value(x, offset), f64::INFINITY);
     for round in 0..SOLVES {
-        let free = |[f, diagonal]: [f64; 2]| if diagonal.is_finite() { f } else { 0.0 };
-        let enough = ACCURACY * vector::norm_of([&value, &system.diagonal], free);
+        let before = open(system, &value);
         let step = match round {
-            0 => system.factorize_and_solve(
-                &mut Shift(CAUTION * system.least_shift().0),
-                &value,
-                enough,
-            )?,
-            _ => system.solve(&value, enough),
+            0 => system.factorize_and_solve(&mut Shift(CAUTION * system.least_shift().0), &value, ACCURACY * before)?,
+            _ => system.solve(&value, ACCURACY * before),
         };
         let length = vector::norm_inf(&step);
         // Along a null space the steps are rounding errors over the shift, and do not shrink.
         if length.is_nan() || length > 0.5 * last {
             break;
         }
-        vector::update(x, [&step, &system.scales], |x, [step, d]| x - d * step);
-        value = system.value(x, offset);
-        let next = length * (length / if round == 0 { length } else { last });
+        let mut moved = x.to_vec();
+        vector::update(&mut moved, [&step, &system.scales], |x, [step, d]| x - d * step);
+        value = system.value(&moved, offset);
+        if length > system.size(x) && open(system, &value) > INCONSISTENT * before {
+            return None;
+        }
+        x.copy_from_slice(&moved);
+        let next = if round == 0 { length } else { length * (length / last) };
         if next <= f64::EPSILON * system.size(x) {
             break;
         }

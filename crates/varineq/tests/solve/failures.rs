@@ -55,7 +55,7 @@ fn problems_without_a_solution_end_soon() {
                 let solution = solver.solve(opaque, lcp.bounds()).unwrap();
                 assert!(
                     matches!(solution.status, Status::Diverged | Status::Stalled)
-                        && solution.iterations < 10_000
+                        && solution.iterations < 10_000, "{n} from {start}: {solution}"
                 );
             }
         }
@@ -157,7 +157,7 @@ fn bad_input_is_an_error_that_names_it() {
         (with(Solver::new().start(&[0.0, f64::NAN])), "entry 2 of the start is NaN"),
         (with(Solver::new().start(&[0.0])), "the start has 1 entries, but 2"),
         (with(Solver::new().tolerance(-1.0)), "the tolerance is -1"),
-        (with(Solver::new().method("newton")), "no method `newton`"),
+        (with(Solver::new().method("magic")), "no method `magic`"),
         (with(Solver::new().method("halpern")), "halpern needs a matrix game"),
     ];
     for (result, expected) in cases {

@@ -66,7 +66,7 @@ fn whatever_is_called_solved_is_a_solution() {
                     |i: usize| value(x, i, bend).clamp(x[i] - upper[i], x[i] - lower[i]).abs();
                 assert!(
                     (0..n).all(|i| residual(i) < 2e-6 && x[i].abs() < 1e7),
-                    "case {case}: {solution}"
+                    "case {case}: {solution} at {x:?}"
                 );
                 *count += 1;
             }

@@ -69,7 +69,7 @@ fn constraints_that_nothing_meets_are_never_solved() {
             .status
     };
     assert_eq!(status(&mut identity.clone()), Status::Infeasible);
-    assert!(matches!(status(&mut Counted::new(identity)), Status::Stalled | Status::Diverged));
+    assert_eq!(status(&mut Counted::new(identity)), Status::Infeasible);
 }
 
 #[track_caller]

@@ -15,10 +15,16 @@ use crate::measures::rows::{share, violation};
 const ROUNDING: f64 = 1e-13;
 /// Up to these sizes a Jacobian from differences is cheap, and affordable.
 const DIFFERENCES: [usize; 2] = [100, 2000];
+/// Differences have half the digits, so beyond this condition number they cannot tell a Jacobian from
+/// a singular one.
+const CONDITION: f64 = 1e4;
 /// F is tried at these multiples of the correction. At the near ones rounding shows, and at the far
 /// one F must be linear.
 const NEAR: [f64; 3] = [1.0, 3.3, 11.7];
 const FAR: f64 = 1e6;
+/// A row is noisy if it strays from the line by the first share of its value, while further on its slope
+/// is right to the second. That leaves no room for a wrong slope to pass for noise.
+const STRAY: [f64; 2] = [0.1, 1e-3];
 
 pub(super) struct Point<'a> {
     pub x: &'a [f64],
@@ -64,7 +70,9 @@ impl Point<'_> {
                 share(step.abs() + doubt.abs() - ROUNDING * length, x.abs())
             });
         let failing = (0..step.len()).filter(|&i| rows.errors[i] > tolerance).collect::<Vec<_>>();
-        let accepted = error <= tolerance && self.are_noise(operator, &failing, &step)?;
+        let blurred = !slopes.is_exact()
+            && vector::max([&doubt, self.lengths], |[doubt, length]| doubt.abs() / length) > CONDITION * f64::EPSILON;
+        let accepted = error <= tolerance && !blurred && self.are_noise(operator, &failing, &step)?;
         Ok(accepted.then_some(error.max(ROUNDING)))
     }
 
@@ -120,8 +128,8 @@ impl Point<'_> {
                 larger(noise, deviation)
             });
         }
-        Ok(noise.iter().all(|&noise| noise >= 0.1)
-            && deviations(FAR)?.iter().all(|&off| off <= 0.1 * FAR))
+        Ok(noise.iter().all(|&noise| noise >= STRAY[0])
+            && deviations(FAR)?.iter().all(|&off| off <= STRAY[1] * FAR))
     }
 
     /// Whether a row is 0 all around x only because it has underflowed, or been lost beside a larger
