@@ -1,5 +1,7 @@
 //! A sparse matrix in compressed rows, and its product with a vector.
 
+use std::ops::Range;
+
 use crate::threads::Shards;
 
 /// Stored entries in a shard, on average.
@@ -10,7 +12,7 @@ const SHARD: usize = 1 << 14;
 pub struct Sparse {
     columns: usize,
     starts: Vec<usize>,
-    /// Invariant, on which `mul` relies for memory safety: each is below `columns`.
+    /// Invariant, on which `dot` relies for memory safety: each is below `columns`.
     indices: Vec<u32>,
     values: Vec<f64>,
 }
@@ -144,51 +146,64 @@ impl Sparse {
         assert!(x.len() == self.columns && out.len() == self.rows());
         let work = self.values.len() + out.len();
         Shards::new(SHARD * out.len() / work.max(1), work).fill(0, out, &|first, out| {
-            // SAFETY: `starts` rises to the number of entries, and each index is below `columns`,
-            // which is the length of `x`.
-            #[allow(unsafe_code)]
-            let term = |k: usize| unsafe {
-                self.values.get_unchecked(k)
-                    * x.get_unchecked(*self.indices.get_unchecked(k) as usize)
-            };
-            let mut k = self.starts[first];
-            for (out, &end) in out.iter_mut().zip(&self.starts[first + 1..]) {
-                let mut sum = 0.0;
-                // Adding four terms first shortens the chain of dependent additions.
-                while k + 4 <= end {
-                    sum += (term(k) + term(k + 1)) + (term(k + 2) + term(k + 3));
-                    k += 4;
-                }
-                if k + 2 <= end {
-                    sum += term(k) + term(k + 1);
-                    k += 2;
-                }
-                if k < end {
-                    sum += term(k);
-                    k += 1;
-                }
-                *out = sum;
+            for (out, row) in out.iter_mut().zip(self.starts[first..].windows(2)) {
+                *out = self.dot(row[0]..row[1], x);
             }
         });
     }
 
-    /// Sets `x[i] = update(i, x[i], (Ax + offset)[i])` for each row of a square matrix in turn,
-    /// forwards and then backwards.
+    /// Sets `x[i] = confine(i, x[i] − weight(i)·(Ax + offset)[i])` for each row of a square matrix in
+    /// turn, forwards and then backwards. `beside` holds the entries (i, i − 1) and (i, i + 1).
     #[inline]
-    pub fn sweep(&self, x: &mut [f64], offset: &[f64], update: impl Fn(usize, f64, f64) -> f64) {
-        assert!(x.len() == self.columns && x.len() == self.rows() && x.len() == offset.len());
-        let terms = |i| {
-            let (indices, values) = self.row(i);
-            indices.iter().zip(values)
+    pub fn sweep(
+        &self,
+        x: &mut [f64],
+        (offset, beside): (&[f64], &[[f64; 2]]),
+        weight: impl Fn(usize) -> f64,
+        confine: impl Fn(usize, f64) -> f64,
+    ) {
+        let n = x.len();
+        assert!(n == self.columns && n == self.rows() && n == offset.len() && n == beside.len());
+        // Each row waits for the one before. So it is summed with that entry's old value, and only a
+        // short correction is left to do when the new one arrives.
+        for side in 0..2 {
+            let mut before = side * (n - 1);
+            let (mut new, mut change) = (x[before], 0.0);
+            for k in 0..n {
+                let i = if side == 0 { k } else { n - 1 - k };
+                let sum = offset[i] + self.dot(self.starts[i]..self.starts[i + 1], x);
+                x[before] = new;
+                let weight = weight(i);
+                new = confine(i, x[i] - weight * sum - weight * beside[i][side] * change);
+                (before, change) = (i, new - x[i]);
+            }
+            x[before] = new;
+        }
+    }
+
+    /// The sum of entry × `x[column]` over the stored `entries`, which are those of one row. `x` must
+    /// have an entry for each column.
+    #[inline(always)]
+    fn dot(&self, entries: Range<usize>, x: &[f64]) -> f64 {
+        // SAFETY: both callers take `entries` from `starts`, which rises to the number of entries, and
+        // have checked that `x` is as long as `columns`, which each index is below.
+        #[allow(unsafe_code)]
+        let term = |k: usize| unsafe {
+            self.values.get_unchecked(k) * x.get_unchecked(*self.indices.get_unchecked(k) as usize)
         };
-        // Each row waits for the one before, whose term is therefore added late.
-        for i in 0..x.len() {
-            let sum = terms(i).rfold(offset[i], |sum, (&j, a)| sum + a * x[j as usize]);
-            x[i] = update(i, x[i], sum);
+        let (mut k, end, mut sum) = (entries.start, entries.end, 0.0);
+        // Adding four terms first shortens the chain of dependent additions.
+        while k + 4 <= end {
+            sum += (term(k) + term(k + 1)) + (term(k + 2) + term(k + 3));
+            k += 4;
         }
-        for i in (0..x.len()).rev() {
-            let sum = terms(i).fold(offset[i], |sum, (&j, a)| sum + a * x[j as usize]);
-            x[i] = update(i, x[i], sum);
+        if k + 2 <= end {
+            sum += term(k) + term(k + 1);
+            k += 2;
         }
+        if k < end {
+            sum += term(k);
+        }
+        sum
     }
 }

@@ -33,6 +33,8 @@ pub struct Relaxation {
     bounds: BoxSet,
     /// 1/Mᵢᵢ.
     reciprocals: Vec<f64>,
+    /// The entries (i, i − 1) and (i, i + 1).
+    beside: Vec<[f64; 2]>,
     omega: f64,
     highest: f64,
     memory: Memory,
@@ -66,7 +68,11 @@ impl Relaxation {
         // The rows of the skew part, with the diagonal of M scaled to 1.
         let (mut skew, roots) =
             (vec![0.0; n], Vec::from_iter(reciprocals.iter().map(|r| r.sqrt())));
+        let mut beside = vec![[0.0; 2]; n];
         matrix.for_each(|i, j, entry| {
+            if i.abs_diff(j) == 1 {
+                beside[i][usize::from(j > i)] = entry;
+            }
             let opposite = matrix.get(j, i);
             let part = 0.5 * (roots[i] * (entry - opposite) * roots[j]).abs();
             skew[i] += part;
@@ -82,6 +88,7 @@ impl Relaxation {
             operator: operator.clone(),
             bounds: bounds.clone(),
             reciprocals,
+            beside,
             omega: 1.0,
             highest: 2.0 / (1.0 + skew.max(1e-4)),
             memory: Memory::new(n, DEPTH),
@@ -104,14 +111,14 @@ impl Relaxation {
         let (offset, reciprocals) = (self.operator.offset(), &self.reciprocals[..]);
         let (lower, upper, omega) = (self.bounds.lower(), self.bounds.upper(), self.omega);
         vector::copy(image, &self.x);
-        let update =
-            |i: usize, x, f| vector::clip(x - omega * reciprocals[i] * f, lower[i], upper[i]);
+        let weight = |i: usize| omega * reciprocals[i];
+        let confine = |i: usize, x| vector::clip(x, lower[i], upper[i]);
         match self.operator.matrix().storage() {
-            Storage::Sparse(matrix) => matrix.sweep(image, offset, update),
+            Storage::Sparse(matrix) => matrix.sweep(image, (offset, &self.beside), weight, confine),
             Storage::Dense(matrix) => {
                 for i in (0..image.len()).chain((0..image.len()).rev()) {
-                    image[i] =
-                        update(i, image[i], offset[i] + vector::dot(matrix.view().row(i), image));
+                    let f = offset[i] + vector::dot(matrix.view().row(i), image);
+                    image[i] = confine(i, image[i] - weight(i) * f);
                 }
             }
         }

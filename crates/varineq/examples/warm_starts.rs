@@ -8,7 +8,9 @@ fn main() -> Result<(), varineq::Error> {
     let (n, mut triplets) = (length * width, Vec::new());
     let is_end = |i: usize| i < width || i >= n - width;
     for i in 0..n {
-        for j in [i + width, if (i + 1) % width > 0 { i + 1 } else { n }].into_iter().filter(|&j| j < n) {
+        for j in
+            [i + width, if (i + 1) % width > 0 { i + 1 } else { n }].into_iter().filter(|&j| j < n)
+        {
             triplets.extend([(i, i, 1.0), (j, j, 1.0), (i, j, -1.0), (j, i, -1.0)]);
         }
         triplets.push((i, i, f64::from(is_end(i))));
@@ -25,7 +27,10 @@ fn main() -> Result<(), varineq::Error> {
         let free = solution.x.iter().filter(|&&height| height > 0.0).count();
         println!("load {load:.2e}: {free} nodes off the floor, {} iterations", solution.iterations);
         // Each end hangs in a parabola of this length.
-        assert!(solution.is_solved() && (free as f64 / (2 * width) as f64 - (2.0 / load).sqrt()).abs() < 2.0);
+        assert!(
+            solution.is_solved()
+                && (free as f64 / (2 * width) as f64 - (2.0 / load).sqrt()).abs() < 2.0
+        );
         iterations.push(solution.iterations);
         heights = solution.x;
     }

@@ -144,7 +144,8 @@ impl EquilibratedResidual {
 
     fn try_direction(&mut self, w: &mut [f64]) -> bool {
         let farkas = Farkas { operator: &self.operator, bounds: &self.bounds, units: &self.scales };
-        self.certificate = farkas.is_promising(w, &mut self.terms).then(|| farkas.near(w)).flatten();
+        self.certificate =
+            farkas.is_promising(w, &mut self.terms).then(|| farkas.near(w)).flatten();
         self.certificate.is_some()
     }
 }
@@ -201,7 +202,11 @@ impl Measure for EquilibratedResidual {
     fn proves_infeasible(&mut self, x: &[f64], fx: &[f64]) -> bool {
         let mut w = std::mem::take(&mut self.direction);
         self.operator.matrix().storage().mul_magnitudes(&self.scales, &mut w);
-        vector::update(&mut w, [fx, &self.scales], |row, [f, d]| if row == 0.0 { -d * d * f } else { 0.0 });
+        vector::update(
+            &mut w,
+            [fx, &self.scales],
+            |row, [f, d]| if row == 0.0 { -d * d * f } else { 0.0 },
+        );
         let mut proved = self.try_direction(&mut w);
         vector::copy(&mut w, x);
         proved = proved || self.try_direction(&mut w);

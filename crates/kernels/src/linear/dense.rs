@@ -1,6 +1,7 @@
 //! LU with partial pivoting, on the variables that are not pinned.
 
-use super::{Kind, Size, System};
+use super::schur::Schur;
+use super::{Kind, SMALL, Size, System};
 use crate::Storage;
 use crate::factor::DenseLu;
 
@@ -21,19 +22,37 @@ pub(super) struct Full {
     lu: DenseLu,
     free: Vec<usize>,
     packed: Vec<f64>,
+    /// A cheaper way for a saddle matrix, and whether the last factorisation took it.
+    schur: Option<Box<(Schur, bool)>>,
 }
 
 impl Full {
     pub fn new(matrix: &Storage, kind: Kind) -> Self {
         let (n, augmented) = (matrix.rows(), kind == Kind::LeastSquares);
-        Self { n, augmented, lu: DenseLu::default(), free: Vec::new(), packed: Vec::new() }
+        let schur = match matrix {
+            Storage::Dense(dense) if kind == Kind::Monotone && n > SMALL => {
+                Schur::of(dense).map(|schur| Box::new((schur, false)))
+            }
+            _ => None,
+        };
+        Self { n, augmented, lu: DenseLu::default(), free: Vec::new(), packed: Vec::new(), schur }
     }
 
     pub fn size(&self) -> Size {
-        size(self.n << usize::from(self.augmented))
+        let whole = size(self.n << usize::from(self.augmented));
+        self.schur.as_ref().map_or(whole, |schur| Size {
+            entries: whole.entries + schur.0.size().entries,
+            ..schur.0.size()
+        })
     }
 
     pub fn factorize(&mut self, system: System<'_>, shift: f64) {
+        if let Some((schur, taken)) = self.schur.as_deref_mut() {
+            *taken = system.rows == system.columns && schur.factorize(system, shift);
+            if *taken {
+                return;
+            }
+        }
         self.free = (0..self.n).filter(|&i| system.is_free(i)).collect();
         let (free, m) = (&self.free, self.free.len());
         let entry = |i: usize, j: usize| {
@@ -56,6 +75,9 @@ impl Full {
     }
 
     pub fn solve(&mut self, x: &mut [f64]) {
+        if let Some((schur, true)) = self.schur.as_deref() {
+            return schur.solve(x);
+        }
         let first = if self.augmented { self.free.len() } else { 0 };
         self.packed.clear();
         self.packed.extend(self.free.iter().map(|&i| x[i]));

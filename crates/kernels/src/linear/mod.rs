@@ -6,6 +6,7 @@
 mod banded;
 mod dense;
 mod refine;
+mod schur;
 pub mod small;
 mod sparse;
 

@@ -70,22 +70,24 @@ pub(super) struct QuasiDefinite {
     embedding: Embedding,
     ldl: SparseLdl,
     signs: Vec<i8>,
-    /// The lower triangle, and the position in it of each term, in the order of [`terms`].
+    /// The lower triangle, the positions of its diagonal, and the terms that come from M and from Δ.
     values: Vec<f64>,
-    positions: Vec<u32>,
+    pivots: Vec<u32>,
+    terms: [Vec<Term>; 2],
     /// The factors of the rows and of the columns of M. A symmetric M needs equal ones.
     scales: [Vec<f64>; 2],
     packed: Vec<f64>,
 }
 
-/// Calls `f(row, column, entry)` on the stored entries, and with `None` on the whole diagonal.
-#[inline(always)]
-fn terms(matrix: &Sparse, mut f: impl FnMut(usize, usize, Option<f64>)) {
-    for i in 0..matrix.rows() {
-        let (columns, entries) = matrix.row(i);
-        columns.iter().zip(entries).for_each(|(&j, &entry)| f(i, j as usize, Some(entry)));
-        f(i, i, None);
-    }
+/// A term of the symmetric matrix: the entry of M or else of Δ that it comes from, its factor, and
+/// its position among the values.
+#[derive(Clone, Copy, Debug)]
+struct Term {
+    row: u32,
+    column: u32,
+    entry: u32,
+    position: u32,
+    factor: f64,
 }
 
 impl QuasiDefinite {
@@ -93,10 +95,20 @@ impl QuasiDefinite {
     pub fn analyze(matrix: &Sparse, embedding: Embedding) -> Option<Self> {
         let (n, signs) = (matrix.rows(), embedding.signs(matrix.rows()));
         let mut places: Vec<_> = (0..signs.len() as u32).map(|i| [i, i]).collect();
-        terms(matrix, |i, j, _| {
-            embedding.spread(n, i, j, |i, j, _| places.push([i as u32, j as u32]))
-        });
-        let (ldl, positions) = SparseLdl::analyze(&places, &signs)?;
+        let (mut terms, mut entries) = ([Vec::new(), Vec::new()], 0..);
+        let mut note = |kind: usize, i: usize, j: usize, entry: u32| {
+            embedding.spread(n, i, j, |row, column, factor| {
+                let position = places.len() as u32;
+                terms[kind].push(Term { row: i as u32, column: j as u32, entry, position, factor });
+                places.push([row as u32, column as u32]);
+            });
+        };
+        u32::try_from(matrix.values().len()).ok()?;
+        matrix.for_each(|i, j, _| note(0, i, j, entries.next().unwrap_or(0)));
+        (0..n).for_each(|i| note(1, i, i, i as u32));
+        let (ldl, mut pivots) = SparseLdl::analyze(&places, &signs)?;
+        terms.iter_mut().flatten().for_each(|term| term.position = pivots[term.position as usize]);
+        pivots.truncate(signs.len());
         Some(Self {
             values: vec![0.0; ldl.places()],
             scales: [vec![0.0; n], vec![0.0; n]],
@@ -104,14 +116,15 @@ impl QuasiDefinite {
             embedding,
             ldl,
             signs,
-            positions,
+            pivots,
+            terms,
         })
     }
 
     pub fn size(&self) -> Size {
         let entries = self.ldl.entries() as f64;
         let work =
-            self.ldl.flops() / BLOCKED_FLOPS + 20.0 * entries + 8.0 * self.positions.len() as f64;
+            self.ldl.flops() / BLOCKED_FLOPS + 20.0 * entries + 8.0 * self.terms[0].len() as f64;
         Size { work, entries }
     }
 
@@ -125,7 +138,8 @@ impl QuasiDefinite {
 
     pub fn factorize(&mut self, system: System<'_>, shift: f64) -> bool {
         let Storage::Sparse(matrix) = system.matrix else { return false };
-        let Self { embedding, ldl, signs, values, positions, scales: [rows, columns], .. } = self;
+        let Self { embedding, ldl, signs, values, pivots, terms, scales: [rows, columns], .. } =
+            self;
         let (n, augmented) = (matrix.rows(), matches!(embedding, Embedding::Augmented));
         for (out, own) in [(&mut *rows, system.rows), (&mut *columns, system.columns)] {
             let inputs = [own, system.rows, system.columns, system.diagonal];
@@ -136,24 +150,19 @@ impl QuasiDefinite {
             });
         }
         values.fill(0.0);
-        let mut positions = positions.iter().map(|&position| position as usize);
-        for ((k, &sign), position) in signs.iter().enumerate().zip(&mut positions) {
+        for (k, (&sign, &position)) in signs.iter().zip(&*pivots).enumerate() {
             let free = system.is_free(if k < n { k } else { k - n });
-            values[position] = f64::from(sign) * if free { shift } else { 1.0 };
+            values[position as usize] = f64::from(sign) * if free { shift } else { 1.0 };
         }
-        terms(matrix, |i, j, entry| {
-            let value = match entry {
-                Some(entry) => rows[i] * entry * columns[j],
-                None if system.is_free(i) => system.diagonal[i],
-                None => 0.0,
-            };
-            embedding.spread(n, i, j, |_, _, factor| {
-                positions
-                    .next()
-                    .into_iter()
-                    .for_each(|position| values[position] += factor * value);
-            });
-        });
+        for term in &terms[0] {
+            let entry = rows[term.row as usize]
+                * matrix.values()[term.entry as usize]
+                * columns[term.column as usize];
+            values[term.position as usize] += term.factor * entry;
+        }
+        for term in terms[1].iter().filter(|term| system.is_free(term.entry as usize)) {
+            values[term.position as usize] += term.factor * system.diagonal[term.entry as usize];
+        }
         ldl.factorize(values, 0.1 * shift, shift.sqrt())
     }
 

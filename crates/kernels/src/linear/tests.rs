@@ -83,3 +83,23 @@ fn least_squares_steps_meet_their_normal_equations() {
 fn factors_that_do_not_fit_are_refused() {
     assert!(Factors::analyze(&matrix(4.0, [1, 20], |_, _| -1.0), Kind::Monotone, 8 * N).is_none());
 }
+
+#[test]
+fn a_dense_saddle_system_is_solved_by_its_schur_complement() {
+    let entry = |i: usize, j: usize| match (i < N / 4, j < N / 4) {
+        (true, true) => f64::from(i == j),
+        (true, false) => scattered(i * N + j),
+        (false, true) => -scattered(j * N + i),
+        (false, false) => 0.0,
+    };
+    let matrix =
+        &Storage::Dense(crate::Dense::new(N, (0..N * N).map(|k| entry(k / N, k % N)).collect()));
+    let (scales, planted) = ([2.0; N], Vec::from_iter((0..N).map(scattered)));
+    let mut rhs: Vec<f64> = planted.iter().map(|x| 0.5 * x).collect();
+    matrix.for_each(|i, j, entry| rhs[i] += 4.0 * entry * planted[j]);
+    let system = System { matrix, rows: &scales, columns: &scales, diagonal: &[0.5; N] };
+    let mut factors = Factors::analyze(matrix, Kind::Monotone, usize::MAX).unwrap();
+    assert!(factors.work(0.0) < 0.25 * Factors::dense_work(N) && factors.factorize(system, 0.0));
+    factors.apply(system, &mut rhs);
+    assert!(vector::distance(&rhs, &planted) < 1e-10);
+}

@@ -93,13 +93,20 @@ fn solve(
         (*diagonal, *x) = pin.map_or((0.0, *x), |bound| (f64::INFINITY, bound));
     }
     let open = |system: &System, value: &[f64]| {
-        vector::norm_of([value, &system.diagonal], |[f, diagonal]| if diagonal.is_finite() { f } else { 0.0 })
+        vector::norm_of(
+            [value, &system.diagonal],
+            |[f, diagonal]| if diagonal.is_finite() { f } else { 0.0 },
+        )
     };
     let (mut value, mut last) = (system.value(x, offset), f64::INFINITY);
     for round in 0..SOLVES {
         let before = open(system, &value);
         let step = match round {
-            0 => system.factorize_and_solve(&mut Shift(CAUTION * system.least_shift().0), &value, ACCURACY * before)?,
+            0 => system.factorize_and_solve(
+                &mut Shift(CAUTION * system.least_shift().0),
+                &value,
+                ACCURACY * before,
+            )?,
             _ => system.solve(&value, ACCURACY * before),
         };
         let length = vector::norm_inf(&step);

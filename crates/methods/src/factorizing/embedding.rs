@@ -101,7 +101,7 @@ impl<'a> Linearization<'a> {
         let (bounds, Point { y, slacks, multipliers }, tau) = (&embedding.bounds[..], at, at.tau());
         let mut equation = system.mul(y);
         add_multiple(&mut equation, tau, &embedding.offset);
-        system.set_diagonal(0.0);
+        system.clear_diagonal();
         for (b, (s, z)) in bounds.iter().zip(slacks.iter().zip(multipliers)) {
             equation[b.index] -= b.sign * z;
             system.diagonal[b.index] += (z / s).min(1e100);

@@ -20,6 +20,8 @@ const NEWTON_STEPS: usize = 10;
 /// Without a positive diagonal, those steps need a start whose residual is below this share of that
 /// at the point nearest 0.
 const WARM: f64 = 0.1;
+/// The sizes of the starts of the paths. One that rounding has led astray is followed by another.
+const STARTS: [f64; 3] = [3.0, 1e4, 1e-2];
 /// A residual below this share of the largest variable is rounding error.
 const ROUNDING: f64 = 1e-14;
 
@@ -48,6 +50,8 @@ enum Phase {
 pub struct InteriorPoint {
     system: System,
     phase: Phase,
+    /// The paths begun.
+    paths: usize,
     x: Vec<f64>,
     fx: Vec<f64>,
     /// The scaled natural residual at `x`; NaN before the first step.
@@ -70,7 +74,8 @@ impl InteriorPoint {
             need: format!("more than the {} MB allowed for its factors", memory >> 20),
         })?;
         let [x, fx] = [(); 2].map(|()| vec![0.0; n]);
-        let mut this = Self { system, phase: Phase::Start, x, fx, residual: f64::NAN, ray: None };
+        let mut this =
+            Self { system, phase: Phase::Start, paths: 0, x, fx, residual: f64::NAN, ray: None };
         this.start_at(start)?;
         Ok(this)
     }
@@ -80,7 +85,7 @@ impl InteriorPoint {
         Invalid::check_vector("the start", start, self.x.len())?;
         self.x.copy_from_slice(start);
         self.system.bounds.project(&mut self.x);
-        (self.phase, self.residual, self.ray) = (Phase::Start, f64::NAN, None);
+        (self.phase, self.paths, self.residual, self.ray) = (Phase::Start, 0, f64::NAN, None);
         Ok(())
     }
 
@@ -110,8 +115,8 @@ impl InteriorPoint {
         self.residual <= ROUNDING * self.system.size(&self.x)
     }
 
-    /// Whether Newton steps from the start are likely to settle. They are for a positive diagonal, for
-    /// a start that is nearly right, and if there are no bounds to guess.
+    /// Whether Newton steps from the start are likely to settle. They are if each variable with a bound
+    /// to guess has a positive diagonal entry, and from a start that is nearly right.
     fn suits_newton(&self) -> bool {
         let (System { operator, bounds, .. }, n) = (&self.system, self.x.len());
         let (lower, upper) = (bounds.lower(), bounds.upper());
@@ -121,8 +126,8 @@ impl InteriorPoint {
             operator.apply(&x, &mut value);
             self.system.residual(&x, &value)
         };
-        (0..n).all(|i| operator.matrix().get(i, i) > 0.0)
-            || (0..n).all(|i| lower[i] == upper[i] || upper[i].min(-lower[i]).is_infinite())
+        let is_unbounded = |i: usize| lower[i] == upper[i] || upper[i].min(-lower[i]).is_infinite();
+        (0..n).all(|i| operator.matrix().get(i, i) > 0.0 || is_unbounded(i))
             || residual(&self.x) < WARM * residual(&vec![0.0; n])
     }
 
@@ -155,8 +160,12 @@ impl InteriorPoint {
                     false => Phase::EnterPath,
                 }
             }
-            Phase::Start | Phase::EnterPath => match Path::new(&mut self.system) {
-                Some(path) => self.advance(f, Phase::Follow(Box::new(path)))?,
+            Phase::Start | Phase::EnterPath => match STARTS.get(self.paths) {
+                Some(&size) => {
+                    let path = Box::new(Path::new(&mut self.system, size));
+                    self.paths += 1;
+                    self.advance(f, Phase::Follow(path))?
+                }
                 None => Phase::Done,
             },
             Phase::Follow(mut path) => {
@@ -170,7 +179,7 @@ impl InteriorPoint {
                     Some(ray) => self.ray = active_set::purify(&mut self.system, pins, ray),
                     None => drop(self.finish(f, ActiveSet::new(path.point(&self.system), pins))?),
                 }
-                if path.is_over() { Phase::Done } else { Phase::Follow(path) }
+                if path.is_over() { Phase::EnterPath } else { Phase::Follow(path) }
             }
             Phase::Done => Phase::Done,
         })

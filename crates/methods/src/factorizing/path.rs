@@ -8,8 +8,9 @@ use super::system::{Shift, System};
 
 /// A step goes this share of the way to the boundary.
 const TO_BOUNDARY: f64 = 0.995;
-/// The second-order term of a predictor that is shorter than this misleads, and is damped.
-const TRUSTED: f64 = 0.1;
+/// A step aims at no more than this share of the gap. Mehrotra's rule asks for more after a short
+/// predictor, but the correctors restore the centre at less cost.
+const CENTERING: f64 = 0.1;
 /// The most of Gondzio's correctors, and the length of a step that needs none.
 const CORRECTORS: usize = 2;
 const LONG: f64 = 0.7;
@@ -44,19 +45,21 @@ pub(super) struct Path {
 }
 
 impl Path {
-    /// Starts from one proximal step, with slacks and multipliers as large as its entries.
-    pub fn new(system: &mut System) -> Option<Self> {
-        let (embedding, mut shift) = (Embedding::new(system), system.least_shift());
-        system.set_diagonal(1.0);
-        let enough = 1e-3 * vector::norm(&embedding.offset);
-        let mut y = system.factorize_and_solve(&mut shift, &embedding.offset, enough)?;
-        vector::update(&mut y, [], |step, []| -step);
-        let size = (vector::norm(&y) / (y.len() as f64).sqrt()).max(1e-100);
-        let distances =
-            embedding.bounds.iter().map(|b| (b.sign * (y[b.index] - b.bound)).max(size));
+    /// Starts from the origin, with slacks and multipliers `size` times as large as F is there.
+    pub fn new(system: &mut System, size: f64) -> Self {
+        let (embedding, shift) = (Embedding::new(system), system.least_shift());
+        system.clear_diagonal();
+        let open =
+            vector::norm_of(
+                [&embedding.offset, &system.diagonal],
+                |[q, d]| if d == 0.0 { q } else { 0.0 },
+            );
+        let (y, size) =
+            (vec![0.0; system.dim()], (size * open / (system.dim() as f64).sqrt()).max(1e-100));
+        let distances = embedding.bounds.iter().map(|b| b.bound.abs().max(size));
         let slacks: Vec<f64> = distances.chain([1.0]).collect();
         let multipliers = slacks.iter().map(|slack| size * (size / slack)).collect();
-        Some(Self {
+        Self {
             vanishing: vec![false; slacks.len()],
             at: Point { y, slacks, multipliers },
             settled: false,
@@ -66,7 +69,7 @@ impl Path {
             short_steps: 0,
             embedding,
             shift,
-        })
+        }
     }
 
     /// The user's variables. They may lie outside the box.
@@ -152,12 +155,10 @@ impl Path {
     fn find_step(&self, system: &mut System, shift: &mut Shift) -> Option<(Point, Point, f64)> {
         let (linear, predictor) = Linearization::new(&self.embedding, &self.at, system, shift)?;
         let (gap, reach) = (self.gap(&predictor, 0.0), self.reach(&predictor).min(1.0));
-        let centering = (self.gap(&predictor, reach) / gap).powi(3).min(1.0);
-        let (mean, trust) = (centering * gap, if reach < TRUSTED { reach } else { 1.0 });
+        let centering = (self.gap(&predictor, reach) / gap).powi(3).min(CENTERING);
+        let mean = centering * gap;
         let mut targets = predictor.slacks.clone();
-        vector::update(&mut targets, [&predictor.multipliers], move |ds, [dz]| {
-            mean - trust * ds * dz
-        });
+        vector::update(&mut targets, [&predictor.multipliers], move |ds, [dz]| mean - ds * dz);
 
         let mut change = linear.direction(system, 1.0 - centering, &targets)?;
         let mut reach = self.reach(&change);

@@ -48,15 +48,11 @@ impl System {
         Shift(self.factors.least_shift())
     }
 
-    /// Pins the variables whose bounds are equal, and gives the others this `weight`.
-    pub fn set_diagonal(&mut self, weight: f64) {
-        vector::map(
-            &mut self.diagonal,
-            [self.bounds.lower(), self.bounds.upper()],
-            move |[l, u]| {
-                if l < u { weight } else { f64::INFINITY }
-            },
-        );
+    /// Pins the variables whose bounds are equal, and adds nothing for the others.
+    pub fn clear_diagonal(&mut self) {
+        vector::map(&mut self.diagonal, [self.bounds.lower(), self.bounds.upper()], |[l, u]| {
+            if l < u { 0.0 } else { f64::INFINITY }
+        });
     }
 
     /// DMDy.

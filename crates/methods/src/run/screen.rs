@@ -1,7 +1,7 @@
 //! Which points are worth a confirmation, going by the measure's cheap estimate.
 
 /// After a confirmation has failed, the estimate must fall by a factor in this range.
-const FALL: (f64, f64) = (1e-3, 0.5);
+const FALL: (f64, f64) = (1e-3, 0.95);
 /// An estimate below this cannot be told from 0.
 const ROUNDING: f64 = 1e-15;
 

@@ -20,7 +20,7 @@ const PER_PLACE: f64 = 20.0;
 const JACOBIAN: f64 = 4.0;
 const SEARCH: f64 = 2.0;
 /// The work of the factorisations for a game with m ≤ n strategies, over m²n.
-const GAME_FACTORIZATIONS: f64 = 8.0;
+const GAME_FACTORIZATIONS: f64 = 4.0;
 
 pub(super) fn is_sparse(matrix: &Matrix) -> bool {
     matches!(matrix.storage(), Storage::Sparse(_))

@@ -104,7 +104,7 @@ impl Outlook<'_> {
     /// Whether a last try with Newton's method is within reason.
     pub fn affords_newton(&mut self) -> bool {
         let spare = (LAST_RESORT * self.steps).max(self.affordable_steps());
-        self.left || FACTORIZATIONS * self.factorization() <= spare
+        self.left && self.function.is_some() || FACTORIZATIONS * self.factorization() <= spare
     }
 
     pub fn has_constraints_on_box(&mut self) -> bool {

@@ -55,7 +55,8 @@ fn problems_without_a_solution_end_soon() {
                 let solution = solver.solve(opaque, lcp.bounds()).unwrap();
                 assert!(
                     matches!(solution.status, Status::Diverged | Status::Stalled)
-                        && solution.iterations < 10_000, "{n} from {start}: {solution}"
+                        && solution.iterations < 10_000,
+                    "{n} from {start}: {solution}"
                 );
             }
         }

@@ -71,8 +71,10 @@ impl Point<'_> {
             });
         let failing = (0..step.len()).filter(|&i| rows.errors[i] > tolerance).collect::<Vec<_>>();
         let blurred = !slopes.is_exact()
-            && vector::max([&doubt, self.lengths], |[doubt, length]| doubt.abs() / length) > CONDITION * f64::EPSILON;
-        let accepted = error <= tolerance && !blurred && self.are_noise(operator, &failing, &step)?;
+            && vector::max([&doubt, self.lengths], |[doubt, length]| doubt.abs() / length)
+                > CONDITION * f64::EPSILON;
+        let accepted =
+            error <= tolerance && !blurred && self.are_noise(operator, &failing, &step)?;
         Ok(accepted.then_some(error.max(ROUNDING)))
     }
 

@@ -1,78 +1,16 @@
-//! Factorisations, by faer. Its generic code is compiled here, once, behind plain slices.
+//! The ordering of a sparse symmetric matrix, and its factors.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::linalg::lu::partial_pivoting as lu;
-use faer::perm::PermRef;
 use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::{
     LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{Conj, MatMut, MatRef, Par, Side};
+use faer::{Conj, Side};
 
-/// faer splits its sums by the number of threads, so it gets one: results must not depend on it.
-const PAR: Par = Par::Seq;
-
-fn column(x: &mut [f64]) -> MatMut<'_, f64> {
-    MatMut::from_column_major_slice_mut(x, x.len(), 1)
-}
-
-/// A dense LU factorisation with partial pivoting. A singular matrix gives solutions that are not
-/// finite.
-#[derive(Debug, Default)]
-pub struct DenseLu {
-    /// The factors of the transpose, by columns: the matrix arrives by rows.
-    values: Vec<f64>,
-    forward: Vec<usize>,
-    inverse: Vec<usize>,
-}
-
-impl DenseLu {
-    /// Factorises the `n × n` matrix whose row `i` is written by `fill(i, row)` over zeros.
-    pub fn factorize(&mut self, n: usize, fill: &mut dyn FnMut(usize, &mut [f64])) {
-        self.values.clear();
-        self.values.resize(n * n, 0.0);
-        self.forward.resize(n, 0);
-        self.inverse.resize(n, 0);
-        if n == 0 {
-            return;
-        }
-        self.values.chunks_exact_mut(n).enumerate().for_each(|(i, row)| fill(i, row));
-        let scratch = lu::factor::lu_in_place_scratch::<usize, f64>(n, n, PAR, Default::default());
-        lu::factor::lu_in_place(
-            MatMut::from_column_major_slice_mut(&mut self.values, n, n),
-            &mut self.forward,
-            &mut self.inverse,
-            PAR,
-            MemStack::new(&mut MemBuffer::new(scratch)),
-            Default::default(),
-        );
-    }
-
-    /// Replaces `x` by `A⁻¹x`.
-    pub fn solve(&self, x: &mut [f64]) {
-        let (factors, rows, mut scratch) = self.parts();
-        let stack = MemStack::new(&mut scratch);
-        lu::solve::solve_transpose_in_place(factors, factors, rows, column(x), PAR, stack);
-    }
-
-    /// Replaces `x` by `A⁻ᵀx`.
-    pub fn solve_transposed(&self, x: &mut [f64]) {
-        let (factors, rows, mut scratch) = self.parts();
-        let stack = MemStack::new(&mut scratch);
-        lu::solve::solve_in_place(factors, factors, rows, column(x), PAR, stack);
-    }
-
-    fn parts(&self) -> (MatRef<'_, f64>, PermRef<'_, usize>, MemBuffer) {
-        let n = self.forward.len();
-        (
-            MatRef::from_column_major_slice(&self.values, n, n),
-            PermRef::new_checked(&self.forward, &self.inverse, n),
-            MemBuffer::new(lu::solve::solve_in_place_scratch::<usize, f64>(n, 1, PAR)),
-        )
-    }
-}
+use super::simplicial::Simplicial;
+use super::{PAR, column};
 
 /// A sparse LDLᵀ factorisation of a symmetric quasi-definite matrix. It does not pivot, so its
 /// size and cost are known before it starts.
@@ -84,9 +22,15 @@ pub struct SparseLdl {
     starts: Vec<usize>,
     indices: Vec<usize>,
     symbolic: SymbolicCholesky<usize>,
-    factors: Vec<f64>,
+    /// Made by the first factorisation.
+    factors: Option<Numeric>,
     ordered: Vec<f64>,
-    scratch: Option<MemBuffer>,
+}
+
+enum Numeric {
+    Simplicial(Simplicial),
+    /// faer's factors, and its scratch space.
+    Supernodal(Vec<f64>, MemBuffer),
 }
 
 impl std::fmt::Debug for SparseLdl {
@@ -157,11 +101,7 @@ impl SparseLdl {
         )
         .ok()?;
         let (signs, ordered) = (order.iter().map(|&i| signs[i]).collect(), vec![0.0; n]);
-        let (factors, scratch) = (Vec::new(), None);
-        Some((
-            Self { order, signs, starts, indices, symbolic, factors, ordered, scratch },
-            positions,
-        ))
+        Some((Self { order, signs, starts, indices, symbolic, factors: None, ordered }, positions))
     }
 
     /// The number of values of the matrix.
@@ -193,66 +133,80 @@ impl SparseLdl {
     /// Factorises the matrix with these `values`. A pivot that has the wrong sign, or is below
     /// `floor`, becomes `substitute`. Returns whether it succeeded.
     pub fn factorize(&mut self, values: &[f64], floor: f64, substitute: f64) -> bool {
-        let n = self.signs.len();
-        if self.scratch.is_none() {
-            let need = self.symbolic.factorize_numeric_ldlt_scratch::<f64>(PAR, Default::default());
-            let need = need.or(self.symbolic.solve_in_place_scratch::<f64>(1, PAR));
-            self.scratch = MemBuffer::try_new(need).ok();
+        if self.factors.is_none() {
+            self.factors = self.allocate();
         }
-        if self.factors.try_reserve_exact(self.entries() - self.factors.len()).is_err() {
-            return false;
+        let Self { signs, starts, indices, symbolic, factors, .. } = self;
+        match factors {
+            None => false,
+            Some(Numeric::Simplicial(factors)) => {
+                factors.factorize((starts, indices, values), |k, pivot| {
+                    let sign = f64::from(signs[k]);
+                    if sign * pivot <= floor { sign * substitute } else { pivot }
+                })
+            }
+            Some(Numeric::Supernodal(factors, scratch)) => {
+                let pattern = SymbolicSparseColMatRef::new_checked(
+                    signs.len(),
+                    signs.len(),
+                    starts,
+                    None,
+                    indices,
+                );
+                let regularization = LdltRegularization {
+                    dynamic_regularization_signs: Some(signs),
+                    dynamic_regularization_delta: substitute,
+                    dynamic_regularization_epsilon: floor,
+                };
+                let (matrix, stack) =
+                    (SparseColMatRef::new(pattern, values), MemStack::new(scratch));
+                symbolic
+                    .factorize_numeric_ldlt(
+                        factors,
+                        matrix,
+                        Side::Upper,
+                        regularization,
+                        PAR,
+                        stack,
+                        Default::default(),
+                    )
+                    .is_ok()
+            }
         }
-        self.factors.resize(self.entries(), 0.0);
-        let Some(scratch) = &mut self.scratch else { return false };
-        let pattern = SymbolicSparseColMatRef::new_checked(n, n, &self.starts, None, &self.indices);
-        let regularization = LdltRegularization {
-            dynamic_regularization_signs: Some(&self.signs),
-            dynamic_regularization_delta: substitute,
-            dynamic_regularization_epsilon: floor,
-        };
-        self.symbolic
-            .factorize_numeric_ldlt(
-                &mut self.factors,
-                SparseColMatRef::new(pattern, values),
-                Side::Upper,
-                regularization,
-                PAR,
-                MemStack::new(scratch),
-                Default::default(),
-            )
-            .is_ok()
+    }
+
+    fn allocate(&self) -> Option<Numeric> {
+        if let (SymbolicCholeskyRaw::Simplicial(pattern), Ok(_)) =
+            (self.symbolic.raw(), u32::try_from(self.entries()))
+        {
+            return Some(Numeric::Simplicial(Simplicial::new(
+                pattern.col_ptr(),
+                pattern.row_idx(),
+            )));
+        }
+        let need = self.symbolic.factorize_numeric_ldlt_scratch::<f64>(PAR, Default::default());
+        let scratch =
+            MemBuffer::try_new(need.or(self.symbolic.solve_in_place_scratch::<f64>(1, PAR)))
+                .ok()?;
+        let mut factors = Vec::new();
+        factors.try_reserve_exact(self.entries()).ok()?;
+        factors.resize(self.entries(), 0.0);
+        Some(Numeric::Supernodal(factors, scratch))
     }
 
     /// Replaces `x` by `A⁻¹x`, after a factorisation that succeeded.
     pub fn solve(&mut self, x: &mut [f64]) {
-        let scratch = self.scratch.as_mut().expect("a factorisation has succeeded");
         self.ordered.iter_mut().zip(&self.order).for_each(|(out, &i)| *out = x[i]);
-        LdltRef::new(&self.symbolic, &self.factors).solve_in_place_with_conj(
-            Conj::No,
-            column(&mut self.ordered),
-            PAR,
-            MemStack::new(scratch),
-        );
+        match self.factors.as_mut().expect("a factorisation has succeeded") {
+            Numeric::Simplicial(factors) => factors.solve(&mut self.ordered),
+            Numeric::Supernodal(factors, scratch) => LdltRef::new(&self.symbolic, factors)
+                .solve_in_place_with_conj(
+                    Conj::No,
+                    column(&mut self.ordered),
+                    PAR,
+                    MemStack::new(scratch),
+                ),
+        }
         self.ordered.iter().zip(&self.order).for_each(|(&value, &i)| x[i] = value);
     }
-}
-
-/// The eigenvalues of a symmetric `n × n` matrix in rising order, and its eigenvectors as the
-/// rows of a matrix. `None` if the iteration fails.
-pub fn symmetric_eigen(n: usize, matrix: &[f64]) -> Option<(Vec<f64>, Vec<f64>)> {
-    use faer::linalg::evd;
-
-    let (mut values, mut vectors) = (vec![0.0; n], vec![0.0; n * n]);
-    let wanted = evd::ComputeEigenvectors::Yes;
-    let scratch = evd::self_adjoint_evd_scratch::<f64>(n, wanted, PAR, Default::default());
-    evd::self_adjoint_evd(
-        MatRef::from_column_major_slice(matrix, n, n),
-        faer::diag::DiagMut::from_slice_mut(&mut values),
-        Some(MatMut::from_column_major_slice_mut(&mut vectors, n, n)),
-        PAR,
-        MemStack::new(&mut MemBuffer::new(scratch)),
-        Default::default(),
-    )
-    .ok()?;
-    Some((values, vectors))
 }
