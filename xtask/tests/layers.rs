@@ -6,7 +6,9 @@ use serde_json::Value;
 
 #[test]
 fn no_crate_depends_on_one_below_it() {
-    let rows = include_str!("../../docs/architecture.md").lines();
+    let rows = include_str!("../../docs/architecture.md")
+        .lines()
+        .take_while(|line| !line.starts_with("## "));
     let layers: Vec<_> =
         rows.filter_map(|row| row.strip_prefix("| `")?.split('`').next()).collect();
     let layer = |package: &Value| {

@@ -79,3 +79,30 @@ fn traffic_reports_and_saves_flows() {
     desk.write("stranded.tntp", "Origin 1\n2 : 7;");
     assert!(desk.run("traffic bridge_net.tntp stranded.tntp", 2).contains("1 → 2 (7)"));
 }
+
+#[test]
+fn a_failure_is_explained_in_the_names_of_the_model() {
+    let desk = Desk::new();
+    let model = |row: &str| {
+        format!(
+            "set.kind = 'orthant'\n[operator]\nkind = 'formula'\nvariables = ['corn', 'wage']\ncomponents = ['corn^3 - 8', '{row}']\n"
+        )
+    };
+    let limits =
+        "[[constraints]]\nnames = ['land', 'quota']\nmatrix = [[1, 0], [-1, 0]]\nat_most = [1, -2]";
+    desk.write("conflict.toml", model("wage - 1") + limits);
+    let text = desk.run("solve conflict.toml", 1);
+    assert!(
+        text.starts_with("infeasible")
+            && text.contains("constraint land")
+            && text.contains("constraint quota"),
+        "{text}"
+    );
+    assert_eq!(desk.json("solve conflict.toml", 1)["certificate"].as_array().unwrap().len(), 4);
+
+    desk.write("hopeless.toml", model("-1 - 1/(1 + wage)"));
+    let text = desk.run("solve hopeless.toml", 1);
+    let listed = text.split("furthest from holding").nth(1).unwrap();
+    assert!(listed.lines().nth(2).unwrap().trim_start().starts_with("wage"), "{text}");
+    assert!(desk.json("solve hopeless.toml", 1)["jacobians"].as_u64().unwrap() > 0);
+}

@@ -169,7 +169,8 @@ impl Measure for EquilibratedResidual {
         let (norm_wise, tolerance) = (self.norm_wise(x, fx, f64::EPSILON), self.effort.tolerance);
         let priced = if row_wise <= tolerance { self.priced_violations(x, fx) } else { 0.0 };
         let row_wise = larger(row_wise, priced);
-        let at_floor = row_wise <= tolerance.min(rows::FLOOR) && norm_wise > tolerance;
+        let at_floor = row_wise <= tolerance.min(rows::FLOOR)
+            && (f64::EPSILON..norm_wise).contains(&tolerance);
         let corrected = at_floor.then(|| self.correction(x)).flatten();
         Ok(larger(corrected.map_or(norm_wise, |corrected| corrected.min(norm_wise)), row_wise))
     }

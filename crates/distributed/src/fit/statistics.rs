@@ -71,7 +71,7 @@ mod tests {
     use varineq_kernels::vector::scattered;
 
     use super::*;
-    use crate::cluster::Exchange;
+    use crate::exchange::Exchange;
     use crate::{Fit, Loss, Samples};
 
     /// One of two ranks on threads.

@@ -85,8 +85,13 @@ fn damaged_games_are_solved_or_refused() {
     ];
     for sample in samples {
         mutate(sample, |path| {
-            let found = Game::new(read_game(path)?.matrix).solve().unwrap();
-            assert!(found.solution.is_solved() && found.value.is_finite(), "{found}");
+            let game = Game::new(read_game(path)?.matrix);
+            let found = game.solve().unwrap();
+            assert!(
+                found.solution.is_solved() && found.value.is_finite(),
+                "{found} for {:?}",
+                game.payoffs()
+            );
             Ok(())
         });
     }

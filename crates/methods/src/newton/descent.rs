@@ -17,6 +17,9 @@ const MEMORY: usize = 5;
 /// The most trials of one search, and the share of the predicted fall that a trial must bring.
 const TRIALS: i32 = 20;
 const ARMIJO: f64 = 1e-4;
+/// After this many full steps the method is creeping, as it does along a power of x. Steps are then
+/// doubled for as long as that halves the merit.
+const CREEPING: usize = 10;
 /// A direction this long in the scaled variables comes from a singular matrix.
 const WILD: f64 = 1e8;
 /// The step of a difference follows its variable's scale, but falls by at most this factor from one
@@ -60,6 +63,8 @@ pub(super) struct Descent {
     sizes: Vec<f64>,
     pull: Pull,
     history: VecDeque<Iterate>,
+    /// The latest steps in a row that were not shortened.
+    full_steps: usize,
     newton: Lazy,
     damped: Lazy,
 }
@@ -72,6 +77,7 @@ impl Descent {
             bounds: bounds.clone(),
             is_current: false,
             history: VecDeque::new(),
+            full_steps: 0,
             newton: Lazy::new(Kind::General, memory),
             damped: Lazy::new(Kind::LeastSquares, memory),
             slopes,
@@ -89,6 +95,7 @@ impl Descent {
         self.is_current &= center.x == self.at.x;
         self.at.clone_from(center);
         self.history.clear();
+        self.full_steps = 0;
         self.pull.center.clone_from(&center.x);
         self.pull.weights.fill(0.0);
         let Scales { rows, columns, .. } = self.scales(f)?;
@@ -151,7 +158,7 @@ impl Descent {
             self.history.pop_front();
         }
         self.history.push_back(self.at.clone());
-        let Self { bounds, at, slopes, pull, history, newton, damped, .. } = self;
+        let Self { bounds, at, slopes, pull, history, full_steps, newton, damped, .. } = self;
         let linear =
             Linearization::new(slopes, &scales, bounds, &pull.weights, (&at.x, &pull.on(at)));
         let merit = |point: &Iterate| {
@@ -165,21 +172,33 @@ impl Descent {
             let Some(direction) = direction.filter(|d| vector::norm_inf(d) < WILD) else {
                 return Ok(None);
             };
-            let (slope, mut trial) = (vector::dot(&linear.gradient, &direction), at.clone());
-            for length in (0..TRIALS).map(|k| 0.5_f64.powi(k)).take_while(|_| slope < 0.0) {
-                vector::map(
-                    &mut trial.x,
-                    [&at.x, &direction, &scales.columns],
-                    move |[x, d, c]| x + length * c * d,
-                );
+            let slope = vector::dot(&linear.gradient, &direction);
+            let mut try_length = |length: f64| {
+                let mut trial = at.clone();
+                vector::update(&mut trial.x, [&direction, &scales.columns], move |x, [d, c]| {
+                    x + length * c * d
+                });
                 bounds.project(&mut trial.x);
-                if trial.x != at.x
+                let usable = trial.x != at.x
                     && vector::first_not_finite(&trial.x).is_none()
-                    && if_finite(f.evaluate(&trial.x, &mut trial.fx))?.is_some()
-                    && merit(&trial) <= reference + ARMIJO * length * slope
+                    && if_finite(f.evaluate(&trial.x, &mut trial.fx))?.is_some();
+                Ok::<_, Error>(usable.then(|| (merit(&trial), trial)))
+            };
+            for length in (0..TRIALS).map(|k| 0.5_f64.powi(k)).take_while(|_| slope < 0.0) {
+                let enough =
+                    |trial: &(f64, Iterate)| trial.0 <= reference + ARMIJO * length * slope;
+                let Some(mut best) = try_length(length)?.filter(enough) else { continue };
+                *full_steps = if length == 1.0 { *full_steps + 1 } else { 0 };
+                for length in
+                    (1..TRIALS).map(|k| 2f64.powi(k)).take_while(|_| *full_steps > CREEPING)
                 {
-                    return Ok(Some(trial));
+                    let Some(better) = try_length(length)?.filter(|trial| trial.0 < 0.5 * best.0)
+                    else {
+                        break;
+                    };
+                    best = better;
                 }
+                return Ok(Some(best.1));
             }
             Ok::<_, Error>(None)
         };

@@ -141,6 +141,9 @@ impl<'a> Outlook<'a> {
 
     /// Notes that a first-order step is due at this `measure`, and returns whether to leave it out.
     pub fn factorizing_pays(&mut self, measure: f64) -> bool {
+        if self.steps == 0.0 {
+            self.reviewed = Some((0.0, measure));
+        }
         self.left = match (&self.model.class, self.reviewed) {
             (Class::Game(payoffs), _) => {
                 self.steps >= costs::game_steps(payoffs).max(GAME_STEPS) && self.factors_fit()

@@ -195,3 +195,37 @@ fn threads_change_no_bit() {
     let lcp = on_orthant(&problems::harker_pang(260, 1).unwrap(), 1.0, 0.0);
     assert_reproducible(|| lcp.solve().unwrap());
 }
+
+#[test]
+fn a_fine_grid_is_solved_in_a_step_or_two_although_its_residual_is_rounding_error() {
+    // A string under the load 1 is the parabola t(1 − t)/2 at the points of any grid.
+    let n = 60_000;
+    let stiffness = ((n + 1) * (n + 1)) as f64;
+    let mut triplets: Vec<_> = (0..n).map(|i| (i, i, 2.0 * stiffness)).collect();
+    triplets.extend((1..n).flat_map(|i| [(i, i - 1, -stiffness), (i - 1, i, -stiffness)]));
+    let lcp = Lcp::new(Matrix::from_triplets(n, n, &triplets).unwrap(), vec![-1.0; n]).unwrap();
+    let solution = lcp.solve().unwrap();
+    assert!(
+        solution.is_solved() && solution.iterations <= 2 && solution.residual > 1e-8,
+        "{solution}"
+    );
+    let parabola = (1..=n).map(|i| i as f64 / (n + 1) as f64).map(|t| 0.5 * t * (1.0 - t));
+    assert_close(&solution.x, &Vec::from_iter(parabola), 1e-12);
+}
+
+#[test]
+fn a_general_sum_game_falls_back_on_pivots() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    for n in [2, 5, 20, 40] {
+        let costs =
+            matrix(
+                2 * n,
+                2 * n,
+                |i, j| if (i < n) == (j < n) { 0.0 } else { rng.random_range(1.0..2.0) },
+            );
+        let lcp = Lcp::new(costs, vec![-1.0; 2 * n]).unwrap();
+        let solution = lcp.solve().unwrap();
+        assert!(solution.is_solved(), "{solution}");
+        assert!(natural_residual(&mut lcp.operator().clone(), lcp.bounds(), &solution.x) < 1e-8);
+    }
+}

@@ -5,8 +5,13 @@ mod closures;
 mod complementarity;
 mod failures;
 mod games;
+mod infeasible;
+mod models;
+mod options;
+mod path;
 mod random;
 mod selection;
+mod units;
 
 use varineq::{Matrix, Operator, Set};
 

@@ -153,17 +153,15 @@ fn a_budget_of_any_size_is_spent_as_the_closed_form_says() {
             assert_close(&shares(&[solution.x, multipliers].concat()), &[1.0; 3], 1e-6);
         }
 
-        // With the multiplier as a variable the solve may fail, but must then say so.
+        // The same with the multiplier as a variable.
         let by_hand = from_fn(3, |x, f| {
             f[0] = 2.0 * x[2] - 1.0 / x[0];
             f[1] = 5.0 * x[2] - 2.0 / x[1];
             f[2] = budget - 2.0 * x[0] - 5.0 * x[1];
         });
         let found = Solver::new().max_iterations(20_000).solve(by_hand, Orthant::new(3)).unwrap();
-        assert!(found.is_solved() || budget > 300.0);
-        if found.is_solved() {
-            assert_close(&shares(&found.x), &[1.0; 3], 1e-4);
-        }
+        assert!(found.is_solved(), "{budget}: {found}");
+        assert_close(&shares(&found.x), &[1.0; 3], 1e-6);
     }
 }
 

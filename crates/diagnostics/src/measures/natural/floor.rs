@@ -60,7 +60,9 @@ impl Point<'_> {
     ) -> Result<Option<f64>, Failure> {
         let affordable =
             is_cheap(operator) || self.x.len() <= DIFFERENCES[1] || operator.pattern().is_some();
-        let Some(mut slopes) = affordable.then(|| Slopes::new(operator, memory)).flatten() else {
+        let Some(mut slopes) =
+            (affordable && tolerance >= ROUNDING).then(|| Slopes::new(operator, memory)).flatten()
+        else {
             return Ok(None);
         };
         slopes.update(operator, self.bounds, (self.x, self.fx), self.lengths)?;

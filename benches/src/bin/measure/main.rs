@@ -1,12 +1,14 @@
 //! The figures of docs/performance.md that need no peer: `measure NAME...`.
 
+mod large;
+
 use std::alloc::System;
 use std::hint::black_box;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
 use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
-use varineq::operators::{Counted, problems};
+use varineq::operators::problems;
 use varineq::{Game, Lcp, Matrix, Operator, Orthant, Set, Settings, Simplex, Solver};
 use varineq_benches::{city, join_pool, noise};
 use varineq_kernels::{Dense, vector};
@@ -24,7 +26,12 @@ fn main() -> Result {
         "evaluations" => evaluations(),
         "scaling" => scaling(),
         "city" => traffic(),
-        _ => Err("the names are kernels, evaluations, scaling and city".into()),
+        "linear-time" => large::linear_time(),
+        "membrane" => large::membrane(),
+        _ => {
+            Err("the names are kernels, evaluations, scaling, city, linear-time and membrane"
+                .into())
+        }
     })
 }
 
@@ -66,23 +73,17 @@ fn kernels() -> Result {
     Ok(())
 }
 
-/// The evaluations of `auto` and `golden-ratio` until the natural residual is 1e-8 of its first
-/// value. The operators are hidden, as closures are.
+/// The evaluations of `auto` and `golden-ratio` until `solved`. The operators give only values.
 fn evaluations() -> Result {
-    fn row(name: &str, operator: impl Operator, set: impl Set, start: f64) -> Result<f64> {
-        let (mut operator, start) = (Counted::new(operator), vec![start; set.dim()]);
+    fn row(name: &str, mut operator: impl Operator, set: impl Set, start: f64) -> Result<f64> {
+        let start = vec![start; set.dim()];
         let mut run = |method, settings: Settings| {
-            Solver::new()
-                .method(method)
-                .settings(settings.tolerance(0.0))
-                .start(&start)
-                .solve(&mut operator, &set)
+            let values = varineq::try_from_fn(start.len(), |x, f| operator.evaluate(x, f));
+            Solver::new().method(method).settings(settings).start(&start).solve(values, &set)
         };
-        let target = Settings::new()
-            .absolute_tolerance(1e-8 * run("auto", Settings::new().max_iterations(0))?.residual);
         // The golden ratio method's average is left unmeasured, which would cost it evaluations.
-        let (auto, golden) =
-            (run("auto", target.clone())?, run("golden-ratio", target.check_every(u64::MAX))?);
+        let auto = run("auto", Settings::new())?;
+        let golden = run("golden-ratio", Settings::new().check_every(u64::MAX))?;
         println!(
             "{name}: auto {} ({}), golden-ratio {} ({})",
             auto.evaluations, auto.status, golden.evaluations, golden.status

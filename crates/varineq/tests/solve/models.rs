@@ -1,0 +1,204 @@
+//! Nonlinear models, against closed forms.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use varineq::operators::{Counted, problems};
+use varineq::{
+    Ball, BoxSet, Constraints, Formulas, Operator, Orthant, Pattern, Product, Set, Simplex, Solver,
+    Status, WholeSpace, from_fn, solve, with_jacobian, with_pattern,
+};
+
+use crate::{assert_close, matrix, natural_residual};
+
+/// `operator` with its Jacobian, and as values alone.
+fn both(operator: impl Operator + Clone + 'static) -> [Box<dyn Operator>; 2] {
+    let mut hidden = operator.clone();
+    [
+        Box::new(operator),
+        Box::new(from_fn(hidden.dim(), move |x, f| hidden.evaluate(x, f).unwrap())),
+    ]
+}
+
+#[test]
+fn a_tiny_multiplier_gets_all_its_digits() {
+    // With the marginal utilities x⁻⁴ and 16y⁻⁴ at equal prices, y = 2x.
+    for budget in [3.0, 3e3, 3e6, 3e10] {
+        let rows = ["price - x^-4", "price - 16*y^-4", "budget - x - y"];
+        let model =
+            Formulas::new(["x", "y", "price"], rows).parameter("budget", budget).compile().unwrap();
+        for operator in both(model) {
+            let solution = solve(operator, Orthant::new(3)).unwrap();
+            assert!(solution.is_solved(), "{budget}: {solution}");
+            let (x, third) = (&solution.x, budget / 3.0);
+            assert_close(
+                &[x[0] / third, x[1] / third, x[2] * third.powi(4)],
+                &[1.0, 2.0, 1.0],
+                1e-6,
+            );
+        }
+    }
+}
+
+#[test]
+fn problems_that_are_not_monotone_are_solved_in_any_units() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    for problem in [problems::kojima_shindo, problems::josephy, problems::mathiesen] {
+        let mut plain = problem();
+        assert!(solve(&mut plain.operator, &plain.set).unwrap().is_solved());
+        for _ in 0..30 {
+            let [rows, columns] =
+                [(); 2].map(|()| [(); 4].map(|()| 10f64.powf(rng.random_range(-4.0..4.0))));
+            let original = |y: &[f64]| [0, 1, 2, 3].map(|j| y[j] * columns[j]);
+            let scaled = from_fn(4, |y, f| {
+                plain.operator.evaluate(&original(y), f).unwrap();
+                (0..4).for_each(|i| f[i] *= rows[i]);
+            });
+            let solution = Solver::new()
+                .start(&columns.map(f64::recip))
+                .solve(scaled, Orthant::new(4))
+                .unwrap();
+            assert!(solution.is_solved(), "{solution}");
+            assert!(
+                natural_residual(&mut plain.operator, &plain.set, &original(&solution.x)) < 1e-6
+            );
+        }
+    }
+}
+
+#[test]
+fn newton_works_on_simplices_and_balls_without_leaving_them() {
+    let set = Product::new()
+        .with(Simplex::with_total(3, 2.0).unwrap())
+        .with(Ball::around([1.0, 1.0], 5.0).unwrap());
+    let rows = ["ln(a)", "ln(2*b)", "c + 9", "1e6*(u - 7)", "1e6*(v - 9)"];
+    for mut operator in both(Formulas::new(["a", "b", "c", "u", "v"], rows).compile().unwrap()) {
+        let found = Solver::new().method("newton").solve(&mut operator, &set).unwrap();
+        assert!(found.is_solved() && found.iterations < 30, "{found}");
+        assert_close(&found.x, &[4.0 / 3.0, 2.0 / 3.0, 0.0, 4.0, 5.0], 1e-7);
+
+        let watched = from_fn(5, |x, f| {
+            let mut inside = x.to_vec();
+            set.project(&mut inside);
+            assert_close(x, &inside, 1e-14);
+            operator.evaluate(x, f).unwrap();
+        });
+        assert!(Solver::new().method("newton").solve(watched, &set).unwrap().is_solved());
+    }
+}
+
+#[test]
+fn on_a_simplex_or_a_ball_a_large_row_hides_no_small_one() {
+    let sets: [(Box<dyn Set>, [f64; 3]); 2] = [
+        (Box::new(Simplex::new(3)), [0.5, 0.3, 0.2]),
+        (Box::new(Ball::new(3, 1.0).unwrap()), [0.5, 0.3, -0.2]),
+    ];
+    for (set, target) in sets {
+        let sizes = [1e12, 1.0, 1e-3];
+        let solution = solve(
+            from_fn(3, |x, f| (0..3).for_each(|i| f[i] = sizes[i] * (x[i] - target[i]))),
+            set,
+        )
+        .unwrap();
+        assert!(solution.is_solved(), "{solution}");
+        assert_close(&solution.x, &target, 1e-7);
+    }
+}
+
+#[test]
+fn no_pole_underflow_or_distant_point_is_solved() {
+    let cases = [
+        ("1/(x - 1)", [0.0, 1.0 + 1e-9]),
+        ("-exp(-x^2)", [0.01, 50.0]),
+        ("sin(x) + 2", [0.0, 1e9]),
+        ("-exp(-x)", [0.0, 800.0]),
+        ("tanh(x) - 1", [0.0, 30.0]),
+    ];
+    for (formula, starts) in cases {
+        for start in starts {
+            for operator in both(Formulas::new(["x"], [formula]).compile().unwrap()) {
+                let solution =
+                    Solver::new().start(&[start]).solve(operator, WholeSpace::new(1)).unwrap();
+                assert!(!solution.is_solved(), "{formula} from {start}: {:?}", solution.x);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_root_that_is_lost_in_the_rounding_of_its_row_is_accepted() {
+    for (formula, root) in [
+        ("exp(x) - 1 - 1e-12", 1e-12),
+        ("3*(x + 0.1) - 0.3 + x^3", 0.0),
+        ("ln(1 + x) - 1e-10", 1e-10),
+    ] {
+        for operator in both(Formulas::new(["x"], [formula]).compile().unwrap()) {
+            let solution = solve(operator, BoxSet::uniform(1, -0.5, 9.0).unwrap()).unwrap();
+            assert!(
+                solution.is_solved() && (solution.x[0] - root).abs() < 1e-15,
+                "{formula}: {solution}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_sparse_problem_takes_few_jacobians_or_few_differences() {
+    // A chain whose solution is planted: at the bound in every third entry.
+    let n = 3000;
+    let planted = |i: usize| (i % 3) as f64;
+    let row = move |x: &dyn Fn(usize) -> f64, i: usize| {
+        x(i).powi(3) + 2.0 * x(i)
+            - if i > 0 { x(i - 1) } else { 0.0 }
+            - if i + 1 < n { x(i + 1) } else { 0.0 }
+    };
+    let values = || {
+        from_fn(n, move |x, f| {
+            (0..n).for_each(|i| f[i] = row(&|j| x[j], i) - row(&planted, i) + f64::from(i % 3 == 0))
+        })
+    };
+    let band =
+        Pattern::new(n, (0..n).flat_map(|i| (i.max(1) - 1..n.min(i + 2)).map(move |j| (i, j))))
+            .unwrap();
+    let exact = with_jacobian(values(), Some(band.clone()), |x, jacobian| {
+        (0..n).for_each(|i| jacobian.add(i, i, 3.0 * x[i] * x[i] + 2.0));
+        (1..n).flat_map(|i| [(i, i - 1), (i - 1, i)]).for_each(|(i, j)| jacobian.add(i, j, -1.0));
+    });
+    let operators: [Box<dyn Operator>; 2] =
+        [Box::new(exact.unwrap()), Box::new(with_pattern(values(), band).unwrap())];
+    let loose = Constraints::new().at_most(matrix(1, n, |_, j| f64::from(j == 1)), [9.0]).unwrap();
+    for operator in operators {
+        let mut operator = Counted::new(operator);
+        let found = Solver::new()
+            .method("newton")
+            .solve_constrained(&mut operator, Orthant::new(n), &loose)
+            .unwrap()
+            .solution;
+        assert!(found.is_solved() && found.evaluations < 150, "{found}");
+        assert_eq!(
+            (found.jacobians, found.jacobians > 0),
+            (operator.jacobians(), operator.has_jacobian())
+        );
+        assert_close(&found.x, &Vec::from_iter((0..n).map(planted)), 1e-7);
+    }
+}
+
+#[test]
+fn a_failure_names_its_rows_and_its_formula() {
+    let model = Formulas::new(["a", "b"], ["a^3 - 8", "b^2 + 1"]).compile().unwrap();
+    let solution =
+        solve(model, BoxSet::new([0.0, f64::NEG_INFINITY], [9.0, 1e9]).unwrap()).unwrap();
+    let worst = solution.worst_rows[0];
+    assert_eq!((worst.index, worst.lower, worst.upper), (1, None, Some(1e9)));
+    assert_eq!(worst.value, Some(worst.x * worst.x + 1.0));
+
+    let model = Formulas::new(["a", "b"], ["a - 1", "cost"])
+        .definition("cost", "ln(b - 5)")
+        .compile()
+        .unwrap();
+    let solution = solve(model, BoxSet::uniform(2, 0.0, 4.0).unwrap()).unwrap();
+    assert!(
+        solution.status == Status::NotFinite && solution.message.contains("`cost`"),
+        "{solution}"
+    );
+    assert_eq!((solution.worst_rows[0].index, solution.worst_rows[0].value), (1, None));
+}
