@@ -1,6 +1,7 @@
 //! Jacobians from values of F.
 
 use varineq_geometry::{BoxSet, Error as Invalid};
+use varineq_kernels::deadline;
 
 use crate::colouring::Colouring;
 use crate::{Failure, Jacobian, Operator, Pattern};
@@ -64,7 +65,7 @@ impl Differences {
         out.clear();
         point.copy_from_slice(x);
         let sides = |j: usize| sides(x[j], sizes[j], bounds.lower()[j], bounds.upper()[j]);
-        for group in colouring.groups() {
+        for group in colouring.groups().take_while(|_| !deadline::passed()) {
             let free = || group.iter().copied().filter(|&j| sides(j)[0] != x[j]);
             free().flat_map(|j| colouring.rows(j)).for_each(|i| slopes[i] = f64::NAN);
             for side in 0..2 {

@@ -4,7 +4,7 @@ use varineq::{Lcp, Matrix, Solver};
 
 fn main() -> Result<(), varineq::Error> {
     // A strip of nodes, each tied to its neighbours. Both ends are held at the height 1.
-    let (length, width) = (400, 12);
+    let (length, width) = (120, 60);
     let (n, mut triplets) = (length * width, Vec::new());
     let is_end = |i: usize| i < width || i >= n - width;
     for i in 0..n {
@@ -19,7 +19,7 @@ fn main() -> Result<(), varineq::Error> {
 
     let (mut heights, mut iterations) = (vec![0.0; n], Vec::new());
     for k in 0..10 {
-        let load = 1e-4 * (1.0 + 0.002 * f64::from(k));
+        let load = 1e-3 * (1.0 + 0.002 * f64::from(k));
         let offset: Vec<f64> = (0..n).map(|i| load - f64::from(is_end(i))).collect();
         lcp = lcp.with_offset(offset)?;
 

@@ -105,8 +105,8 @@ impl<M: Measure> Measure for Scaled<'_, M> {
 
     /// A ray in the multipliers alone does not involve F.
     fn accepts_ray(&mut self, ray: &[f64]) -> bool {
-        if let (None, Ok(Some(alone))) = (&self.feasibility, Feasibility::of(&self.model)) {
-            self.feasibility = EquilibratedResidual::new(&alone.operator, &alone.bounds).ok();
+        if let (None, Ok(Some(alone))) = (&self.feasibility, Feasibility::of(&self.model, ray)) {
+            self.feasibility = alone.measure();
         }
         self.scratch.copy_from_slice(ray);
         self.scratch[..self.model.variables()].fill(0.0);

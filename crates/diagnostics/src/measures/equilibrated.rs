@@ -120,6 +120,13 @@ impl EquilibratedResidual {
         rows::share((0..x.len()).map(worth).sum(), curved.abs() + others)
     }
 
+    /// Whether no row is violated by more than the rounding error of the largest terms.
+    fn is_rounding(&self, x: &[f64], fx: &[f64]) -> bool {
+        let largest = vector::max([&self.terms, &self.scales], |[terms, d]| d * terms);
+        let inputs = [x, fx, self.bounds.lower(), self.bounds.upper(), &self.scales];
+        vector::max(inputs, entry) <= rows::NOISE * largest
+    }
+
     /// The size of the Newton correction from `x` over that of `x`, or the norm-wise error after it
     /// if that is more. Both come from F in twice the precision.
     fn correction(&self, x: &[f64]) -> Option<f64> {
@@ -169,8 +176,9 @@ impl Measure for EquilibratedResidual {
         let (norm_wise, tolerance) = (self.norm_wise(x, fx, f64::EPSILON), self.effort.tolerance);
         let priced = if row_wise <= tolerance { self.priced_violations(x, fx) } else { 0.0 };
         let row_wise = larger(row_wise, priced);
-        let at_floor = row_wise <= tolerance.min(rows::FLOOR)
+        let at_floor = row_wise <= tolerance
             && (f64::EPSILON..norm_wise).contains(&tolerance);
+        let at_floor = at_floor && self.is_rounding(x, fx);
         let corrected = at_floor.then(|| self.correction(x)).flatten();
         Ok(larger(corrected.map_or(norm_wise, |corrected| corrected.min(norm_wise)), row_wise))
     }

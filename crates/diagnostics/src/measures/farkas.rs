@@ -12,6 +12,8 @@ use varineq_operators::Affine;
 const LEAK: f64 = 1e-14;
 /// The supremum must be below 0 by this share of its terms.
 const MARGIN: f64 = 1e-11;
+/// A direction is worth a search if wᵀMw is below this share of its scaled square.
+const CURVATURE: f64 = 1e-6;
 /// A direction is tried without the entries that are below these shares of its largest.
 const CUTS: [f64; 4] = [1e-3, 1e-8, 1e-11, 1e-14];
 
@@ -32,7 +34,7 @@ struct Supremum {
 }
 
 impl Farkas<'_> {
-    /// Moves `w` into the directions along which the box is unbounded, and returns whether it is worth
+    /// Moves `w` into the directions along which the box is unbounded, scales it to 1, and returns whether it is worth
     /// the search. A certificate has wᵀMw ≤ 0.
     pub fn is_promising(&self, w: &mut [f64], scratch: &mut [f64]) -> bool {
         let unbounded = |bound: f64| if bound.is_finite() { 0.0 } else { bound };
@@ -40,8 +42,9 @@ impl Farkas<'_> {
         vector::update(w, limits, move |w, [l, u]| clip(w, unbounded(l), unbounded(u)));
         let size = vector::norm_of([w, self.units], |[w, d]| w / d);
         size > 0.0 && {
+            vector::update(w, [], move |w, []| w / size);
             self.operator.matrix().mul(w, scratch);
-            vector::dot(w, scratch) / size <= CUTS[0].powi(2) * size
+            vector::dot(w, scratch) <= CURVATURE
         }
     }
 

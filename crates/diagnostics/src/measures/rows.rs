@@ -11,9 +11,12 @@ use varineq_kernels::vector::{self, clip, larger};
 /// The rounding error of a variable, as a share of the largest that it is tied to.
 pub(super) const NOISE: f64 = 4.0 * f64::EPSILON;
 
-/// A row-wise error below this is rounding error.
-pub(super) const FLOOR: f64 = 64.0 * f64::EPSILON;
-
+/// Terms count up to this many times the row's constant, but always to the next share, which keeps the
+/// test clear of their rounding error.
+const INFLATION: f64 = 1e4;
+const LEAST_TERMS: f64 = 1e-6;
+/// A constant below this share of the terms is itself a rounding error of the data.
+const RESIDUE: f64 = 1e-13;
 /// The most rows that a failure lists.
 const LISTED: usize = 5;
 
@@ -69,6 +72,13 @@ pub(super) fn share(violation: f64, terms: f64) -> f64 {
     if violation <= 0.0 { 0.0 } else { violation / terms }
 }
 
+/// The `terms` of a row with the constant `q`, but not so many that `q` no longer counts. Otherwise a
+/// point far along a null direction would pass with the row wrong by all of `q`.
+#[inline(always)]
+fn uninflated(terms: f64, q: f64) -> f64 {
+    if q.abs() > RESIDUE * terms { clip(INFLATION * q.abs(), LEAST_TERMS * terms, terms) } else { terms }
+}
+
 /// `x`, or else 0 or a bound if that is `near` it.
 #[inline(always)]
 pub(super) fn round([x, lower, upper, near]: [f64; 4]) -> f64 {
@@ -103,8 +113,8 @@ impl Rows<'_> {
     /// with no data of its own may be wrong by the rounding error of the variables that it is tied to.
     pub fn errors(&self, x: &[f64], fx: &[f64], terms: &[f64], tolerance: f64) -> Vec<f64> {
         let (lower, upper, mut errors) = (self.bounds.lower(), self.bounds.upper(), terms.to_vec());
-        vector::update(&mut errors, [x, fx, lower, upper], |terms, [x, f, l, u]| {
-            share(violation([x, f, l, u]), terms)
+        vector::update(&mut errors, [x, fx, lower, upper, self.offset], |terms, [x, f, l, u, q]| {
+            share(violation([x, f, l, u]), uninflated(terms, q))
         });
         let size = NOISE * vector::max([x, self.units], |[x, unit]| x.abs() / unit);
         let may_be_noise = |i: usize| {

@@ -2,7 +2,7 @@
 
 use varineq_kernels::vector;
 
-use crate::{Error, Set};
+use crate::{Error, Set, Shape};
 
 /// ⟨normal, x⟩ ≤ bound.
 #[derive(Clone, Debug)]
@@ -33,5 +33,9 @@ impl Set for HalfSpace {
         if excess > 0.0 {
             vector::update(x, [&self.normal], move |x, [normal]| x - excess * normal);
         }
+    }
+
+    fn shape(&self) -> Shape<'_> {
+        Shape::HalfSpace(self)
     }
 }

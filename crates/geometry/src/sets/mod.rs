@@ -53,6 +53,8 @@ pub enum Shape<'a> {
     Ball(&'a Ball),
     /// An ℓₚ ball.
     LpBall(&'a LpBall),
+    /// A half-space.
+    HalfSpace(&'a HalfSpace),
     /// A simplex.
     Simplex(&'a Simplex),
     /// A product of sets.

@@ -14,7 +14,7 @@ use self::banded::Banded;
 use self::dense::Full;
 pub use self::refine::Solved;
 use self::sparse::{Embedding, QuasiDefinite};
-use crate::{Storage, vector};
+use crate::{Storage, deadline, vector};
 
 /// Up to this size a dense factorisation costs nothing, and its pivoting copes with any matrix.
 const SMALL: usize = 40;
@@ -154,6 +154,9 @@ impl Factors {
     /// finite.
     pub fn factorize(&mut self, system: System<'_>, shift: f64) -> bool {
         self.shift = shift;
+        if deadline::passed() {
+            return false;
+        }
         match &mut self.layout {
             Layout::Dense(full) => full.factorize(system, shift),
             Layout::Banded(banded) => banded.factorize(system, shift),

@@ -16,14 +16,18 @@ const CORRECTORS: usize = 2;
 const LONG: f64 = 0.7;
 /// Those correctors aim to keep each product within this factor of the mean.
 const SPREAD: f64 = 10.0;
-/// The path is lost after this many steps in a row that are this short.
-const LOST: (usize, f64) = (10, 0.05);
+/// The path is lost after so many steps in a row that are shorter than `SHORT`.
+const LOST: usize = 10;
+const SHORT: f64 = 0.05;
 /// The most steps, and the share of the first gap at which nothing is left to gain.
 const STEPS: usize = 150;
 const END: f64 = 1e-24;
-/// The end of the path is worth guessing at the first share of the gap if the guess has settled, and
-/// at the second in any case. A guess that failed is made again after a fall by the third.
-const GUESS: [f64; 3] = [1e-5, 1e-13, 1e-2];
+/// The end of the path is worth guessing at this share of the gap if the guess has settled, and at the
+/// next in any case.
+const NEAR: f64 = 1e-5;
+const VERY_NEAR: f64 = 1e-13;
+/// A guess that failed is made again after a fall by this factor.
+const RETRY: f64 = 1e-2;
 /// τ/κ falls by this factor before a ray is worth guessing.
 const RAY: f64 = 1e-5;
 
@@ -99,16 +103,16 @@ impl Path {
     }
 
     pub fn is_over(&self) -> bool {
-        self.short_steps >= LOST.0 || self.steps >= STEPS || self.remaining() < END
+        self.short_steps >= LOST || self.steps >= STEPS || self.remaining() < END
     }
 
     /// Whether to go straight to where the path seems to end. The next time it has to be nearer.
     pub fn calls_for_guess(&mut self) -> bool {
         let mut left = self.remaining();
         if self.vanishing.last() == Some(&true) {
-            left = left.min(GUESS[1] / RAY * self.at.tau() / self.at.kappa() * self.first_gap);
+            left = left.min(VERY_NEAR / RAY * self.at.tau() / self.at.kappa() * self.first_gap);
         }
-        let near = left < GUESS[usize::from(!self.settled)] && left < GUESS[2] * self.guessed;
+        let near = left < if self.settled { NEAR } else { VERY_NEAR } && left < RETRY * self.guessed;
         if near {
             self.guessed = left;
         }
@@ -143,11 +147,11 @@ impl Path {
     pub fn step(&mut self, system: &mut System) {
         let mut shift = self.shift;
         let Some((predictor, change, length)) = self.find_step(system, &mut shift) else {
-            return self.short_steps = LOST.0;
+            return self.short_steps = LOST;
         };
         self.guess_vanishing(&predictor);
         self.at.add(length, &change);
-        self.short_steps = if length < LOST.1 { self.short_steps + 1 } else { 0 };
+        self.short_steps = if length < SHORT { self.short_steps + 1 } else { 0 };
         (self.shift, self.steps) = (shift, self.steps + 1);
     }
 

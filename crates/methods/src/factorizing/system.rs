@@ -1,7 +1,6 @@
 //! The matrix of the problem in equilibrated variables, and solves with it.
 
 use varineq_geometry::BoxSet;
-use varineq_kernels::deadline;
 use varineq_kernels::linear::{self, Factors, Kind, Solved};
 use varineq_kernels::vector::{self, clip};
 use varineq_operators::Affine;
@@ -105,7 +104,7 @@ impl System {
     ) -> Option<Vec<f64>> {
         let (factors, system) = self.parts();
         let mut found = None;
-        for _ in (0..TRIES).take_while(|_| !deadline::passed()) {
+        for _ in 0..TRIES {
             let used = shift.0;
             let solved =
                 factors.factorize(system, used).then(|| factors.solve(system, rhs, enough));

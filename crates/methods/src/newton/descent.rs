@@ -26,7 +26,8 @@ const WILD: f64 = 1e8;
 /// Jacobian to the next: F may have terms that cancel, and then needs the longer step.
 const SHRINK: f64 = 1e-2;
 /// If F does not feel that step, it grows by this factor, up to the largest.
-const GROW: (f64, f64) = (1e6, 1e18);
+const GROW: f64 = 1e6;
+const LARGEST: f64 = 1e18;
 
 /// A point, and F there.
 #[derive(Clone, Debug)]
@@ -136,8 +137,8 @@ impl Descent {
         for (j, size) in self.sizes.iter_mut().enumerate() {
             if scales.is_felt[j] {
                 *size = scales.columns[j].max(SHRINK * *size).min(*size / SHRINK);
-            } else if *size < GROW.1 && self.bounds.lower()[j] < self.bounds.upper()[j] {
-                (*size, grown) = (GROW.0 * size.max(self.at.x[j].abs()), true);
+            } else if *size < LARGEST && self.bounds.lower()[j] < self.bounds.upper()[j] {
+                (*size, grown) = (GROW * size.max(self.at.x[j].abs()), true);
             }
         }
         grown

@@ -3,11 +3,15 @@
 use varineq_geometry::BoxSet;
 use varineq_kernels::{Storage, vector};
 
+/// A bound this far away is none, and a scale this small would underflow.
+const INFINITE: f64 = 1e150;
+const TINY: f64 = 1e-290;
+
 /// Fischer and Burmeister's φ = a + b − √(a² + b²), which is 0 exactly where min(a, b) is, and its
 /// two slopes.
 #[inline(always)]
 fn soft_min(a: f64, b: f64) -> [f64; 3] {
-    if a > 1e150 {
+    if a > INFINITE {
         return [b, 0.0, 1.0];
     }
     let root = a.hypot(b);
@@ -44,7 +48,7 @@ impl Scales {
         let mut note = |i: usize, j: usize, slope: f64| {
             let reach = terms[i] / slope.abs();
             is_felt[j] |= slope != 0.0;
-            if reach > 1e-290 && reach < columns[j] {
+            if reach > TINY && reach < columns[j] {
                 columns[j] = reach;
             }
         };

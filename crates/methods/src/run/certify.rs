@@ -156,7 +156,7 @@ impl<'a> Certifier<'a> {
             _ => (Status::Stalled, Some("further steps bring no progress".into())),
         };
         let verdict = self.verdict.unwrap_or(Verdict { measure: f64::NAN, residual: f64::NAN });
-        let comparison = self.goal.compare(self.measure.name(), verdict).filter(|_| !self.refuted);
+        let comparison = self.goal.compare(self.measure.name(), verdict).filter(|_| !self.refuted && !(self.noisy && status != Status::NoiseLevel));
         let mut worst_rows = Vec::new();
         if !matches!(status, Status::Solved | Status::Infeasible | Status::NoiseLevel) {
             if_finite(f.evaluate(&self.best, &mut self.value))?;
@@ -310,8 +310,7 @@ impl<'a> Certifier<'a> {
     }
 }
 
-const NO_SOLUTION: &str = "there is no solution: along a direction in which the set is unbounded, F points backwards \
-     everywhere";
+const NO_SOLUTION: &str = "there is no solution, as the certificate proves";
 
 fn confirm(
     measure: &mut dyn Measure,

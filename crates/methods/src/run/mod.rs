@@ -72,6 +72,11 @@ impl<'a> Run<'a> {
         self.stop
     }
 
+    /// The method that took the latest step.
+    pub fn method(&self) -> Option<&str> {
+        self.methods.last().map(|turn| &turn.1[..])
+    }
+
     /// Does `job` under the time limit. `None` if it was cut short, which stops the run.
     pub fn attempt<T, E>(&mut self, job: impl FnOnce() -> Result<T, E>) -> Result<Option<T>, E> {
         let result = self.deadline.during(job);

@@ -20,12 +20,24 @@ use self::setup::Built;
 pub(crate) use self::setup::Setup;
 use crate::{Distance, Error};
 
+/// The problems on which a method can take its steps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Domain {
+    Game,
+    /// A sparse or dense matrix on a box, which the method does not factorise.
+    Matrix,
+    /// Any matrix on a box, so also a game with its multipliers.
+    Lcp,
+    Box,
+    AnySet,
+}
+
 #[derive(Clone, Copy, Debug)]
 enum Build {
     /// Not one method, but a plan.
     Plan,
     /// A part of `auto`: Euclidean, and without parameters.
-    Own(for<'a> fn(&Setup<'a, '_>) -> Built<'a>),
+    Own(Domain, for<'a> fn(&Setup<'a, '_>) -> Built<'a>),
     Published(for<'a> fn(Constants<'_, 'a, '_>) -> Built<'a>),
 }
 use Build::{Own, Plan, Published};
@@ -73,17 +85,17 @@ const CATALOG: &[MethodInfo] = &[
     entry("auto", ["picks among the next six, and changes over when that pays", LOCAL, "nothing"],
         Plan),
     entry("anderson", ["adaptive extragradient with Anderson acceleration and restarts", LOCAL, "nothing"],
-        Own(own::anderson)),
+        Own(Domain::AnySet, own::anderson)),
     entry("halpern", ["restarted Halpern primal-dual method with an exact finish", "a matrix game", "nothing"],
-        Own(own::halpern)),
+        Own(Domain::Game, own::halpern)),
     entry("relaxation", ["over-relaxed sweeps with Anderson acceleration", "a nearly symmetric positive definite matrix on a box", "nothing"],
-        Own(own::relaxation)).watched(SWEEPS),
+        Own(Domain::Matrix, own::relaxation)).watched(SWEEPS),
     entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "a monotone matrix on a box", "memory for its factors"],
-        Own(own::interior_point)).watched(FACTORIZING),
+        Own(Domain::Lcp, own::interior_point)).watched(FACTORIZING),
     entry("lemke", ["complementary pivots, with Lemke and Howson's start for a game", "a small or medium matrix on a box, which need not be monotone", "memory for its tableau"],
-        Own(own::lemke)).watched(FACTORIZING),
+        Own(Domain::Lcp, own::lemke)).watched(FACTORIZING),
     entry("newton", ["semismooth Newton steps in units of their own, with proximal restarts", "F smooth, on boxes, simplices and balls; it need not be monotone", "memory for a Jacobian and its factors"],
-        Own(own::newton)).watched(FACTORIZING),
+        Own(Domain::Box, own::newton)).watched(FACTORIZING),
     entry("projection", ["the projected step against F", STRONG, "μ and L, or a step"],
         Published(|c| descent(c, MirrorDescent::projection))),
     entry("mirror-descent", ["the same in any geometry", STRONG, "μ and L, or a step"],
@@ -139,6 +151,10 @@ impl MethodInfo {
         Self { watch, ..self }
     }
 
+    pub(crate) fn domain(&self) -> Domain {
+        if let Own(domain, _) = self.build { domain } else { Domain::AnySet }
+    }
+
     pub(crate) fn is_published(&self) -> bool {
         matches!(self.build, Published(_))
     }
@@ -154,7 +170,7 @@ impl MethodInfo {
     pub(crate) fn build<'a>(&self, setup: &mut Setup<'a, '_>) -> Built<'a> {
         match self.build {
             Plan => Err(Error::Missing { method: self.name, need: "a plan".into() }),
-            Own(build) => build(setup),
+            Own(_, build) => build(setup),
             Published(build) => build(Constants::new(self.name, setup)?),
         }
     }

@@ -1,8 +1,9 @@
 //! The reformulation in which a method takes its steps.
 
 use super::rescaling::Rescaling;
-use crate::catalog::MethodInfo;
+use crate::catalog::{Domain, MethodInfo};
 use crate::model::{Class, Model};
+use crate::options::Options;
 use crate::reformulate::{Feasibility, OnBox, Reformulation, Scaling, Subgame};
 use crate::{BoxSet, Error};
 
@@ -10,21 +11,22 @@ fn boxed<'a>(form: impl Reformulation + 'a) -> Box<dyn Reformulation + 'a> {
     Box::new(form)
 }
 
-/// `None` if the method works on `model` as it is. Some forms are only for the stages of `auto`.
+/// `None` if the method works on `model` as it is. Only `auto` leaves parts of the problem out, and no
+/// strategy if the solution of least norm is wanted.
 pub(super) fn form(
     info: &MethodInfo,
-    auto: bool,
-    model: &Model<'_>,
+    (auto, options): (bool, &Options),
+    (model, point): (&Model<'_>, &[f64]),
     rescaling: &mut Rescaling,
 ) -> Result<Option<Box<dyn Reformulation>>, Error> {
-    Ok(match (info.name, &model.class, model.constraints) {
-        ("halpern", Class::Game(payoffs), _) if auto => Subgame::of(payoffs)?.map(boxed),
-        ("interior-point" | "lemke", Class::Game(payoffs), _) => {
+    Ok(match (info.domain(), &model.class, model.constraints) {
+        (Domain::Game, Class::Game(payoffs), _) if auto && !options.least_norm => Subgame::of(payoffs)?.map(boxed),
+        (Domain::Lcp, Class::Game(payoffs), _) => {
             OnBox::of(model.set).map(|form| form.for_game(payoffs)).transpose()?.map(boxed)
         }
-        ("interior-point", Class::Opaque, _) if auto => Feasibility::of(model)?.map(boxed),
-        ("newton", ..) if BoxSet::of(model.set).is_some() => None,
-        ("newton", ..) => OnBox::of(model.set).map(boxed),
+        (Domain::Lcp, Class::Opaque, _) if auto => Feasibility::of(model, point)?.map(boxed),
+        (Domain::Box, ..) if BoxSet::of(model.set).is_some() => None,
+        (Domain::Box, ..) => OnBox::of(model.set).map(boxed),
         (.., Some(rows)) if info.is_published() => {
             Some(boxed(Scaling::within_constants(model, &rows.matrix, rescaling.slope)?))
         }

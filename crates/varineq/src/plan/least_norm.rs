@@ -21,7 +21,7 @@ const ALPHAS: i32 = 21;
 const DEGREE: usize = 3;
 /// Extrapolation magnifies errors, so each α is solved to the rounding error, or until its measure
 /// has rested for `PATIENCE` steps. A solution whose measure is above `USABLE` ends the series.
-const EXACT: Goal = Goal { tolerance: 1e-14, absolute: None };
+const EXACT: Goal = Goal { tolerance: 1e-13, absolute: None };
 const PATIENCE: u64 = 300;
 const USABLE: f64 = 1e-9;
 /// An estimate of the limit is put to the test once it has changed by less than this.
@@ -71,9 +71,13 @@ pub(crate) fn solve(
     goal: Goal,
     start: Vec<f64>,
 ) -> Result<Solution, Error> {
-    if planner.options.method == "halpern" {
-        let need = "a matrix game, which the problems on the way to the least norm are not".into();
-        return Err(Error::Missing { method: "halpern", need });
+    let refusal = match planner.options.method.as_str() {
+        "halpern" => Some(("halpern", "a matrix game, which the problems on the way to the least norm are not")),
+        "lemke" => Some(("lemke", "to begin afresh, and so cannot keep to the solution of least norm")),
+        _ => None,
+    };
+    if let Some((method, need)) = refusal {
+        return Err(Error::Missing { method, need: need.into() });
     }
     let (n, length) = (model.variables(), model.length);
     let apart = move |a: &[f64], b: &[f64]| {
@@ -85,7 +89,11 @@ pub(crate) fn solve(
     let (mut row, mut best, mut doubt) = (Vec::<Vec<f64>>::new(), start, f64::INFINITY);
     for alpha in (0..ALPHAS).map(|k| planner.slope * RATIO.powi(k)) {
         let found = regularized(planner, run, model, f, alpha, row.first().unwrap_or(&best))?;
-        let Some(found) = found.filter(|found| found.measure <= USABLE) else { break };
+        let Some(found) = found else { break };
+        if found.measure > USABLE || found.measure.is_nan() {
+            best = if doubt.is_finite() { best } else { found.x };
+            break;
+        }
         let previous = row.last().cloned();
         extrapolate(&mut row, &found.x);
         let limit = &row[row.len() - 1];

@@ -76,8 +76,8 @@ impl<'a> Planner<'a> {
         let mut plan = Plan {
             planner: self,
             model,
+            certifier: Certifier::new(measure, goal, run.method().unwrap_or(&self.options.method), &inside),
             run,
-            certifier: Certifier::new(measure, goal, &self.options.method, &inside),
             outlook: Outlook::new(model, f.operator(), self.options.memory, goal.tolerance),
             rescaling: Rescaling::new(self.slope),
         };
@@ -132,7 +132,7 @@ impl Plan<'_, '_, '_> {
     ) -> Result<Option<Ending>, Error> {
         let Self { planner, model, run, certifier, outlook, rescaling } = self;
         let info = catalog::find(stage.method)?;
-        let Some(form) = run.attempt(|| form(info, planner.named.is_none(), model, rescaling))?
+        let Some(form) = run.attempt(|| form(info, (planner.named.is_none(), planner.options), (model, point), rescaling))?
         else {
             return Ok(None);
         };
@@ -163,7 +163,10 @@ impl Plan<'_, '_, '_> {
             Ok(pays || rescaling.review(steps, model, f, x)?)
         };
         let watch = info.watch.within(planner.patience);
-        let ending = run.follow(&mut *method, f, certifier, watch, leave)?;
+        let ending = match run.follow(&mut *method, f, certifier, watch, leave) {
+            Err(Error::Missing { .. }) if planner.named.is_none() => return Ok(None),
+            ending => ending?,
+        };
         tracing::debug!(method = info.name, "the stage has ended: {ending:?}");
         point.copy_from_slice(method.point());
         Ok(Some(ending))

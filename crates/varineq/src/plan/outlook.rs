@@ -13,12 +13,22 @@ const FACTORIZATIONS: f64 = 20.0;
 /// The first-order steps that it is expected to take, before any has shown its rate: as a rule, and
 /// if the problem's structure foretells slow ones.
 const FIRST_FORECAST: [f64; 2] = [100.0, 10_000.0];
+/// The step of the first forecast from a rate. Later ones grow rarer by this factor.
+const FIRST_REVIEW: f64 = 10.0;
+const REVIEW_GROWTH: f64 = 1.5;
 /// An early rate is poor evidence, so a forecast is at most this many times the steps taken.
 const HORIZON: f64 = 3.0;
 /// What ordering a sparse matrix costs, in first-order steps.
 const ORDERING: f64 = 60.0;
 /// Work that takes about a hundredth of a second.
 const NEGLIGIBLE_WORK: f64 = 1e8;
+/// An exact answer is worth this work, but at most so many times that of the steps, and at least that
+/// much less.
+const EXACT_WORK: f64 = 3e8;
+const EXACT_SHARE: f64 = 4.0;
+/// Work that takes about a second, and the steps of a long run on a well-scaled problem.
+const PATIENT_WORK: f64 = 1e10;
+const LONG_RUN: f64 = 1000.0;
 /// Up to this many rows an ordering costs nothing to speak of.
 const FEW_ROWS: usize = 200;
 /// The steps on a game in which the pivots of its exact finish get their chances.
@@ -148,8 +158,7 @@ impl<'a> Outlook<'a> {
             (Class::Game(payoffs), _) => {
                 self.steps >= costs::game_steps(payoffs).max(GAME_STEPS) && self.factors_fit()
             }
-            // Forecasts grow rarer as the run goes on.
-            (_, Some((then, before))) if self.steps >= 1.5 * then + 10.0 => {
+            (_, Some((then, before))) if self.steps >= REVIEW_GROWTH * then + FIRST_REVIEW => {
                 let now = measure.min(before);
                 self.reviewed = Some((self.steps, now));
                 let forecast = self.forecast(now, (before / now).ln() / (self.steps - then));
@@ -177,14 +186,14 @@ impl<'a> Outlook<'a> {
     /// residual leaves a larger error.
     pub fn exact_finish_pays(&mut self) -> bool {
         let spare = if self.steps > ORDERING {
-            3.0 * NEGLIGIBLE_WORK / self.first_order_step()
+            EXACT_WORK / self.first_order_step()
         } else {
             0.0
         };
         let is_lcp = matches!(self.model.class, Class::Lcp(..));
         is_lcp
             && !self.left
-            && self.is_cheaper(1.0, spare.clamp(0.25 * self.steps, 4.0 * self.steps))
+            && self.is_cheaper(1.0, spare.clamp(self.steps / EXACT_SHARE, EXACT_SHARE * self.steps))
     }
 
     /// The interior-point method, if its analysis has been made.
@@ -204,7 +213,7 @@ impl<'a> Outlook<'a> {
     /// The first-order steps that nobody would mind waiting for: about a second's worth, or for a
     /// large problem as many as a well-scaled one takes.
     fn affordable_steps(&self) -> f64 {
-        (100.0 * NEGLIGIBLE_WORK / self.first_order_step()).max(10.0 * FIRST_FORECAST[0])
+        (PATIENT_WORK / self.first_order_step()).max(LONG_RUN)
     }
 
     fn factorization(&mut self) -> f64 {

@@ -13,6 +13,7 @@ pub(super) fn auto(class: &Class) -> &'static [Stage] {
         Class::Game(_) => const { &[
             stage("halpern",        |_| true,                       Start, FactorizingPays),
             stage("interior-point", |o| o.factors_fit(),            Best,  Stalled),
+            stage("lemke",          |o| o.suits_pivots(),           Start, Stalled),
             stage("halpern",        |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
         Class::Lcp(..) => const { &[
@@ -27,6 +28,7 @@ pub(super) fn auto(class: &Class) -> &'static [Stage] {
             stage("newton",         |o| o.prefers_newton(),         Start, Stalled),
             stage("anderson",       |_| true,                       Start, FactorizingPays),
             stage("newton",         |o| o.affords_newton(),         Best,  Stalled),
+            // On the constraints alone, to prove that they conflict.
             stage("interior-point", |o| o.has_constraints_on_box(), Best,  Stalled),
             stage("newton",         |o| o.affords_newton(),         Start, Stalled),
             stage("anderson",       |o| o.has_left_first_order(),   Best,  Stalled),

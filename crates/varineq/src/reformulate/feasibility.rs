@@ -1,5 +1,6 @@
 //! The constraints without F, which may conflict whatever F is.
 
+use varineq_diagnostics::EquilibratedResidual;
 use varineq_operators::Failure;
 
 use super::{Derivative, Inner, Reformulation};
@@ -8,19 +9,21 @@ use crate::{Affine, BoxSet, Error, Parameters};
 
 /// The problem in x and the multipliers for F = 0, which is a matrix on a box.
 pub(crate) struct Feasibility {
-    pub operator: Affine,
-    pub bounds: BoxSet,
+    operator: Affine,
+    bounds: BoxSet,
+    /// What each of its points stands for. They know nothing of F, which may not even be finite there.
+    point: Vec<f64>,
 }
 
 impl Feasibility {
-    /// `None` unless `model` has constraints on top of a box.
-    pub fn of(model: &Model<'_>) -> Result<Option<Self>, Error> {
-        let Some((rows, bounds)) =
-            model.constraints.and_then(|rows| Some((rows, BoxSet::of(model.set)?)))
-        else {
-            return Ok(None);
-        };
-        Ok(Some(Self { operator: rows.extend(None)?, bounds }))
+    /// For a solve that has come to `point`. `None` unless `model` has constraints on top of a box.
+    pub fn of(model: &Model<'_>, point: &[f64]) -> Result<Option<Self>, Error> {
+        let Some((rows, bounds)) = model.constraints.zip(BoxSet::of(model.set)) else { return Ok(None) };
+        Ok(Some(Self { operator: rows.extend(None)?, bounds, point: point.to_vec() }))
+    }
+
+    pub fn measure(&self) -> Option<EquilibratedResidual> {
+        EquilibratedResidual::new(&self.operator, &self.bounds).ok()
     }
 }
 
@@ -59,8 +62,8 @@ impl Reformulation for Feasibility {
         inner.to_vec()
     }
 
-    fn restore(&self, outer: &[f64], inner: &mut [f64]) {
-        inner.copy_from_slice(outer);
+    fn restore(&self, _: &[f64], inner: &mut [f64]) {
+        inner.copy_from_slice(&self.point);
     }
 
     fn keeps_rays(&self) -> bool {

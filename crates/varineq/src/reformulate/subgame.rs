@@ -12,7 +12,8 @@ use crate::model::{Class, Model, strategies};
 use crate::options::Metric;
 use crate::{Error, Matrix, Parameters, Product};
 
-/// Payoffs have outliers if their range is this many times that of the middle half of a sample.
+/// Payoffs have outliers if their range is this many times the lower quartile of a sample of their
+/// non-zero magnitudes.
 const OUTLIER: f64 = 100.0;
 const SAMPLE: usize = 64;
 /// The most times that each player's strategies are sifted, since a row may be dominated only once a
@@ -29,12 +30,9 @@ pub(crate) struct Subgame {
 fn has_outliers(payoffs: &Matrix) -> bool {
     let (values, (least, greatest)) = (payoffs.storage().values(), payoffs.extremes());
     let drawn = |k: usize| values.get((vector::scattered(k).abs() * values.len() as f64) as usize);
-    let mut sample: Vec<f64> = (0..SAMPLE).filter_map(drawn).copied().collect();
+    let mut sample = Vec::from_iter((0..SAMPLE).filter_map(drawn).map(|a| a.abs()).filter(|&a| a > 0.0));
     sample.sort_by(f64::total_cmp);
-    let quartiles = sample.get(SAMPLE / 4).zip(sample.get(3 * SAMPLE / 4));
-    quartiles.is_some_and(|(low, high)| {
-        greatest - least > OUTLIER * (high - low).max(high.abs().min(low.abs()))
-    })
+    sample.get(sample.len() / 4).is_some_and(|typical| greatest - least > OUTLIER * typical)
 }
 
 /// Drops the `rows` that the safest row dominates on the `columns`, for a player who receives `sign`

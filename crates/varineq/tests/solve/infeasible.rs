@@ -71,7 +71,7 @@ fn a_solution_beyond_any_scale_is_not_ruled_out() {
 fn constraints_that_conflict_are_named_whatever_f_is() {
     let rows = matrix(3, 2, |i, j| [[1.0, 1.0], [0.0, 1.0], [-2.0, -2.0]][i][j]);
     let constraints = Constraints::new().at_most(rows, [1.0, 50.0, -3.0]).unwrap();
-    let operator = from_fn(2, |x, f| f.copy_from_slice(&[x[0].exp() - 3.0, x[1].powi(3) - 1.0]));
+    let operator = from_fn(2, |x, f| f.copy_from_slice(&[x[0].exp() - 3.0, x[1].ln()]));
     let solution =
         Solver::new().solve_constrained(operator, Orthant::new(2), &constraints).unwrap().solution;
     assert_eq!(solution.status, Status::Infeasible, "{solution}");

@@ -32,10 +32,11 @@ fn case(class: usize) -> Case {
     // F = (s, 2s), where s vanishes on x₀ + 2x₁ = 5.
     let line = Affine::new(matrix(2, 2, |i, j| ((i + 1) * (j + 1)) as f64), [-5.0, -10.0]).unwrap();
     let curved = from_fn(2, |x, f| {
-        let s = (x[0] + 2.0 * x[1] - 5.0).atan();
+        let t = x[0] + 2.0 * x[1] - 5.0;
+        let s = 0.5 * (t + t.atan());
         f.copy_from_slice(&[s, 2.0 * s]);
     });
-    let formulas = Formulas::new(["a", "b"], ["s", "2*s"]).definition("s", "atan(a + 2*b - 5)");
+    let formulas = Formulas::new(["a", "b"], ["s", "2*s"]).definition("t", "a + 2*b - 5").definition("s", "(t + atan(t))/2");
     let (operator, set): (Box<dyn Operator>, Arc<dyn Set + Send + Sync>) = match class {
         0 => (Box::new(line), Arc::new(Orthant::new(2))),
         1 => (Box::new(line), Arc::new(Ball::new(2, 4.0).unwrap())),

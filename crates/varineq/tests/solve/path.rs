@@ -90,14 +90,17 @@ fn each_step_is_announced_to_f() {
 
 #[test]
 fn the_history_names_the_method_of_each_step() {
-    // A string whose small dense part hides its band.
-    let stiffness = matrix(300, 300, |i, j| [2.0, -1.0, 1e-9][i.abs_diff(j).min(2)]);
-    let lcp = Lcp::new(stiffness, vec![-1.0; 300]).unwrap();
+    // A long ring on a soft bed, which sweeps are slow on and which has no narrow band.
+    let n = 3000;
+    let mut triplets = Vec::from_iter((0..n).map(|i| (i, i, 2.0 + 1e-7)));
+    triplets.extend((0..n).flat_map(|i| [(i, (i + 1) % n, -1.0), ((i + 1) % n, i, -1.0)]));
+    let load = Vec::from_iter((0..n).map(|i| (i as f64 / 100.0).sin()));
+    let lcp = Lcp::new(Matrix::from_triplets(n, n, &triplets).unwrap(), load).unwrap();
     let solution = Solver::new().settings(Settings::new().history(true)).solve_lcp(&lcp).unwrap();
     let mut methods =
         Vec::from_iter(solution.history.iter().map(|record| solution.method_at(record.iteration)));
     methods.dedup();
-    assert_eq!(methods, ["anderson", "interior-point"]);
+    assert_eq!(methods, ["relaxation", "interior-point"]);
 }
 
 #[test]

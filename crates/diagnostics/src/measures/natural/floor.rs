@@ -12,9 +12,10 @@ use crate::measures::Effort;
 use crate::measures::rows::{share, violation};
 
 /// A change of x by this share of its length is rounding error.
-const ROUNDING: f64 = 1e-13;
+pub(super) const ROUNDING: f64 = 1e-13;
 /// Up to these sizes a Jacobian from differences is cheap, and affordable.
-const DIFFERENCES: [usize; 2] = [100, 2000];
+const CHEAP: usize = 100;
+const AFFORDABLE: usize = 2000;
 /// Differences have half the digits, so beyond this condition number they cannot tell a Jacobian from
 /// a singular one.
 const CONDITION: f64 = 1e4;
@@ -24,7 +25,8 @@ const NEAR: [f64; 3] = [1.0, 3.3, 11.7];
 const FAR: f64 = 1e6;
 /// A row is noisy if it strays from the line by the first share of its value, while further on its slope
 /// is right to the second. That leaves no room for a wrong slope to pass for noise.
-const STRAY: [f64; 2] = [0.1, 1e-3];
+const STRAY: f64 = 0.1;
+const STRAIGHT: f64 = 1e-3;
 
 pub(super) struct Point<'a> {
     pub x: &'a [f64],
@@ -37,11 +39,11 @@ pub(super) struct Point<'a> {
 
 /// Whether a Jacobian costs so little that Newton's method can give every entry its digits.
 pub(super) fn is_cheap(operator: &dyn Operator) -> bool {
-    operator.has_jacobian() || operator.dim() <= DIFFERENCES[0]
+    operator.has_jacobian() || operator.dim() <= CHEAP
 }
 
 impl Point<'_> {
-    fn violation(&self, i: usize, f: f64) -> f64 {
+    pub fn violation(&self, i: usize, f: f64) -> f64 {
         violation([self.x[i], f, self.bounds.lower()[i], self.bounds.upper()[i]])
     }
 
@@ -59,7 +61,7 @@ impl Point<'_> {
         Effort { tolerance, memory }: Effort,
     ) -> Result<Option<f64>, Failure> {
         let affordable =
-            is_cheap(operator) || self.x.len() <= DIFFERENCES[1] || operator.pattern().is_some();
+            is_cheap(operator) || self.x.len() <= AFFORDABLE || operator.pattern().is_some();
         let Some(mut slopes) =
             (affordable && tolerance >= ROUNDING).then(|| Slopes::new(operator, memory)).flatten()
         else {
@@ -132,42 +134,7 @@ impl Point<'_> {
                 larger(noise, deviation)
             });
         }
-        Ok(noise.iter().all(|&noise| noise >= STRAY[0])
-            && deviations(FAR)?.iter().all(|&off| off <= STRAY[1] * FAR))
-    }
-
-    /// Whether a row is 0 all around x only because it has underflowed, or been lost beside a larger
-    /// term. Towards the `center` it then comes back as a tiny constant, whereas a row that is
-    /// truly flat at x rises from a kink.
-    pub fn has_underflowed(
-        &self,
-        operator: &mut dyn Operator,
-        set: &dyn Set,
-        center: &[f64],
-    ) -> Result<bool, Failure> {
-        let flat = Vec::from_iter(
-            (0..center.len()).filter(|&i| self.fx[i] == 0.0 && self.changes[i] == 0.0),
-        );
-        let (mut point, mut value) = (center.to_vec(), center.to_vec());
-        let mut largest = |t: f64| {
-            vector::map(&mut point, [self.x, center], move |[x, center]| {
-                center + (1.0 - t) * (x - center)
-            });
-            set.project(&mut point);
-            operator.evaluate(&point, &mut value)?;
-            Ok::<_, Failure>(flat.iter().map(|&i| self.violation(i, value[i])).fold(0.0, f64::max))
-        };
-        let at_center = if flat.is_empty() { 0.0 } else { largest(1.0)? };
-        if at_center == 0.0 {
-            return Ok(false);
-        }
-        // Bisection in the logarithm of the distance from the centre, which may be vast.
-        let (mut zero, mut alive) = (0.0, -40.0_f64);
-        for _ in 0..36 {
-            let middle = f64::midpoint(zero, alive);
-            *(if largest(-middle.exp_m1())? > 0.0 { &mut alive } else { &mut zero }) = middle;
-        }
-        let (edge, further) = (largest(-alive.exp_m1())?, largest(-(alive - 1e-6).exp_m1())?);
-        Ok(edge <= ROUNDING * at_center && further <= 4.0 * edge)
+        Ok(noise.iter().all(|&noise| noise >= STRAY)
+            && deviations(FAR)?.iter().all(|&off| off <= STRAIGHT * FAR))
     }
 }

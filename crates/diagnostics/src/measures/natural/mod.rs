@@ -1,5 +1,6 @@
 //! The measure of an operator known by its values.
 
+mod asymptote;
 mod floor;
 mod norm;
 mod terms;
@@ -86,7 +87,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
             return Ok(norm_wise);
         }
         let mut row_wise = rows.error(operator, &norm.set, x, fx)?;
-        if row_wise > effort.tolerance && !(at_floor && floor::is_cheap(operator)) {
+        if row_wise > effort.tolerance && !floor::is_cheap(operator) {
             row_wise = rows.excuse_tails(operator, &norm.set, &point, effort.tolerance)?;
         }
         let mut measure = larger(norm_wise, row_wise);
@@ -95,10 +96,10 @@ impl<S: Set> Measure for NaturalResidual<S> {
                 .correction(operator, rows, *effort)?
                 .map_or(measure, |error| error.min(measure));
         }
-        if measure <= effort.tolerance
-            && point.has_underflowed(operator, &norm.set, norm.center())?
-        {
-            measure = 1.0;
+        if measure <= effort.tolerance {
+            let vanished = point.has_underflowed(operator, &norm.set, norm.center())?;
+            let drift = point.drift(operator, &norm.set, rows, (norm.center(), norm.length), effort.memory)?;
+            measure = if vanished { 1.0 } else { larger(measure, drift) };
         }
         Ok(measure)
     }

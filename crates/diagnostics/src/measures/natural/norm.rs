@@ -12,6 +12,8 @@ use crate::Error;
 pub(super) const PROBE: f64 = 1e-4;
 /// A row keeps the scale of the whole problem unless its own is this many times smaller.
 const ROW_SLACK: f64 = 100.0;
+/// A residual below this has no direction that can be trusted.
+const SIGNIFICANT: f64 = 1e3 * f64::EPSILON;
 /// The size of F is taken at the central point, and this many lengths to either side of it.
 const AROUND: f64 = 0.45;
 /// Where F is constant any step tells the same, and a longer one would only add rounding. So a scale
@@ -45,7 +47,7 @@ pub fn central_point(set: &dyn Set, length: f64) -> Vec<f64> {
 pub(super) struct NormWise<S> {
     pub set: S,
     center: Vec<f64>,
-    length: f64,
+    pub length: f64,
     /// The factors whose entries cannot be scaled one by one.
     blocks: Vec<Range<usize>>,
     widths: Vec<f64>,
@@ -181,7 +183,7 @@ impl<S: Set> NormWise<S> {
         let [mut here, mut ahead, mut value] = [(); 3].map(|()| vec![0.0; x.len()]);
         residual(x, fx, &mut here);
         let size = vector::norm_inf(&here);
-        if !(1e3 * f64::EPSILON..PROBE).contains(&size) {
+        if !(SIGNIFICANT..PROBE).contains(&size) {
             return Ok(0.0);
         }
         vector::map(&mut self.trial, [x, &here, &self.lengths], move |[x, step, length]| {
@@ -191,7 +193,7 @@ impl<S: Set> NormWise<S> {
         operator.evaluate(&self.trial, &mut value)?;
         residual(&self.trial, &value, &mut ahead);
         let change = vector::distance(&ahead, &here) / vector::norm(&here);
-        Ok(if change < 0.5 { PROBE / change.max(1e-6) } else { 0.0 })
+        Ok(if change < 0.5 { PROBE / change.max(FLAT) } else { 0.0 })
     }
 
     /// Projects the trial point, and returns its distance from `x` in lengths.

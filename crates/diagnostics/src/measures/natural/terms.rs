@@ -13,6 +13,8 @@ use crate::measures::rows::{self, share, violation};
 const SHORTFALL: f64 = 10.0;
 /// An entry below this share of its length may belong to a tail that dies away.
 const TAIL: f64 = 1e-6;
+/// Where such a tail ends, near the least of all numbers, it has no digits left.
+const UNDERFLOW: f64 = 1e-280;
 
 #[derive(Clone, Debug)]
 pub(super) struct RowWise {
@@ -98,44 +100,32 @@ impl RowWise {
                 Shape::Ball(ball) => on_ball(ball, x, fx, terms, errors),
                 Shape::WholeSpace | Shape::Orthant | Shape::Box(_) => {
                     vector::map(errors, [x, fx, lower, upper, terms], |[x, f, l, u, terms]| {
-                        share(violation([x, f, l, u]), terms)
+                        share(violation([x, f, l, u]) - UNDERFLOW, terms)
                     });
                 }
-                _ => as_one_row(factor, x, fx, terms, errors),
+                _ => by_projection(factor, x, fx, terms, errors),
             }
         });
         Ok(vector::max([&self.errors], |[error]| error))
     }
 
-    /// The largest error, once the rows that depend on nothing but a tail have a floor under their
-    /// terms. First-order steps cannot give such entries correct digits.
+    /// The largest error, once the rows that vanish with the tail have a floor under their terms.
+    /// First-order steps cannot give such entries correct digits.
     pub fn excuse_tails(
         &mut self,
         operator: &mut dyn Operator,
         set: &dyn Set,
-        Point { x, fx, changes, lengths, .. }: &Point<'_>,
+        Point { x, changes, lengths, .. }: &Point<'_>,
         tolerance: f64,
     ) -> Result<f64, Failure> {
-        let floored =
-            |[error, terms, change]: [f64; 3]| share(error * terms, terms + TAIL * change);
-        let is_tail = |j: usize| x[j].abs() <= TAIL * lengths[j];
-        if vector::max([&self.errors, &self.terms, changes], floored) <= tolerance
-            && !(0..x.len()).all(is_tail)
-        {
-            let heard =
-                Self::response(
-                    operator,
-                    set,
-                    (x, fx),
-                    |j| if is_tail(j) { 0.0 } else { sway(j, 1) },
-                )?;
-            vector::update(
-                &mut self.errors,
-                [&self.terms, changes, &heard],
-                move |error, [terms, change, heard]| {
-                    if heard == 0.0 { floored([error, terms, change]) } else { error }
-                },
-            );
+        let floored = |[error, terms, change]: [f64; 3]| share(error * terms, terms + TAIL * change);
+        if vector::max([&self.errors, &self.terms, changes], floored) <= tolerance {
+            let (mut without, mut rest) = (x.to_vec(), x.to_vec());
+            self.round(set, x, |j| TAIL * lengths[j], &mut without);
+            operator.evaluate(&without, &mut rest)?;
+            vector::update(&mut self.errors, [&self.terms, changes, &rest], move |error, [terms, change, rest]| {
+                if rest == 0.0 { floored([error, terms, change]) } else { error }
+            });
         }
         Ok(vector::max([&self.errors], |[error]| error))
     }
@@ -201,11 +191,17 @@ fn on_ball(ball: &Ball, x: &[f64], fx: &[f64], terms: &[f64], errors: &mut [f64]
     });
 }
 
-/// For a factor whose entries cannot be told apart: its natural residual, for a step that the size
-/// of x and of the terms set.
-fn as_one_row(factor: &dyn Set, x: &[f64], fx: &[f64], terms: &[f64], errors: &mut [f64]) {
-    let (size, terms) = (vector::norm_inf(x), vector::norm_inf(terms));
-    vector::map(errors, [x, fx], move |[x, f]| x - size * share(f.abs(), terms).copysign(f));
+/// For any other factor. In its interior the rows are as on a box. On its boundary they cannot be told
+/// apart, and share its natural residual, for a step that the sizes of x and of the terms set.
+fn by_projection(factor: &dyn Set, x: &[f64], fx: &[f64], terms: &[f64], errors: &mut [f64]) {
+    let (size, largest) = (vector::norm_inf(x), vector::norm_inf(terms));
+    vector::map(errors, [x, fx], move |[x, f]| x - (PROBE * size).copysign(f));
+    let step = errors.to_vec();
+    factor.project(errors);
+    if size > 0.0 && errors == step {
+        return vector::map(errors, [fx, terms], |[f, terms]| share(f.abs(), terms));
+    }
+    vector::map(errors, [x, fx], move |[x, f]| x - size * share(f.abs(), largest).copysign(f));
     factor.project(errors);
     vector::update(errors, [x], move |moved, [x]| clip(share((moved - x).abs(), size), 0.0, 1.0));
 }
