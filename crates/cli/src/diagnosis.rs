@@ -31,7 +31,7 @@ fn conflict(weights: &[f64], report: &Report) -> String {
     let mut listed: Vec<usize> = (0..weights.len()).filter(|&i| weights[i] != 0.0).collect();
     let mut title = match listed.iter().all(|&i| name(report, i).1) {
         true => "these constraints cannot all hold within the set; the weights add them up to a contradiction",
-        false => "these rows cannot all hold; with the weights, they add up to less than 0 throughout the set",
+        false => "these rows cannot all hold: so weighted, they add up to less than 0 throughout the set\n(if they belong to the variables of a program, its objective falls without limit this way)",
     }
     .to_owned();
     if listed.len() > LISTED {
@@ -55,8 +55,10 @@ fn worst_rows(solution: &Solution, report: &Report) -> String {
     }
     let or =
         |value: Option<f64>, otherwise: &str| value.map_or_else(|| otherwise.to_owned(), number);
-    let mut rows =
-        vec![["row", "F", "over its terms", "variable", "lower", "upper"].map(String::from)];
+    let mut rows = vec![
+        ["row", "F", "over its terms", "its variable or multiplier", "lower", "upper"]
+            .map(String::from),
+    ];
     rows.extend(solution.worst_rows.iter().map(|row| {
         [
             label(report, row.index),

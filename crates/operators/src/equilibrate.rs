@@ -17,6 +17,8 @@ const FIT_STEPS: usize = 100;
 /// The weight of a bound in that fit. Bounds are often arbitrary, so they count only where
 /// nothing else tells the size of x.
 const BOUND_WEIGHT: f64 = 0.01;
+/// A bound or an offset this large stands for infinity, and tells nothing of the size of x.
+const INFINITE: f64 = 1e15;
 
 /// The value in `cache`, or else that of `compute`, which is kept unless it was cut short.
 pub(crate) fn cached<T: Clone>(cache: &OnceLock<T>, compute: impl FnOnce() -> T) -> T {
@@ -44,12 +46,13 @@ pub(crate) fn from_fit(matrix: &Matrix, offset: &[f64], bounds: &BoxSet) -> Vec<
     let mut data = Vec::new();
     for (i, &d) in scales.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
         let sizes = [(1.0, 1.0, offset[i] * d)].into_iter();
-        let limits =
-            [bounds.lower()[i], bounds.upper()[i]].into_iter().filter(|bound| bound.abs() < 1e15);
+        let limits = [bounds.lower()[i], bounds.upper()[i]]
+            .into_iter()
+            .filter(|bound| bound.abs() < INFINITE);
         let sizes = sizes.chain(limits.map(|bound| (-1.0, BOUND_WEIGHT, bound / d)));
         data.extend(
             sizes
-                .filter(|size| size.2.is_normal())
+                .filter(|size| size.2.is_normal() && (size.0 < 0.0 || offset[i].abs() < INFINITE))
                 .map(|(sign, weight, size)| (i, sign, weight, size.abs().ln())),
         );
     }

@@ -8,6 +8,9 @@ use varineq_operators::Structure;
 use crate::options::Metric;
 use crate::{Affine, BoxSet, Error, Matrix, Operator, Parameters, Product, Set, Simplex};
 
+/// A default start at which F is finite is sought within this many powers of ten of the typical length.
+const DECADES: i32 = 9;
+
 /// The classes of problem that have methods and measures of their own.
 #[derive(Clone, Debug)]
 pub(crate) enum Class {
@@ -114,12 +117,31 @@ impl Model<'_> {
         self.constraints.map_or(self.set.dim(), |rows| rows.matrix.columns())
     }
 
-    pub fn default_start(&self) -> Vec<f64> {
-        let Class::Lcp(operator, bounds) = &self.class else {
-            let mut start = central_point(self.set, self.length);
+    /// The central point. Where F is not finite, that for a smaller or a larger length.
+    fn central_start(&self, operator: &mut dyn Operator) -> Result<Vec<f64>, Error> {
+        let at = |power: i32| {
+            let mut start = central_point(self.set, self.length * 10f64.powi(power));
             start[self.variables()..].fill(0.0);
-            return start;
+            start
         };
+        let (mut value, powers) =
+            (vec![0.0; self.set.dim()], (1..=DECADES).flat_map(|power| [-power, power]));
+        for start in [0]
+            .into_iter()
+            .chain(powers)
+            .map(at)
+            .take_while(|_| matches!(self.class, Class::Opaque))
+        {
+            operator.evaluate(&start, &mut value)?;
+            if vector::first_not_finite(&value).is_none() {
+                return Ok(start);
+            }
+        }
+        Ok(at(0))
+    }
+
+    pub fn default_start(&self, operator: &mut dyn Operator) -> Result<Vec<f64>, Error> {
+        let Class::Lcp(operator, bounds) = &self.class else { return self.central_start(operator) };
         // The point nearest 0, but a variable that M does not touch goes to its bound at once.
         let mut start = vec![0.0; bounds.dim()];
         let scales = operator.equilibration(bounds);
@@ -132,6 +154,6 @@ impl Model<'_> {
                 vector::clip(0.0, lower, upper)
             }
         });
-        start
+        Ok(start)
     }
 }

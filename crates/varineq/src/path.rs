@@ -64,7 +64,7 @@ pub(crate) fn solve(
     let (slope, goal) = (slope / unit, run.goal().in_units_of(unit));
     let planner = Planner::new(options, slope)?;
     let prepared = run.attempt(|| {
-        let start = start.clone().unwrap_or_else(|| model.default_start());
+        let start = start.clone().map_or_else(|| model.default_start(f.operator()), Ok)?;
         measure::of(&model, f.operator(), slope, (goal.tolerance, options.memory))
             .map(|measure| (measure, start))
     })?;

@@ -14,6 +14,11 @@ use crate::Error;
 /// scale is at least this share of that point's size.
 const LEAST_SCALE: f64 = 1e-6;
 
+/// With a norm-wise error above this, the data are lost in the rounding of x, and no correction helps.
+const LOST: f64 = 1e-2;
+/// Where the error of x is checked too, it may be the tolerance over this share.
+const FORWARD: f64 = 1e-2;
+
 /// The measure of F = Mx + q on a box: the larger of a row-wise and a norm-wise error.
 ///
 /// The row-wise error is the largest part of an Fᵢ that the bounds on xᵢ do not excuse, over that
@@ -120,6 +125,13 @@ impl EquilibratedResidual {
         rows::share((0..x.len()).map(worth).sum(), curved.abs() + others)
     }
 
+    /// Along a band a small residual can add up to a large error, and the correction that shows it takes
+    /// linear time.
+    fn is_fine_grid(&self) -> bool {
+        let matrix = self.operator.matrix();
+        Factors::is_banded(matrix.storage()) && (0..matrix.rows()).all(|i| matrix.get(i, i) > 0.0)
+    }
+
     /// Whether no row is violated by more than the rounding error of the largest terms.
     fn is_rounding(&self, x: &[f64], fx: &[f64]) -> bool {
         let largest = vector::max([&self.terms, &self.scales], |[terms, d]| d * terms);
@@ -127,9 +139,9 @@ impl EquilibratedResidual {
         vector::max(inputs, entry) <= rows::NOISE * largest
     }
 
-    /// The size of the Newton correction from `x` over that of `x`, or the norm-wise error after it
-    /// if that is more. Both come from F in twice the precision.
-    fn correction(&self, x: &[f64]) -> Option<f64> {
+    /// The size of the Newton correction from `x` over that of `x`, and the norm-wise error after it.
+    /// Both come from F in twice the precision.
+    fn correction(&self, x: &[f64]) -> Option<[f64; 2]> {
         let (matrix, d) = (self.operator.matrix().storage(), &self.scales[..]);
         let [mut value, mut rhs, mut diagonal] = [(); 3].map(|()| self.operator.offset().to_vec());
         matrix.add_product_exactly(x, &mut value);
@@ -141,12 +153,24 @@ impl EquilibratedResidual {
         let system = System { matrix, rows: d, columns: d, diagonal: &diagonal };
         let mut factors = Factors::analyze(matrix, Kind::Monotone, self.effort.memory)?;
         factors.factorize(system, factors.least_shift()).then_some(())?;
-        let mut step = factors.solve(system, &rhs, 0.1 * self.effort.tolerance * self.scale).x;
-        let share = vector::norm_inf(&step) / vector::max([x, d], |[x, d]| x.abs() / d);
+        let mut step = factors
+            .solve(
+                system,
+                &rhs,
+                (0.1 * self.effort.tolerance * self.scale).min(
+                    FORWARD
+                        * vector::norm_of(
+                            [&rhs, &diagonal],
+                            |[b, d]| if d == 0.0 { b } else { 0.0 },
+                        ),
+                ),
+            )
+            .x;
+        let share = rows::share(vector::norm_inf(&step), vector::max([x, d], |[x, d]| x.abs() / d));
         vector::update(&mut step, [d], |step, [d]| d * step);
         matrix.add_product_exactly(&step, &mut value);
         vector::add_multiple(&mut step, 1.0, x);
-        Some(larger(share, self.norm_wise(&step, &value, f64::EPSILON * f64::EPSILON)))
+        Some([share, self.norm_wise(&step, &value, f64::EPSILON * f64::EPSILON)])
     }
 
     fn try_direction(&mut self, w: &mut [f64]) -> bool {
@@ -176,11 +200,19 @@ impl Measure for EquilibratedResidual {
         let (norm_wise, tolerance) = (self.norm_wise(x, fx, f64::EPSILON), self.effort.tolerance);
         let priced = if row_wise <= tolerance { self.priced_violations(x, fx) } else { 0.0 };
         let row_wise = larger(row_wise, priced);
-        let at_floor = row_wise <= tolerance
-            && (f64::EPSILON..norm_wise).contains(&tolerance);
-        let at_floor = at_floor && self.is_rounding(x, fx);
-        let corrected = at_floor.then(|| self.correction(x)).flatten();
-        Ok(larger(corrected.map_or(norm_wise, |corrected| corrected.min(norm_wise)), row_wise))
+        let at_floor = (f64::EPSILON..norm_wise).contains(&tolerance)
+            && norm_wise < LOST
+            && self.is_rounding(x, fx);
+        let norm_wise = match row_wise <= tolerance {
+            true if at_floor => self
+                .correction(x)
+                .map_or(norm_wise, |errors| larger(errors[0], errors[1]).min(norm_wise)),
+            true if norm_wise <= tolerance && self.is_fine_grid() => {
+                self.correction(x).map_or(norm_wise, |[step, _]| larger(norm_wise, FORWARD * step))
+            }
+            _ => norm_wise,
+        };
+        Ok(larger(norm_wise, row_wise))
     }
 
     fn round(&mut self, x: &[f64], _: &[f64], share: f64, out: &mut [f64]) -> bool {

@@ -10,6 +10,9 @@ use crate::Measure;
 /// a well-scaled game is about their range.
 const SPREADS: f64 = 10.0;
 
+/// An error below this needs no allowance for rounding.
+const PLAIN: f64 = 1e-12;
+
 /// The duality gap max(Ay) − min(Aᵀx), over the size of the payoffs; 0 for a constant game.
 ///
 /// That size is the range of all payoffs, or if it is less, 10 times the mean distance from the value
@@ -43,17 +46,26 @@ impl GameGap {
     fn played_error(&self, point: &[f64], fx: &[f64]) -> f64 {
         let (x, y) = point.split_at(self.payoffs.rows());
         let value = -vector::dot(x, &fx[..x.len()]);
-        let mut totals = [0.0; 3];
-        for (i, &p) in x.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
-            let terms = move |[a, q]: [f64; 2]| {
-                if a == 0.0 { [0.0; 3] } else { [q, q * (a - value).abs(), q * a.abs()] }
-            };
-            let row = self.payoffs.storage().sums_in_row(i, y, terms);
-            totals = std::array::from_fn(|k| totals[k] + p * row[k]);
+        let (matrix, mut totals) = (self.payoffs.storage(), [0.0; 2]);
+        let played = || x.iter().enumerate().filter(|entry| *entry.1 > 0.0);
+        for (i, p) in played() {
+            let row = matrix.sums_in_row(i, y, move |[a, q]| {
+                if a == 0.0 { [0.0; 2] } else { [q, q * (a - value).abs()] }
+            });
+            totals = [totals[0] + p * row[0], totals[1] + p * row[1]];
         }
-        let [weight, spread, size] = totals;
-        let rounding = (4.0 + (point.len() as f64).sqrt()) * f64::EPSILON * size;
-        share(self.gap(fx) - rounding, SPREADS * share(spread, weight)).min(1.0)
+        let size = SPREADS * share(totals[1], totals[0]);
+        if self.gap(fx) <= PLAIN * size {
+            return share(self.gap(fx), size);
+        }
+        // What each reply gains counts only beyond the rounding error of its own terms.
+        let mut costs = vec![0.0; point.len()];
+        matrix.mul_magnitudes(y, &mut costs[..x.len()]);
+        played()
+            .for_each(|(i, p)| matrix.for_each_in_row(i, |j, a| costs[x.len() + j] += p * a.abs()));
+        let rounding = (4.0 + (point.len() as f64).sqrt()) * f64::EPSILON;
+        vector::update(&mut costs, [fx], move |terms, [cost]| cost + rounding * terms);
+        share(self.gap(&costs), size).min(1.0)
     }
 }
 

@@ -76,7 +76,11 @@ pub(super) fn share(violation: f64, terms: f64) -> f64 {
 /// point far along a null direction would pass with the row wrong by all of `q`.
 #[inline(always)]
 fn uninflated(terms: f64, q: f64) -> f64 {
-    if q.abs() > RESIDUE * terms { clip(INFLATION * q.abs(), LEAST_TERMS * terms, terms) } else { terms }
+    if q.abs() > RESIDUE * terms {
+        clip(INFLATION * q.abs(), LEAST_TERMS * terms, terms)
+    } else {
+        terms
+    }
 }
 
 /// `x`, or else 0 or a bound if that is `near` it.
@@ -113,9 +117,11 @@ impl Rows<'_> {
     /// with no data of its own may be wrong by the rounding error of the variables that it is tied to.
     pub fn errors(&self, x: &[f64], fx: &[f64], terms: &[f64], tolerance: f64) -> Vec<f64> {
         let (lower, upper, mut errors) = (self.bounds.lower(), self.bounds.upper(), terms.to_vec());
-        vector::update(&mut errors, [x, fx, lower, upper, self.offset], |terms, [x, f, l, u, q]| {
-            share(violation([x, f, l, u]), uninflated(terms, q))
-        });
+        vector::update(
+            &mut errors,
+            [x, fx, lower, upper, self.offset],
+            |terms, [x, f, l, u, q]| share(violation([x, f, l, u]), uninflated(terms, q)),
+        );
         let size = NOISE * vector::max([x, self.units], |[x, unit]| x.abs() / unit);
         let may_be_noise = |i: usize| {
             let [row] = self.matrix.sums_in_row(i, self.units, |[a, unit]| [a.abs() * unit]);

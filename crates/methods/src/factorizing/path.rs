@@ -3,7 +3,7 @@
 use varineq_kernels::vector::{self, clip};
 
 use super::active_set::Pins;
-use super::embedding::{Embedding, Linearization, Point};
+use super::embedding::{Bound, Embedding, Linearization, Point};
 use super::system::{Shift, System};
 
 /// A step goes this share of the way to the boundary.
@@ -49,19 +49,22 @@ pub(super) struct Path {
 }
 
 impl Path {
-    /// Starts from the origin, with slacks and multipliers `size` times as large as F is there.
+    /// Starts from the origin, with all products equal, and slacks and multipliers `size` times as large
+    /// as the residual there. A distant bound gets a slack to match, and a row that holds by far a
+    /// multiplier, so that a cap of 1e20 does not set the size of the answer.
     pub fn new(system: &mut System, size: f64) -> Self {
-        let (embedding, shift) = (Embedding::new(system), system.least_shift());
-        system.clear_diagonal();
-        let open =
-            vector::norm_of(
-                [&embedding.offset, &system.diagonal],
-                |[q, d]| if d == 0.0 { q } else { 0.0 },
-            );
-        let (y, size) =
-            (vec![0.0; system.dim()], (size * open / (system.dim() as f64).sqrt()).max(1e-100));
-        let distances = embedding.bounds.iter().map(|b| b.bound.abs().max(size));
-        let slacks: Vec<f64> = distances.chain([1.0]).collect();
+        let (embedding, shift, n) = (Embedding::new(system), system.least_shift(), system.dim());
+        let Embedding { origin, offset, bounds } = &embedding;
+        let inputs = [origin, offset, system.bounds.lower(), system.bounds.upper(), &system.scales];
+        let residual = vector::norm_of(inputs, |[x, f, lower, upper, d]| {
+            clip(f, (x - upper) / d, (x - lower) / d)
+        });
+        let size = (size * residual / (n as f64).sqrt()).max(1e-100);
+        let slack = |b: &Bound| match b.bound.abs() > size {
+            true => b.bound.abs(),
+            false => size * (size / size.max(b.sign * offset[b.index])),
+        };
+        let (y, slacks) = (vec![0.0; n], Vec::from_iter(bounds.iter().map(slack).chain([1.0])));
         let multipliers = slacks.iter().map(|slack| size * (size / slack)).collect();
         Self {
             vanishing: vec![false; slacks.len()],
@@ -112,7 +115,8 @@ impl Path {
         if self.vanishing.last() == Some(&true) {
             left = left.min(VERY_NEAR / RAY * self.at.tau() / self.at.kappa() * self.first_gap);
         }
-        let near = left < if self.settled { NEAR } else { VERY_NEAR } && left < RETRY * self.guessed;
+        let near =
+            left < if self.settled { NEAR } else { VERY_NEAR } && left < RETRY * self.guessed;
         if near {
             self.guessed = left;
         }

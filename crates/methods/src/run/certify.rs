@@ -156,7 +156,10 @@ impl<'a> Certifier<'a> {
             _ => (Status::Stalled, Some("further steps bring no progress".into())),
         };
         let verdict = self.verdict.unwrap_or(Verdict { measure: f64::NAN, residual: f64::NAN });
-        let comparison = self.goal.compare(self.measure.name(), verdict).filter(|_| !self.refuted && !(self.noisy && status != Status::NoiseLevel));
+        let comparison = self
+            .goal
+            .compare(self.measure.name(), verdict)
+            .filter(|_| !self.refuted && !(self.noisy && status != Status::NoiseLevel));
         let mut worst_rows = Vec::new();
         if !matches!(status, Status::Solved | Status::Infeasible | Status::NoiseLevel) {
             if_finite(f.evaluate(&self.best, &mut self.value))?;

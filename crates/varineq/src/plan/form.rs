@@ -20,7 +20,9 @@ pub(super) fn form(
     rescaling: &mut Rescaling,
 ) -> Result<Option<Box<dyn Reformulation>>, Error> {
     Ok(match (info.domain(), &model.class, model.constraints) {
-        (Domain::Game, Class::Game(payoffs), _) if auto && !options.least_norm => Subgame::of(payoffs)?.map(boxed),
+        (Domain::Game, Class::Game(payoffs), _) if auto && !options.least_norm => {
+            Subgame::of(payoffs)?.map(boxed)
+        }
         (Domain::Lcp, Class::Game(payoffs), _) => {
             OnBox::of(model.set).map(|form| form.for_game(payoffs)).transpose()?.map(boxed)
         }

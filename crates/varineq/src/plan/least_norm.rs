@@ -20,7 +20,7 @@ const ALPHAS: i32 = 21;
 /// The degree of the extrapolation.
 const DEGREE: usize = 3;
 /// Extrapolation magnifies errors, so each α is solved to the rounding error, or until its measure
-/// has rested for `PATIENCE` steps. A solution whose measure is above `USABLE` ends the series.
+/// has rested for `PATIENCE` steps (a published method may rest for longer). A solution whose measure is above `USABLE` ends the series.
 const EXACT: Goal = Goal { tolerance: 1e-13, absolute: None };
 const PATIENCE: u64 = 300;
 const USABLE: f64 = 1e-9;
@@ -49,8 +49,17 @@ fn regularized(
     alpha: f64,
     start: &[f64],
 ) -> Result<Option<Solution>, Error> {
-    let (planner, tikhonov) =
-        (Planner { patience: PATIENCE, ..*planner }, Tikhonov::new(model, alpha));
+    let (planner, tikhonov) = (
+        Planner {
+            patience: if planner.named.is_some_and(|info| info.is_published()) {
+                u64::MAX
+            } else {
+                PATIENCE
+            },
+            ..*planner
+        },
+        Tikhonov::new(model, alpha),
+    );
     through(&tikhonov, f, &mut start.to_vec(), |f| {
         let prepared = run.attempt(|| {
             let model = tikhonov.model(model)?;
@@ -72,8 +81,13 @@ pub(crate) fn solve(
     start: Vec<f64>,
 ) -> Result<Solution, Error> {
     let refusal = match planner.options.method.as_str() {
-        "halpern" => Some(("halpern", "a matrix game, which the problems on the way to the least norm are not")),
-        "lemke" => Some(("lemke", "to begin afresh, and so cannot keep to the solution of least norm")),
+        "halpern" => Some((
+            "halpern",
+            "a matrix game, which the problems on the way to the least norm are not",
+        )),
+        "lemke" => {
+            Some(("lemke", "to begin afresh, and so cannot keep to the solution of least norm"))
+        }
         _ => None,
     };
     if let Some((method, need)) = refusal {

@@ -76,7 +76,12 @@ impl<'a> Planner<'a> {
         let mut plan = Plan {
             planner: self,
             model,
-            certifier: Certifier::new(measure, goal, run.method().unwrap_or(&self.options.method), &inside),
+            certifier: Certifier::new(
+                measure,
+                goal,
+                run.method().unwrap_or(&self.options.method),
+                &inside,
+            ),
             run,
             outlook: Outlook::new(model, f.operator(), self.options.memory, goal.tolerance),
             rescaling: Rescaling::new(self.slope),
@@ -132,7 +137,9 @@ impl Plan<'_, '_, '_> {
     ) -> Result<Option<Ending>, Error> {
         let Self { planner, model, run, certifier, outlook, rescaling } = self;
         let info = catalog::find(stage.method)?;
-        let Some(form) = run.attempt(|| form(info, (planner.named.is_none(), planner.options), (model, point), rescaling))?
+        let Some(form) = run.attempt(|| {
+            form(info, (planner.named.is_none(), planner.options), (model, point), rescaling)
+        })?
         else {
             return Ok(None);
         };

@@ -185,11 +185,7 @@ impl<'a> Outlook<'a> {
     /// cost. After many steps it is worth more: the matrix is then so ill-conditioned that a small
     /// residual leaves a larger error.
     pub fn exact_finish_pays(&mut self) -> bool {
-        let spare = if self.steps > ORDERING {
-            EXACT_WORK / self.first_order_step()
-        } else {
-            0.0
-        };
+        let spare = if self.steps > ORDERING { EXACT_WORK / self.first_order_step() } else { 0.0 };
         let is_lcp = matches!(self.model.class, Class::Lcp(..));
         is_lcp
             && !self.left

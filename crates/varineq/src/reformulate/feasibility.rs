@@ -18,7 +18,9 @@ pub(crate) struct Feasibility {
 impl Feasibility {
     /// For a solve that has come to `point`. `None` unless `model` has constraints on top of a box.
     pub fn of(model: &Model<'_>, point: &[f64]) -> Result<Option<Self>, Error> {
-        let Some((rows, bounds)) = model.constraints.zip(BoxSet::of(model.set)) else { return Ok(None) };
+        let Some((rows, bounds)) = model.constraints.zip(BoxSet::of(model.set)) else {
+            return Ok(None);
+        };
         Ok(Some(Self { operator: rows.extend(None)?, bounds, point: point.to_vec() }))
     }
 

@@ -30,7 +30,8 @@ pub(crate) struct Subgame {
 fn has_outliers(payoffs: &Matrix) -> bool {
     let (values, (least, greatest)) = (payoffs.storage().values(), payoffs.extremes());
     let drawn = |k: usize| values.get((vector::scattered(k).abs() * values.len() as f64) as usize);
-    let mut sample = Vec::from_iter((0..SAMPLE).filter_map(drawn).map(|a| a.abs()).filter(|&a| a > 0.0));
+    let mut sample =
+        Vec::from_iter((0..SAMPLE).filter_map(drawn).map(|a| a.abs()).filter(|&a| a > 0.0));
     sample.sort_by(f64::total_cmp);
     sample.get(sample.len() / 4).is_some_and(|typical| greatest - least > OUTLIER * typical)
 }

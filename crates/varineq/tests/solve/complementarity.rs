@@ -229,3 +229,18 @@ fn a_general_sum_game_falls_back_on_pivots() {
         assert!(natural_residual(&mut lcp.operator().clone(), lcp.bounds(), &solution.x) < 1e-8);
     }
 }
+
+#[test]
+fn between_two_obstacles_a_fine_grid_is_right_and_not_only_its_residual() {
+    let n = 30_000;
+    let mut triplets: Vec<_> = (0..n).map(|i| (i, i, 2.0)).collect();
+    triplets.extend((1..n).flat_map(|i| [(i, i - 1, -1.0), (i - 1, i, -1.0)]));
+    let wave = |i: usize| (20.0 * i as f64 / n as f64).sin();
+    let x = Vec::from_iter((0..n).map(|i| wave(i).clamp(-0.7, 0.7)));
+    let mut q = Vec::from_iter((0..n).map(|i| 1e-6 * (x[i] - wave(i))));
+    triplets.iter().for_each(|&(i, j, entry)| q[i] -= entry * x[j]);
+    let operator = Affine::new(Matrix::from_triplets(n, n, &triplets).unwrap(), q).unwrap();
+    let solution = varineq::solve(operator, BoxSet::uniform(n, -0.7, 0.7).unwrap()).unwrap();
+    assert!(solution.is_solved(), "{solution}");
+    assert_close(&solution.x, &x, 1e-6);
+}

@@ -80,3 +80,16 @@ fn constraints_that_conflict_are_named_whatever_f_is() {
     // Weighted so, the rows have no negative entry and a negative bound.
     assert!(w[2] - 2.0 * w[4] >= -1e-14 && w[2] + 50.0 * w[3] - 3.0 * w[4] < 0.0, "{w:?}");
 }
+
+#[test]
+fn a_cap_that_stands_for_infinity_does_not_swallow_the_data() {
+    // Every x ≥ 0 with 2a − 3b = 1 is optimal, up to the cap on a + b.
+    for cap in [1e12, 1e20, 1e30] {
+        let solution =
+            linear_program(&[vec![2.0, -3.0], vec![-1.0, -1.0]], &[1.0, -cap], &[2.0, -3.0])
+                .solve()
+                .unwrap();
+        assert!(solution.is_solved(), "{solution}");
+        assert_close(&[2.0 * solution.x[0] - 3.0 * solution.x[1]], &[1.0], 1e-7);
+    }
+}

@@ -111,6 +111,7 @@ fn no_pole_underflow_or_distant_point_is_solved() {
         ("-exp(-x^2)", [0.01, 50.0]),
         ("sin(x) + 2", [0.0, 1e9]),
         ("-exp(-x)", [0.0, 800.0]),
+        ("x/(1 + abs(x)) - 1", [1.0, 1e17]),
         ("tanh(x) - 1", [0.0, 30.0]),
     ];
     for (formula, starts) in cases {
@@ -126,7 +127,8 @@ fn no_pole_underflow_or_distant_point_is_solved() {
 
 #[test]
 fn no_row_is_excused_for_being_steep_or_for_nearly_vanishing() {
-    let cases = [["x^2 - 2", "1e15*abs(y) + 1"], ["y - 1 - 1/x", "y - 1"], ["y - 1 - exp(-x)", "y - 1"]];
+    let cases =
+        [["x^2 - 2", "1e15*abs(y) + 1"], ["y - 1 - 1/x", "y - 1"], ["y - 1 - exp(-x)", "y - 1"]];
     for (rows, lower) in cases.into_iter().zip([f64::NEG_INFINITY, 0.0, 0.0]) {
         let model = Formulas::new(["x", "y"], rows).compile().unwrap();
         let solution = solve(model, BoxSet::uniform(2, lower, f64::INFINITY).unwrap()).unwrap();
@@ -142,19 +144,27 @@ fn a_tail_that_dies_away_is_solved_at_any_size() {
     // A source at one end of a chain: xᵢ = ρⁱ⁺¹ but for the small cubic term, where ρ + 1/ρ = 10.
     for n in [30, 90, 500, 5000] {
         let row = move |x: &[f64], i: usize| {
-            10.0 * x[i] + 1e-9 * x[i].powi(3) - if i > 0 { x[i - 1] } else { 1.0 } - x.get(i + 1).unwrap_or(&0.0)
+            10.0 * x[i] + 1e-9 * x[i].powi(3)
+                - if i > 0 { x[i - 1] } else { 1.0 }
+                - x.get(i + 1).unwrap_or(&0.0)
         };
         let values = || from_fn(n, move |x, f| (0..n).for_each(|i| f[i] = row(x, i)));
-        let band = Pattern::new(n, (0..n).flat_map(|i| (i.max(1) - 1..n.min(i + 2)).map(move |j| (i, j))));
+        let band =
+            Pattern::new(n, (0..n).flat_map(|i| (i.max(1) - 1..n.min(i + 2)).map(move |j| (i, j))));
         let exact = with_jacobian(values(), band.ok(), |x, jacobian| {
             (0..n).for_each(|i| jacobian.add(i, i, 10.0 + 3e-9 * x[i] * x[i]));
-            (1..n).flat_map(|i| [(i, i - 1), (i - 1, i)]).for_each(|(i, j)| jacobian.add(i, j, -1.0));
+            (1..n)
+                .flat_map(|i| [(i, i - 1), (i - 1, i)])
+                .for_each(|(i, j)| jacobian.add(i, j, -1.0));
         });
         for operator in [Box::new(values()) as Box<dyn Operator>, Box::new(exact.unwrap())] {
             let solution = solve(operator, Orthant::new(n)).unwrap();
-            println!("{n} {solution}");
             assert!(solution.is_solved(), "{n}: {solution}");
-            assert_close(&solution.x, &Vec::from_iter((1..=n).map(|i| (5.0 - 24f64.sqrt()).powi(i as i32))), 1e-8);
+            assert_close(
+                &solution.x,
+                &Vec::from_iter((1..=n).map(|i| (5.0 - 24f64.sqrt()).powi(i as i32))),
+                1e-8,
+            );
         }
     }
 }
@@ -236,4 +246,21 @@ fn a_failure_names_its_rows_and_its_formula() {
         "{solution}"
     );
     assert_eq!((solution.worst_rows[0].index, solution.worst_rows[0].value), (1, None));
+}
+
+#[test]
+fn a_steep_side_of_a_kink_or_an_overflow_at_1_does_not_mislead() {
+    let cases = [
+        ("max(x - 5, 0) + 1e6*min(x - 2, 0) - 1e-3", 5.001),
+        ("exp(1000*x) - 2", 1e-3 * 2f64.ln()),
+        ("sqrt(x - 5) - 1", 6.0),
+    ];
+    for (formula, root) in cases {
+        let solution =
+            solve(Formulas::new(["x"], [formula]).compile().unwrap(), Orthant::new(1)).unwrap();
+        assert!(
+            solution.is_solved() && (solution.x[0] / root - 1.0).abs() < 1e-7,
+            "{formula}: {solution}"
+        );
+    }
 }

@@ -36,7 +36,9 @@ fn case(class: usize) -> Case {
         let s = 0.5 * (t + t.atan());
         f.copy_from_slice(&[s, 2.0 * s]);
     });
-    let formulas = Formulas::new(["a", "b"], ["s", "2*s"]).definition("t", "a + 2*b - 5").definition("s", "(t + atan(t))/2");
+    let formulas = Formulas::new(["a", "b"], ["s", "2*s"])
+        .definition("t", "a + 2*b - 5")
+        .definition("s", "(t + atan(t))/2");
     let (operator, set): (Box<dyn Operator>, Arc<dyn Set + Send + Sync>) = match class {
         0 => (Box::new(line), Arc::new(Orthant::new(2))),
         1 => (Box::new(line), Arc::new(Ball::new(2, 4.0).unwrap())),

@@ -5,6 +5,7 @@ use varineq_kernels::vector;
 use varineq_operators::{Failure, Operator};
 
 use super::floor::{Point, ROUNDING, is_cheap};
+use super::norm::PROBE;
 use super::terms::RowWise;
 use crate::Slopes;
 use crate::measures::rows::share;
@@ -37,42 +38,62 @@ impl Point<'_> {
     ) -> Result<f64, Failure> {
         let (x, lower, upper) = (self.x, self.bounds.lower(), self.bounds.upper());
         let is_far = |j: usize| {
- let unbounded = if x[j] > 0.0 { upper[j] } else { lower[j] }.is_infinite();
- unbounded && x[j].abs() > FAR * center[j].abs().max(length)
-};
+            let unbounded = if x[j] > 0.0 { upper[j] } else { lower[j] }.is_infinite();
+            unbounded && x[j].abs() > FAR * center[j].abs().max(length)
+        };
         let worth = is_cheap(operator) && BoxSet::of(set).is_some() && (0..x.len()).any(is_far);
-        let Some(mut slopes) = worth.then(|| Slopes::new(operator, memory)).flatten() else { return Ok(0.0) };
+        let Some(mut slopes) = worth.then(|| Slopes::new(operator, memory)).flatten() else {
+            return Ok(0.0);
+        };
         let sizes = Vec::from_iter(self.lengths.iter().map(|length| LONG_STEP * length));
         slopes.update(operator, self.bounds, (x, self.fx), &sizes)?;
         let mut felt = vec![0.0_f64; x.len()];
-        slopes.matrix.for_each(|i, j, slope| felt[j] = felt[j].max(share((slope * x[j]).abs(), rows.terms[i])));
+        slopes.matrix.for_each(|i, j, slope| {
+            felt[j] = felt[j].max(share((slope * x[j]).abs(), rows.terms[i]))
+        });
         let error = vector::norm_inf(&rows.errors).max(f64::EPSILON);
-        let looseness = (0..x.len()).filter(|&j| is_far(j) && felt[j] > 0.0).map(|j| error / felt[j]);
+        let looseness =
+            (0..x.len()).filter(|&j| is_far(j) && felt[j] > 0.0).map(|j| error / felt[j]);
         Ok(DETERMINED * looseness.fold(0.0, f64::max).min(1.0))
     }
 
     /// Whether a row is 0 all around x only because it has underflowed, or been lost beside a larger
-    /// term. Towards the `center` it then comes back as a tiny constant, whereas a row that is
-    /// truly flat at x rises from a kink.
+    /// term. Towards the `center`, where the rows have these `sizes`, it then comes back slowly, whereas
+    /// a row that is truly flat at x rises from a kink.
     pub fn has_underflowed(
         &self,
         operator: &mut dyn Operator,
         set: &dyn Set,
-        center: &[f64],
+        (center, sizes): (&[f64], &[f64]),
     ) -> Result<bool, Failure> {
-        let flat = Vec::from_iter(
-            (0..center.len()).filter(|&i| self.fx[i] == 0.0 && self.changes[i] == 0.0),
+        let noise = |i: usize| GROWTH * (self.fx[i].abs() + PROBE * self.changes[i]);
+        let mut flat = Vec::from_iter(
+            (0..center.len()).filter(|&i| noise(i) <= ROUNDING * sizes[i] && sizes[i].is_finite()),
         );
+        if flat.is_empty() {
+            return Ok(false);
+        }
         let (mut point, mut value) = (center.to_vec(), center.to_vec());
-        let mut largest = |t: f64| {
+        let mut evaluate = |t: f64, value: &mut [f64]| {
             vector::map(&mut point, [self.x, center], move |[x, center]| {
                 center + (1.0 - t) * (x - center)
             });
             set.project(&mut point);
-            operator.evaluate(&point, &mut value)?;
-            Ok::<_, Failure>(flat.iter().map(|&i| self.violation(i, value[i])).fold(0.0, f64::max))
+            operator.evaluate(&point, value)
         };
-        let at_center = if flat.is_empty() { 0.0 } else { largest(1.0)? };
+        // A row that is merely small answers a long step with more than it did a probe.
+        evaluate(-1.0, &mut value)?;
+        flat.retain(|&i| (value[i] - self.fx[i]).abs() <= noise(i) - GROWTH * self.fx[i].abs());
+        let mut largest = |t: f64| {
+            evaluate(t, &mut value)?;
+            let violations = flat.iter().map(|&i| (self.violation(i, value[i]), noise(i)));
+            Ok::<_, Failure>(
+                violations
+                    .filter(|(violation, noise)| violation > noise)
+                    .fold(0.0, |most, row| row.0.max(most)),
+            )
+        };
+        let at_center = largest(1.0)?;
         if at_center == 0.0 {
             return Ok(false);
         }

@@ -15,7 +15,7 @@ use crate::measures::rows::{share, violation};
 pub(super) const ROUNDING: f64 = 1e-13;
 /// Up to these sizes a Jacobian from differences is cheap, and affordable.
 const CHEAP: usize = 100;
-const AFFORDABLE: usize = 2000;
+pub(super) const AFFORDABLE: usize = 2000;
 /// Differences have half the digits, so beyond this condition number they cannot tell a Jacobian from
 /// a singular one.
 const CONDITION: f64 = 1e4;

@@ -87,7 +87,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
             return Ok(norm_wise);
         }
         let mut row_wise = rows.error(operator, &norm.set, x, fx)?;
-        if row_wise > effort.tolerance && !floor::is_cheap(operator) {
+        if row_wise > effort.tolerance {
             row_wise = rows.excuse_tails(operator, &norm.set, &point, effort.tolerance)?;
         }
         let mut measure = larger(norm_wise, row_wise);
@@ -97,8 +97,15 @@ impl<S: Set> Measure for NaturalResidual<S> {
                 .map_or(measure, |error| error.min(measure));
         }
         if measure <= effort.tolerance {
-            let vanished = point.has_underflowed(operator, &norm.set, norm.center())?;
-            let drift = point.drift(operator, &norm.set, rows, (norm.center(), norm.length), effort.memory)?;
+            let vanished =
+                point.has_underflowed(operator, &norm.set, (norm.center(), &norm.sizes))?;
+            let drift = point.drift(
+                operator,
+                &norm.set,
+                rows,
+                (norm.center(), norm.length),
+                effort.memory,
+            )?;
             measure = if vanished { 1.0 } else { larger(measure, drift) };
         }
         Ok(measure)

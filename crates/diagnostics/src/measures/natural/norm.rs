@@ -52,7 +52,7 @@ pub(super) struct NormWise<S> {
     blocks: Vec<Range<usize>>,
     widths: Vec<f64>,
     /// The size of F around the central point; infinite where it told nothing.
-    sizes: Vec<f64>,
+    pub sizes: Vec<f64>,
     largest_size: f64,
     /// The length of each entry, and the most that each row changes over those lengths, at the point
     /// last seen.
@@ -163,8 +163,8 @@ impl<S: Set> NormWise<S> {
         Ok(changes)
     }
 
-    /// How far, in lengths, the solution seems to lie along the residual, if the residual changes
-    /// by less than half a probe further on; otherwise 0. Slopes in other directions, or on the other
+    /// How far, in lengths, the solution seems to lie along the residual, if the residual still points
+    /// the same way a probe further on; otherwise 0. Slopes in other directions, or on the other
     /// side of a kink, say nothing of this.
     fn persistence(
         &mut self,
@@ -193,7 +193,12 @@ impl<S: Set> NormWise<S> {
         operator.evaluate(&self.trial, &mut value)?;
         residual(&self.trial, &value, &mut ahead);
         let change = vector::distance(&ahead, &here) / vector::norm(&here);
-        Ok(if change < 0.5 { PROBE / change.max(FLAT) } else { 0.0 })
+        // At a solution the residual would have turned round, or grown in another direction.
+        let (before, after) = (vector::norm(&here), vector::norm(&ahead));
+        let persists = vector::dot(&ahead, &here) > SIGNIFICANT * before
+            && after < 1.5 * before
+            && change < 1.0;
+        Ok(if persists { PROBE / change.max(FLAT) } else { 0.0 })
     }
 
     /// Projects the trial point, and returns its distance from `x` in lengths.

@@ -4,7 +4,7 @@ use varineq_geometry::{Ball, BoxSet, Set, Shape, for_each_factor};
 use varineq_kernels::vector::{self, clip, larger, scattered};
 use varineq_operators::{Failure, Operator};
 
-use super::floor::Point;
+use super::floor::{AFFORDABLE, Point, is_cheap};
 use super::norm::{PROBE, finite_size};
 use crate::measures::rows::{self, share, violation};
 
@@ -13,8 +13,8 @@ use crate::measures::rows::{self, share, violation};
 const SHORTFALL: f64 = 10.0;
 /// An entry below this share of its length may belong to a tail that dies away.
 const TAIL: f64 = 1e-6;
-/// Where such a tail ends, near the least of all numbers, it has no digits left.
-const UNDERFLOW: f64 = 1e-280;
+/// The same where Newton's method is at hand, which gives even a tiny multiplier its digits.
+const FAINT_TAIL: f64 = 1e-80;
 
 #[derive(Clone, Debug)]
 pub(super) struct RowWise {
@@ -100,7 +100,7 @@ impl RowWise {
                 Shape::Ball(ball) => on_ball(ball, x, fx, terms, errors),
                 Shape::WholeSpace | Shape::Orthant | Shape::Box(_) => {
                     vector::map(errors, [x, fx, lower, upper, terms], |[x, f, l, u, terms]| {
-                        share(violation([x, f, l, u]) - UNDERFLOW, terms)
+                        share(violation([x, f, l, u]), terms)
                     });
                 }
                 _ => by_projection(factor, x, fx, terms, errors),
@@ -110,7 +110,6 @@ impl RowWise {
     }
 
     /// The largest error, once the rows that vanish with the tail have a floor under their terms.
-    /// First-order steps cannot give such entries correct digits.
     pub fn excuse_tails(
         &mut self,
         operator: &mut dyn Operator,
@@ -118,14 +117,20 @@ impl RowWise {
         Point { x, changes, lengths, .. }: &Point<'_>,
         tolerance: f64,
     ) -> Result<f64, Failure> {
-        let floored = |[error, terms, change]: [f64; 3]| share(error * terms, terms + TAIL * change);
+        let tail = if is_cheap(operator) && x.len() <= AFFORDABLE { FAINT_TAIL } else { TAIL };
+        let floored =
+            move |[error, terms, change]: [f64; 3]| share(error * terms, terms + tail * change);
         if vector::max([&self.errors, &self.terms, changes], floored) <= tolerance {
             let (mut without, mut rest) = (x.to_vec(), x.to_vec());
-            self.round(set, x, |j| TAIL * lengths[j], &mut without);
+            self.round(set, x, |j| tail * lengths[j], &mut without);
             operator.evaluate(&without, &mut rest)?;
-            vector::update(&mut self.errors, [&self.terms, changes, &rest], move |error, [terms, change, rest]| {
-                if rest == 0.0 { floored([error, terms, change]) } else { error }
-            });
+            vector::update(
+                &mut self.errors,
+                [&self.terms, changes, &rest],
+                move |error, [terms, change, rest]| {
+                    if rest == 0.0 { floored([error, terms, change]) } else { error }
+                },
+            );
         }
         Ok(vector::max([&self.errors], |[error]| error))
     }
