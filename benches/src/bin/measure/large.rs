@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use varineq::{Formulas, Lcp, Matrix, Orthant, Pattern, Solver, from_fn, with_jacobian};
+use varineq::{Formulas, Lcp, Matrix, Orthant, Pattern, from_fn, with_jacobian};
 
 use crate::Result;
 
@@ -83,14 +83,14 @@ pub fn membrane() -> Result {
     });
     let places =
         (0..n).flat_map(|i| neighbours(i).into_iter().flatten().chain([i]).map(move |j| (i, j)));
-    let mut operator = with_jacobian(values, Some(Pattern::new(n, places)?), |u, jacobian| {
+    let operator = with_jacobian(values, Some(Pattern::new(n, places)?), |u, jacobian| {
         for (i, u) in u.iter().enumerate() {
             jacobian.add(i, i, 4.0 + 300.0 * area * u * u);
             neighbours(i).into_iter().flatten().for_each(|j| jacobian.add(i, j, -1.0));
         }
     })?;
-    for method in ["auto", "newton"] {
-        println!("{}", Solver::new().method(method).solve(&mut operator, Orthant::new(n))?);
-    }
+    let solution = varineq::solve(operator, Orthant::new(n))?;
+    let varineq::Solution { status, method, iterations, seconds, .. } = solution;
+    println!("Membrane: {seconds:.1} s, {status} by {method} in {iterations} steps");
     Ok(())
 }

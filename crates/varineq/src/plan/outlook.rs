@@ -83,7 +83,8 @@ impl Outlook<'_> {
                 (_, Some(f))
                     if f.has_jacobian && (f.is_plain() || self.is_ordering_negligible()) =>
                 {
-                    self.is_cheaper(FACTORIZATIONS, FIRST_FORECAST[1].min(self.affordable_steps()))
+                    let steps = FIRST_FORECAST[1].min(self.affordable_steps());
+                    self.is_cheaper(self.expected_factorizations(), steps)
                 }
                 _ => false,
             };
@@ -162,7 +163,7 @@ impl<'a> Outlook<'a> {
                 let now = measure.min(before);
                 self.reviewed = Some((self.steps, now));
                 let forecast = self.forecast(now, (before / now).ln() / (self.steps - then));
-                self.is_cheaper(FACTORIZATIONS, forecast)
+                self.is_cheaper(self.expected_factorizations(), forecast)
             }
             _ => false,
         };
@@ -204,6 +205,14 @@ impl<'a> Outlook<'a> {
                 operator.map_or(f64::INFINITY, |operator| matrix_step(operator.matrix()))
             }
         }
+    }
+
+    /// On a grid, each of Newton's steps moves the edge of the contact region by about one point. So
+    /// for a sparse function their number grows with the side, which that of interior-point steps
+    /// does not.
+    fn expected_factorizations(&self) -> f64 {
+        let grid = self.function.as_ref().filter(|function| !function.is_plain());
+        grid.map_or(FACTORIZATIONS, |function| (function.dim as f64).sqrt().max(FACTORIZATIONS))
     }
 
     /// The first-order steps that nobody would mind waiting for: about a second's worth, or for a
