@@ -166,7 +166,7 @@ impl Sparse {
         assert!(n == self.columns && n == self.rows() && n == offset.len() && n == beside.len());
         // Each row waits for the one before. So it is summed with that entry's old value, and only a
         // short correction is left to do when the new one arrives.
-        for side in 0..2 {
+        for side in [0, 1] {
             let mut before = side * (n - 1);
             let (mut new, mut change) = (x[before], 0.0);
             for k in 0..n {

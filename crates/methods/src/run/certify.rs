@@ -159,7 +159,7 @@ impl<'a> Certifier<'a> {
         let comparison = self
             .goal
             .compare(self.measure.name(), verdict)
-            .filter(|_| !self.refuted && !(self.noisy && status != Status::NoiseLevel));
+            .filter(|_| !self.refuted && (!self.noisy || status == Status::NoiseLevel));
         let mut worst_rows = Vec::new();
         if !matches!(status, Status::Solved | Status::Infeasible | Status::NoiseLevel) {
             if_finite(f.evaluate(&self.best, &mut self.value))?;
