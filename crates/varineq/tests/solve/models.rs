@@ -252,6 +252,7 @@ fn a_failure_names_its_rows_and_its_formula() {
 fn a_steep_side_of_a_kink_or_an_overflow_at_1_does_not_mislead() {
     let cases = [
         ("max(x - 5, 0) + 1e6*min(x - 2, 0) - 1e-3", 5.001),
+        ("max(x - 5, 0) + min(x - 2, 0) - 1e-9", 5.0 + 1e-9),
         ("exp(1000*x) - 2", 1e-3 * 2f64.ln()),
         ("sqrt(x - 5) - 1", 6.0),
     ];

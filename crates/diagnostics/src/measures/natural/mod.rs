@@ -86,7 +86,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
         if norm_wise > effort.tolerance && !at_floor {
             return Ok(norm_wise);
         }
-        let mut row_wise = rows.error(operator, &norm.set, x, fx)?;
+        let mut row_wise = rows.error(operator, &norm.set, x, fx, effort.tolerance)?;
         if row_wise > effort.tolerance {
             row_wise = rows.excuse_tails(operator, &norm.set, &point, effort.tolerance)?;
         }
@@ -127,7 +127,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
         fx: &[f64],
     ) -> Result<Vec<RowError>, Failure> {
         if vector::first_not_finite(fx).is_none() {
-            self.rows.error(operator, &self.norm.set, x, fx)?;
+            self.rows.error(operator, &self.norm.set, x, fx, self.effort.tolerance)?;
         } else {
             vector::map(&mut self.rows.errors, [fx], |[f]| {
                 if f.is_finite() { 0.0 } else { f64::INFINITY }

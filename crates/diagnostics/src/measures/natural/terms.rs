@@ -11,6 +11,10 @@ use crate::measures::rows::{self, share, violation};
 /// A probe sees the sum of a row's terms with random signs, which falls short of the sum of their
 /// magnitudes by the root of their number. That is made up for, up to this factor.
 const SHORTFALL: f64 = 10.0;
+/// A probe moves x by this many times the tolerance, so that no further kink lends a row its slope,
+/// but by at least the next share, which keeps it clear of rounding.
+const REACH: f64 = 10.0;
+const SHORTEST: f64 = 1e-7;
 /// An entry below this share of its length may belong to a tail that dies away.
 const TAIL: f64 = 1e-6;
 /// The same where Newton's method is at hand, which gives even a tiny multiplier its digits.
@@ -52,19 +56,20 @@ impl RowWise {
         });
     }
 
-    /// The change of each row of F when entry j changes by the share `amount(j)` of a probe.
+    /// The change of each row of F when entry j changes by the share `amount(j)`, going by a `probe`.
     fn response(
         operator: &mut dyn Operator,
         set: &dyn Set,
         (x, fx): (&[f64], &[f64]),
+        probe: f64,
         amount: impl Fn(usize) -> f64,
     ) -> Result<Vec<f64>, Failure> {
         let mut near: Vec<f64> =
-            x.iter().enumerate().map(|(j, x)| x * (1.0 + PROBE * amount(j))).collect();
+            x.iter().enumerate().map(|(j, x)| x * (1.0 + probe * amount(j))).collect();
         for_each_factor(set, 0, &mut |range, factor| return_to(factor, &mut near[range]));
         let mut change = vec![0.0; x.len()];
         operator.evaluate(&near, &mut change)?;
-        vector::update(&mut change, [fx], |near, [f]| finite_size((near - f) / PROBE));
+        vector::update(&mut change, [fx], move |near, [f]| finite_size((near - f) / probe));
         Ok(change)
     }
 
@@ -75,6 +80,7 @@ impl RowWise {
         set: &dyn Set,
         x: &[f64],
         fx: &[f64],
+        tolerance: f64,
     ) -> Result<f64, Failure> {
         if matches!(set.shape(), Shape::Other) {
             return Ok(0.0);
@@ -83,8 +89,9 @@ impl RowWise {
         vector::map(&mut self.terms, [fx], |[f]| f.abs());
         // Shrinking all entries gives the constant term, and the other probes reach both sides.
         let amounts: [fn(usize) -> f64; 3] = [|_| -1.0, |j| sway(j, 1), |j| -sway(j, 2)];
+        let probe = clip(REACH * tolerance, SHORTEST, PROBE);
         for amount in amounts {
-            let change = Self::response(operator, set, (x, fx), amount)?;
+            let change = Self::response(operator, set, (x, fx), probe, amount)?;
             vector::update(&mut self.terms, [&change, fx], move |terms, [change, f]| {
                 terms.max(factor * change + f.abs())
             });
