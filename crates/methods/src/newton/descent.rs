@@ -66,6 +66,8 @@ pub(super) struct Descent {
     history: VecDeque<Iterate>,
     /// The latest steps in a row that were not shortened.
     full_steps: usize,
+    /// The latest steps in a row that were.
+    pub short_steps: usize,
     newton: Lazy,
     damped: Lazy,
 }
@@ -79,6 +81,7 @@ impl Descent {
             is_current: false,
             history: VecDeque::new(),
             full_steps: 0,
+            short_steps: 0,
             newton: Lazy::new(Kind::General, memory),
             damped: Lazy::new(Kind::LeastSquares, memory),
             slopes,
@@ -96,7 +99,7 @@ impl Descent {
         self.is_current &= center.x == self.at.x;
         self.at.clone_from(center);
         self.history.clear();
-        self.full_steps = 0;
+        (self.full_steps, self.short_steps) = (0, 0);
         self.pull.center.clone_from(&center.x);
         self.pull.weights.fill(0.0);
         let Scales { rows, columns, .. } = self.scales(f)?;
@@ -152,8 +155,8 @@ impl Descent {
     }
 
     /// Searches along Newton's direction, or else along that of Levenberg and Marquardt. Returns
-    /// whether it found a better point.
-    pub fn step(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
+    /// whether it found a better point. A `bold` step need not lower the merit.
+    pub fn step(&mut self, f: &mut Oracle<'_>, bold: bool) -> Result<bool, Error> {
         let scales = self.scales(f)?;
         if self.history.len() == MEMORY {
             self.history.pop_front();
@@ -187,7 +190,7 @@ impl Descent {
             };
             for length in (0..TRIALS).map(|k| 0.5_f64.powi(k)).take_while(|_| slope < 0.0) {
                 let enough =
-                    |trial: &(f64, Iterate)| trial.0 <= reference + ARMIJO * length * slope;
+                    |trial: &(f64, Iterate)| bold || trial.0 <= reference + ARMIJO * length * slope;
                 let Some(mut best) = try_length(length)?.filter(enough) else { continue };
                 *full_steps = if length == 1.0 { *full_steps + 1 } else { 0 };
                 for length in
@@ -210,6 +213,7 @@ impl Descent {
         }
         let Some(next) = found else { return Ok(false) };
         (self.at, self.is_current) = (next, false);
+        self.short_steps = if self.full_steps == 0 { self.short_steps + 1 } else { 0 };
         Ok(true)
     }
 }

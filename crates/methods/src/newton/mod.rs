@@ -6,12 +6,21 @@ mod model;
 
 use varineq_diagnostics::Slopes;
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
+use varineq_kernels::{deadline, vector};
 
 use self::descent::{Descent, Iterate};
 use crate::{Error, Method, Oracle, Step};
 
 /// The most plain steps from the start, and from a later centre.
 const PLAIN: [usize; 2] = [100, 30];
+/// After this many shortened steps in a row, the search is suspended once, for at most the next number.
+/// The merit rises wherever the edge of a contact region moves, though full steps would soon end there.
+const CRAWLING: usize = 8;
+const BOLD: usize = 100;
+/// With fewer variables no such edge has far to go, and full steps only lead a model astray.
+const GRID: usize = 400;
+/// Such steps have run off once x is this many times as large as before them.
+const RUNAWAY: f64 = 1e3;
 /// The most proximal rounds, and the most steps in one.
 const ROUNDS: usize = 200;
 const ROUND_STEPS: usize = 10;
@@ -24,12 +33,22 @@ const PULLS: (f64, f64) = (1e-4, 1e8);
 /// A ‖Φ‖∞ below this is rounding error.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
+/// The one run of steps without a search.
+#[derive(Debug)]
+enum Watchdog {
+    Unused,
+    /// With the point to return to, and the steps left.
+    Running(Iterate, usize),
+    Spent,
+}
+
 /// Newton's method for any F on a box. F need not be monotone, and is evaluated only inside the box.
 ///
 /// It solves Φ(x) = 0, where Φ joins each variable to its row by Fischer and Burmeister's function.
 /// At each step the variables and the rows get new units from the Jacobian, so the user's do not
 /// matter. The line search is not monotone, and falls back on the direction of Levenberg and
-/// Marquardt. If the steps fail, it returns to the start and solves a chain of problems, each pulled
+/// Marquardt. If it crawls on a large problem, full steps are tried, and undone unless they succeed.
+/// If the steps fail, the method returns to the start and solves a chain of problems, each pulled
 /// towards the answer of the one before, which can cross a ridge of ‖Φ‖.
 ///
 /// The Jacobian is the operator's own, or comes from [differences](varineq_operators::Differences).
@@ -46,6 +65,7 @@ pub struct Newton {
     pull: f64,
     steps_left: usize,
     rounds: usize,
+    watchdog: Watchdog,
 }
 
 impl Newton {
@@ -63,6 +83,7 @@ impl Newton {
             pull: 0.0,
             steps_left: PLAIN[0],
             rounds: 0,
+            watchdog: Watchdog::Unused,
         })
     }
 
@@ -81,12 +102,15 @@ impl Newton {
             if self.pull == 0.0 && residual <= ROUNDING {
                 return Ok(Step::Stuck);
             }
+            if self.bold_step(f, descent)? {
+                return Ok(Step::Moved);
+            }
             let succeeded = self.pull > 0.0
                 && self.steps_left < ROUND_STEPS
                 && residual <= ROUND_ACCURACY * self.pull.min(1.0);
             if !succeeded && self.steps_left > 0 {
                 self.steps_left -= 1;
-                if descent.step(f)? {
+                if descent.step(f, false)? {
                     return Ok(Step::Moved);
                 }
             }
@@ -94,11 +118,31 @@ impl Newton {
                 self.center.clone_from(&descent.at);
             }
             self.next_round(succeeded);
-            if self.rounds > ROUNDS || self.pull > PULLS.1 || varineq_kernels::deadline::passed() {
+            if self.rounds > ROUNDS || self.pull > PULLS.1 || deadline::passed() {
                 return Ok(Step::Stuck);
             }
             descent.restart(f, &self.center, self.pull)?;
         }
+    }
+
+    /// Takes a step without a search if one is due, and returns whether it did.
+    fn bold_step(&mut self, f: &mut Oracle<'_>, descent: &mut Descent) -> Result<bool, Error> {
+        let is_due =
+            self.pull == 0.0 && descent.short_steps >= CRAWLING && self.bounds.dim() >= GRID;
+        if is_due && matches!(self.watchdog, Watchdog::Unused) {
+            self.watchdog = Watchdog::Running(descent.at.clone(), BOLD);
+        }
+        let Watchdog::Running(before, left) = &mut self.watchdog else { return Ok(false) };
+        if *left > 0
+            && descent.step(f, true)?
+            && vector::norm_inf(&descent.at.x) <= RUNAWAY * vector::norm_inf(&before.x)
+        {
+            *left -= 1;
+            return Ok(true);
+        }
+        descent.restart(f, before, 0.0)?;
+        self.watchdog = Watchdog::Spent;
+        Ok(false)
     }
 
     fn next_round(&mut self, succeeded: bool) {

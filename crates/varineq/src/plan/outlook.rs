@@ -207,7 +207,7 @@ impl<'a> Outlook<'a> {
         }
     }
 
-    /// On a grid, each of Newton's steps moves the edge of the contact region by about one point. So
+    /// On a grid, each of Newton's steps moves the edge of the contact region by a few points. So
     /// for a sparse function their number grows with the side, which that of interior-point steps
     /// does not.
     fn expected_factorizations(&self) -> f64 {

@@ -265,3 +265,23 @@ fn a_steep_side_of_a_kink_or_an_overflow_at_1_does_not_mislead() {
         );
     }
 }
+
+#[test]
+fn newton_finds_a_contact_region_in_fewer_steps_than_twice_the_side() {
+    let side = 40;
+    let at = |r: usize, c: usize| match r.max(c) < side {
+        true => format!("u{}", r * side + c),
+        false => "0.3".to_owned(),
+    };
+    let places = || (0..side * side).map(|i| (i / side, i % side));
+    let row = |(r, c): (usize, usize)| {
+        let around = [(r.wrapping_sub(1), c), (r + 1, c), (r, c.wrapping_sub(1)), (r, c + 1)];
+        let (u, around) = (at(r, c), around.map(|(r, c)| at(r, c)).join(" + "));
+        format!("4*{u} - ({around}) + (100*{u}^3 + 8)/{}", (side + 1).pow(2))
+    };
+    let names = Vec::from_iter(places().map(|(r, c)| at(r, c)));
+    let model = Formulas::new(&names, Vec::from_iter(places().map(row))).compile().unwrap();
+    let solution = Solver::new().method("newton").solve(model, Orthant::new(side * side)).unwrap();
+    assert!(solution.is_solved() && solution.iterations < 2 * side as u64, "{solution}");
+    assert!(solution.x.contains(&0.0));
+}
