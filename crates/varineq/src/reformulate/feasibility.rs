@@ -3,7 +3,7 @@
 use varineq_diagnostics::EquilibratedResidual;
 use varineq_operators::Failure;
 
-use super::{Derivative, Inner, Reformulation};
+use super::{Inner, Reformulation};
 use crate::model::{Class, Model};
 use crate::{Affine, BoxSet, Error, Parameters};
 
@@ -54,10 +54,6 @@ impl Reformulation for Feasibility {
     ) -> Result<(), Failure> {
         self.operator.apply(point, out);
         Ok(())
-    }
-
-    fn derivative(&self) -> Option<&dyn Derivative> {
-        None
     }
 
     fn start(&self, inner: &[f64]) -> Vec<f64> {

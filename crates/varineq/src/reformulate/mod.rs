@@ -50,7 +50,9 @@ pub(crate) trait Reformulation {
     ) -> Result<(), Failure>;
 
     /// How a Jacobian passes through. `None` if the outer F is not made from the inner one.
-    fn derivative(&self) -> Option<&dyn Derivative>;
+    fn derivative(&self) -> Option<&dyn Derivative> {
+        None
+    }
 
     /// The outer point for an inner one.
     fn start(&self, inner: &[f64]) -> Vec<f64>;

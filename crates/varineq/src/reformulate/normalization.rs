@@ -3,7 +3,7 @@
 use varineq_kernels::vector;
 use varineq_operators::Failure;
 
-use super::{Derivative, Inner, Reformulation};
+use super::{Inner, Reformulation};
 use crate::model::{Class, Model};
 use crate::{Error, Matrix, Parameters};
 
@@ -62,10 +62,6 @@ impl Reformulation for Normalization {
     ) -> Result<(), Failure> {
         evaluate_game(&self.payoffs, point, out);
         Ok(())
-    }
-
-    fn derivative(&self) -> Option<&dyn Derivative> {
-        None
     }
 
     fn start(&self, inner: &[f64]) -> Vec<f64> {

@@ -7,7 +7,7 @@ use varineq_kernels::vector;
 use varineq_operators::Failure;
 
 use super::normalization::evaluate_game;
-use super::{Derivative, Inner, Reformulation};
+use super::{Inner, Reformulation};
 use crate::model::{Class, Model, strategies};
 use crate::options::Metric;
 use crate::{Error, Matrix, Parameters, Product};
@@ -126,10 +126,6 @@ impl Reformulation for Subgame {
     ) -> Result<(), Failure> {
         evaluate_game(&self.payoffs, point, out);
         Ok(())
-    }
-
-    fn derivative(&self) -> Option<&dyn Derivative> {
-        None
     }
 
     fn start(&self, inner: &[f64]) -> Vec<f64> {
