@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Args};
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[command(next_help_heading = "Solver")]
 pub struct Shared {
     /// The method, as NAME or NAME:KEY=VALUE:…; `varineq methods` lists them [default: auto]

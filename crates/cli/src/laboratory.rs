@@ -109,7 +109,9 @@ impl Laboratory {
             if solution.is_some() && measure != "distance" {
                 return Err(format!("--solution is for --measure distance, not {measure}").into());
             }
-            let solution = solution.map(|point| point[..options.dim()].to_vec());
+            let variables =
+                parts.iter().filter(|part| part.0 != "multiplier").map(|part| part.1).sum();
+            let solution = solution.map(|point| point[..variables].to_vec());
             let recording = Recording::new(options.merit(measure, solution)?)
                 .quantities(self.record.contains(&Content::Quantities))
                 .iterates(self.record.contains(&Content::Iterates));

@@ -5,6 +5,7 @@
 
 #![doc(hidden)]
 
+mod ampl;
 mod args;
 mod commands;
 mod diagnosis;
@@ -31,7 +32,9 @@ pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 /// Runs the command, once in a process, and returns its exit code. The first argument is its name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    Cli::parse_from(arguments).run().unwrap_or_else(|error| {
+    let arguments = Vec::from_iter(arguments);
+    let outcome = ampl::answer(&arguments).unwrap_or_else(|| Cli::parse_from(arguments).run());
+    outcome.unwrap_or_else(|error| {
         // With standard error closed there is nobody left to tell.
         let _ = writeln!(show::Log, "error: {error}");
         2

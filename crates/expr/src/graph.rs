@@ -110,7 +110,33 @@ impl Graph {
 
     /// The operator with these `components`, of which there is one for each variable.
     pub fn compile(&self, components: &[Node]) -> Result<Tape, Error> {
-        Program::new(self, components).map(Tape::new)
+        Program::new(self, components, |j| j).map(Tape::new)
+    }
+
+    /// The same, where variable j is entry `position(j)` of the operator's point.
+    #[doc(hidden)]
+    pub fn compile_renumbered(
+        &self,
+        components: &[Node],
+        position: impl Fn(usize) -> usize,
+    ) -> Result<Tape, Error> {
+        Program::new(self, components, position).map(Tape::new)
+    }
+
+    /// The value of any node at `x`, which must have an entry for each variable.
+    #[doc(hidden)]
+    pub fn values(&self, x: &[f64]) -> impl Fn(Node) -> f64 + use<> {
+        let mut values: Vec<f64> = Vec::with_capacity(self.nodes.len());
+        for &kind in &self.nodes {
+            values.push(match kind {
+                Kind::Variable(j) => x[j],
+                Kind::Constant(bits) => f64::from_bits(bits),
+                Kind::Operation(operation, [a, b]) => {
+                    operation.value(values[a.index()], values[b.index()])
+                }
+            });
+        }
+        move |node| values[node.index()]
     }
 
     fn operation(&mut self, operation: Operation, operands: [Node; 2]) -> Node {

@@ -55,7 +55,11 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub fn new(graph: &Graph, components: &[Node]) -> Result<Self, Error> {
+    pub fn new(
+        graph: &Graph,
+        components: &[Node],
+        position: impl Fn(usize) -> usize,
+    ) -> Result<Self, Error> {
         let n = components.len();
         if n == 0 {
             return Err(Error::new("there are 0 components, but at least 1 is needed"));
@@ -69,7 +73,7 @@ impl Program {
         let mut slots = vec![0; graph.nodes.len()];
         for (k, &kind) in nodes() {
             match kind {
-                Kind::Variable(j) if j < n => slots[k] = j,
+                Kind::Variable(j) if position(j) < n => slots[k] = position(j),
                 Kind::Variable(j) => {
                     let cause = format!("variable {j}, counted from 0, is used in a model of {n}");
                     return Err(Error::new(cause));

@@ -23,6 +23,7 @@ mod layout;
 mod libsvm;
 mod matrix_market;
 mod nfg;
+mod nl;
 mod npy;
 mod npz;
 mod number;
@@ -49,6 +50,7 @@ pub use tntp::{NetworkFile, TripsFile, read_network, read_trips, read_trips_file
 pub use {
     history::write_recording,
     libsvm::Shards,
+    nl::Sol,
     output::{check_writable, is_stream, write_whole},
     problem::Options,
     read::{Part, Reader},

@@ -109,6 +109,18 @@ impl Solution {
         turn.map_or(&self.method, |turn| &turn.1)
     }
 
+    /// With the history of an `earlier` solve in front of its own.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn following(self, earlier: Self) -> Self {
+        Self {
+            history: [earlier.history, self.history].concat(),
+            states: [earlier.states, self.states].concat(),
+            methods: [earlier.methods, self.methods].concat(),
+            ..self
+        }
+    }
+
     /// With no measure and no counts.
     pub(crate) fn unmeasured(
         status: Status,

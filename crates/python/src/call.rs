@@ -30,7 +30,7 @@ struct Content(String, Option<u64>, Option<Vector>, bool);
 pub struct Call {
     method: Option<String>,
     tol: Option<f64>,
-    pub max_iter: Option<u64>,
+    max_iter: Option<u64>,
     time_limit: Option<f64>,
     threads: usize,
     callback: Option<Py<PyAny>>,

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
 
 use pyo3::prelude::*;
+use varineq::methods::run::Spent;
 use varineq::{Affine, BoxSet, Constrained, Constraints, Error, Game, Lcp, Settings, Solver};
 use varineq_cli::{Assigned, Failure, Roads};
 use varineq_formats::{Options, Problem, Reader, Report};
@@ -15,9 +15,6 @@ use crate::function::{Counts, Function, Map};
 use crate::host::run;
 use crate::outcome::Outcome;
 use crate::sets::{AnySet, Factor, product};
-
-/// The default of [`Settings::max_iterations`].
-const MOST_STEPS: u64 = 1_000_000;
 
 type Outcomes = PyResult<Vec<Outcome>>;
 
@@ -94,7 +91,6 @@ pub fn function(
             outgrown: None,
             counts: Counts::default(),
         };
-        let steps = call.max_iter.unwrap_or(MOST_STEPS);
         let mut inside = start.clone();
         set.project(&mut inside);
         sparsity
@@ -102,7 +98,7 @@ pub fn function(
             .and_then(|()| f.find_pattern(&inside))?;
         call.solve(host, &Reader::default(), Options::new(dim), |solver| {
             let Constrained { solution, multipliers, .. } =
-                solve_growing(solver, (&start, steps), &mut f, &set, &constraints)?;
+                solve_growing(solver, &start, &mut f, &set, &constraints)?;
             let mut report = Report::from(&solution);
             report.multipliers = (constraints.rows() > 0).then_some(multipliers);
             Ok((solution, report))
@@ -110,30 +106,29 @@ pub fn function(
     })
 }
 
-/// Solves from `start` within so many `steps`, and goes on from each point at which the Jacobian
+/// Solves from `start`, and goes on from each point at which the Jacobian
 /// outgrows its pattern.
 fn solve_growing(
     solver: &mut Solver<'_>,
-    (start, steps): (&[f64], u64),
+    start: &[f64],
     f: &mut Function,
     set: &AnySet,
     constraints: &Constraints,
 ) -> Result<Constrained, Error> {
-    let (started, mut point, mut spent) = (Instant::now(), start.to_vec(), Counts::default());
+    let mut spent = Spent::now();
+    solver.replace_start(Some(start.into()));
     loop {
-        *solver =
-            std::mem::take(solver).start(&point).max_iterations(steps.saturating_sub(spent.steps));
-        spent = f.counts;
-        let found = solver.solve_constrained_since(started, &mut *f, set.clone(), constraints);
+        Counts {
+            steps: spent.iterations,
+            evaluations: spent.evaluations,
+            jacobians: spent.jacobians,
+        } = f.counts;
+        let found = solver.solve_constrained_after(spent, &mut *f, set.clone(), constraints);
         let Some(reached) = f.outgrown.take() else {
             f.counts = Counts::default();
-            let mut found = found?;
-            found.solution.iterations += spent.steps;
-            found.solution.evaluations += spent.evaluations;
-            found.solution.jacobians += spent.jacobians;
-            return Ok(found);
+            return found;
         };
-        (point, spent) = (reached, f.counts);
+        solver.replace_start(Some(reached));
     }
 }
 

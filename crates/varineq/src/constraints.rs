@@ -1,10 +1,10 @@
 //! Shared linear constraints.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 use varineq_geometry::Error as Invalid;
+use varineq_methods::run::Spent;
 
 use crate::model::Rows;
 use crate::reformulate::Multipliers;
@@ -112,14 +112,14 @@ impl Solver<'_> {
         set: impl Set + Send + Sync + 'static,
         constraints: &Constraints,
     ) -> Result<Constrained, Error> {
-        self.solve_constrained_since(Instant::now(), operator, set, constraints)
+        self.solve_constrained_after(Spent::now(), operator, set, constraints)
     }
 
-    /// The same, with a clock that has run since `started`.
+    /// The same, with the clock and the counts going on from what is `spent`.
     #[doc(hidden)]
-    pub fn solve_constrained_since(
+    pub fn solve_constrained_after(
         &mut self,
-        started: Instant,
+        spent: Spent,
         mut operator: impl Operator,
         set: impl Set + Send + Sync + 'static,
         constraints: &Constraints,
@@ -127,7 +127,7 @@ impl Solver<'_> {
         let set = Arc::new(set);
         Invalid::check_size("a point of the set", set.dim(), operator.dim())?;
         let multipliers = constraints.multipliers(set.clone())?;
-        let mut solution = self.enter(started, &mut operator, &set, multipliers.as_ref())?;
+        let mut solution = self.enter(spent, &mut operator, &set, multipliers.as_ref())?;
         let multipliers = solution.x.split_off(set.dim());
         Ok(Constrained { solution, multipliers })
     }

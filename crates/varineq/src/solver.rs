@@ -1,10 +1,9 @@
 //! The front door: the options of a solve.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 use varineq_kernels::threads;
-use varineq_methods::run::Run;
+use varineq_methods::run::{Run, Spent};
 use varineq_operators::Bilinear;
 
 use crate::experiment::{self, Perturbation, Recording};
@@ -129,6 +128,12 @@ impl<'a> Solver<'a> {
         Self { options: Options { start: Some(start.to_vec()), ..self.options }, ..self }
     }
 
+    /// Sets or removes the start, and returns the one before.
+    #[doc(hidden)]
+    pub fn replace_start(&mut self, start: Option<Vec<f64>>) -> Option<Vec<f64>> {
+        std::mem::replace(&mut self.options.start, start)
+    }
+
     /// The size of a typical entry of x, for operators without a matrix. An error of the
     /// tolerance times this length counts as none. The default is 1.
     #[must_use]
@@ -168,21 +173,23 @@ impl<'a> Solver<'a> {
 
     /// Solves for `operator` on `set`. A game or a matrix on a box is recognised as such.
     pub fn solve(&mut self, mut operator: impl Operator, set: impl Set) -> Result<Solution, Error> {
-        self.enter(Instant::now(), &mut operator, &set, None)
+        self.enter(Spent::now(), &mut operator, &set, None)
     }
 
-    /// Takes the path for a call that the user made at the time `started`. A matrix takes it on a
+    /// Takes the path for a call that has `spent` so much. A matrix takes it on a
     /// thread of the pool, from which its products are shared at less cost.
     pub(crate) fn enter(
         &mut self,
-        started: Instant,
+        spent: Spent,
         operator: &mut dyn Operator,
         set: &dyn Set,
         multipliers: Option<&Multipliers>,
     ) -> Result<Solution, Error> {
         let (class, observed) = (Class::of(operator, set)?, !self.observers.is_empty());
         let mut take_path = |operator: &mut dyn Operator, set: &dyn Set| {
-            let run = Run::new(self.settings.clone(), started)?.observe(&mut self.observers);
+            let run = Run::new(self.settings.clone(), spent.started)?
+                .after(spent)
+                .observe(&mut self.observers);
             let class = class.clone();
             experiment::solve(run, &self.options, Statement { operator, set, class, multipliers })
         };

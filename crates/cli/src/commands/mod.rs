@@ -17,7 +17,7 @@ use crate::Failure;
 #[command(
     name = "varineq",
     version,
-    after_help = "Exit code: 0 for `solved` or `noise-level`, 1 for any other status, 2 for bad input."
+    after_help = "A modelling tool such as Pyomo calls `varineq STUB -AMPL [KEY=VALUE]...`.\n\nExit code: 0 for `solved` or `noise-level`, 1 for any other status, 2 for bad input."
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -30,7 +30,7 @@ enum Command {
     Game(game::Arguments),
     /// Solve the complementarity problem for F = Mx + q on a box, by default x ≥ 0
     Lcp(lcp::Arguments),
-    /// Solve the problem in a file: any operator on any set
+    /// Solve the problem in a TOML file, or the model in an .nl file
     Solve(solve::Arguments),
     /// Run several methods on a problem file: those in --method A,B,…, in its [[compare]] tables, or all
     Compare(solve::Arguments),

@@ -11,7 +11,7 @@ use crate::{Failure, show};
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
-    /// The problem file; flags override what it says
+    /// The problem file, or a model in an .nl file; flags override what it says
     #[arg(value_name = "PROBLEM.toml")]
     pub problem: PathBuf,
     #[command(flatten)]

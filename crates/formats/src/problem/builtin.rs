@@ -20,6 +20,8 @@ pub(super) struct Facts {
     pub constants: Parameters,
     pub solution: Option<Vec<f64>>,
     pub data: Option<Data>,
+    /// If variables of the file have been substituted, those that remain.
+    pub kept: Option<Arc<[usize]>>,
 }
 
 /// The data of a problem that has a geometry and a measure of its own.
@@ -96,7 +98,7 @@ pub(super) fn builtin(table: &mut Table<'_>) -> Result<Model, Fault> {
         set: Some(problem.set),
         constraints: constraints.map_err(|error| name.fault(error))?,
         start: Some(problem.start),
-        facts: Facts { constants, solution: problem.solution, data: None },
+        facts: Facts { constants, solution: problem.solution, ..Facts::default() },
         ..Model::new(problem.operator)
     })
 }

@@ -1,4 +1,4 @@
-//! Problem files: format 1.
+//! Problem files: format 1, and models in `.nl` files.
 
 mod builtin;
 mod document;
@@ -10,6 +10,7 @@ mod options;
 mod set;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use toml::de::DeTable;
 use varineq::{Constraints, Game, Operator, Settings, Solution, Solver};
@@ -20,8 +21,8 @@ use self::operator::Model;
 pub use self::options::Options;
 use self::set::AnySet;
 use crate::error::Fault;
-use crate::text::with_text;
-use crate::{Error, Layout, NamedMatrix, Part, Reader, Report};
+use crate::source::with_bytes;
+use crate::{Error, Layout, NamedMatrix, Part, Reader, Report, nl, text};
 
 const FORMAT: u64 = 1;
 /// The largest problem file, in bytes. Large matrices belong in files of their own.
@@ -29,7 +30,10 @@ const LARGEST: usize = 64 << 20;
 /// The bytes that parsing takes for each value and each table, as measured.
 const ITEM: f64 = 220.0;
 
-/// A variational inequality and its options, as a TOML file states them.
+/// A variational inequality and its options, as a TOML file states them, or a model in AMPL's `.nl` format.
+///
+/// Of such a model, [`Problem::dim`] and [`Problem::operator`] show what is left once the variables that
+/// only stand for an expression are substituted. A result has all the variables of the file.
 pub struct Problem {
     operator: Box<dyn Operator + Send>,
     names: Option<Vec<String>>,
@@ -39,6 +43,7 @@ pub struct Problem {
     constraints: Constraints,
     constraint_names: Vec<String>,
     options: Options,
+    nl: Option<Box<nl::Model>>,
 }
 
 impl std::fmt::Debug for Problem {
@@ -56,25 +61,49 @@ impl Problem {
     /// The same with a `reader` for those files.
     #[doc(hidden)]
     pub fn read_with(reader: &Reader, path: &Path) -> Result<Self, Error> {
-        with_text(path, |text| {
-            if text.len() > LARGEST {
-                return Err(Fault::new(
-                    "the file is larger than the limit of 64 MiB; give matrices as paths",
-                ));
-            }
-            let items = text.bytes().filter(|byte| b",=[{\n".contains(byte)).count();
-            varineq_kernels::memory::check(ITEM * items as f64 + 4.0 * text.len() as f64)?;
-            let layout = &Layout::new();
-            let source = Source { text, folder: path.parent().unwrap_or(path), reader, layout };
-            let document = DeTable::parse(text).map_err(|error| {
-                let cause = format!("this is not valid TOML: {}", error.message());
-                error.span().map_or(Fault::new(&cause), |span| source.fault(span.start, &cause))
-            })?;
-            let mut root = Table::new(source, 0, document.get_ref());
-            let problem = Self::from_table(&mut root)?;
-            reader.note(path, problem.summary());
-            root.finish().map(|()| problem)
+        with_bytes(path, |bytes| match nl::is_nl(path, bytes) {
+            true => nl::Content::parse(reader, path, bytes).and_then(Self::from_nl),
+            false => Self::parse(reader, path, &text::decode(bytes)?),
         })
+    }
+
+    fn from_nl(content: nl::Content) -> Result<Self, Fault> {
+        let model = match content {
+            nl::Content::Model(model) => model,
+            nl::Content::Contradiction(cause, _) => return Err(Fault::new(cause)),
+        };
+        let (operator, set) = model.square();
+        let facts = Facts { kept: Some(model.kept().into()), ..Facts::default() };
+        Ok(Self {
+            operator: Box::new(operator),
+            names: None,
+            game: None,
+            set: Arc::new(set),
+            constraints: Constraints::new(),
+            constraint_names: Vec::new(),
+            options: Options::knowing(model.kept().len(), facts, None),
+            nl: Some(model),
+        })
+    }
+
+    fn parse(reader: &Reader, path: &Path, text: &str) -> Result<Self, Fault> {
+        if text.len() > LARGEST {
+            return Err(Fault::new(
+                "the file is larger than the limit of 64 MiB; give matrices as paths",
+            ));
+        }
+        let items = text.bytes().filter(|byte| b",=[{\n".contains(byte)).count();
+        varineq_kernels::memory::check(ITEM * items as f64 + 4.0 * text.len() as f64)?;
+        let layout = &Layout::new();
+        let source = Source { text, folder: path.parent().unwrap_or(path), reader, layout };
+        let document = DeTable::parse(text).map_err(|error| {
+            let cause = format!("this is not valid TOML: {}", error.message());
+            error.span().map_or(Fault::new(&cause), |span| source.fault(span.start, &cause))
+        })?;
+        let mut root = Table::new(source, 0, document.get_ref());
+        let problem = Self::from_table(&mut root)?;
+        reader.note(path, problem.summary());
+        root.finish().map(|()| problem)
     }
 
     fn from_table(root: &mut Table<'_>) -> Result<Self, Fault> {
@@ -109,7 +138,7 @@ impl Problem {
 
         let mut options = Options::knowing(n, facts, start);
         options.read(root)?;
-        Ok(Self { operator, names, game, set, constraints, constraint_names, options })
+        Ok(Self { operator, names, game, set, constraints, constraint_names, options, nl: None })
     }
 
     fn summary(&self) -> String {
@@ -133,6 +162,9 @@ impl Problem {
     /// What a point of the problem consists of.
     #[doc(hidden)]
     pub fn parts(&self) -> [Part<'_>; 2] {
+        if let Some(model) = &self.nl {
+            return model.parts();
+        }
         let multipliers = ("multiplier", self.constraints.rows(), Some(&self.constraint_names[..]));
         let plain = [("x", self.dim(), self.names.as_deref()), multipliers];
         self.game.as_ref().map_or(plain, NamedMatrix::strategies)
@@ -171,6 +203,9 @@ impl Problem {
 
     /// Solves with `solver`. The report has the names, and the multipliers or the game's value.
     pub fn solve(&mut self, solver: &mut Solver<'_>) -> Result<(Solution, Report), varineq::Error> {
+        if let Some(model) = &mut self.nl {
+            return model.solve(solver);
+        }
         if let Some(game) = &self.game {
             let equilibrium = solver.solve_game(&Game::new(game.matrix.clone()))?;
             let mut report = Report::from(&equilibrium);

@@ -263,7 +263,10 @@ def solve_file(
     history: History = False,
     options: Options = None,
 ) -> Result:
-    """Solve a problem file. The keywords are those of `solve`, and override the file."""
+    """Solve a problem file, or a model in an `.nl` file.
+
+    The keywords are those of `solve`, and override the file.
+    """
     call = Call(method, tol, max_iter, time_limit, threads, callback, history, options)
     return result_of(_native.file(_found(path), call)[0])
 
