@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,12 @@ ROOT = Path(__file__).parents[3]
 @pytest.fixture
 def examples():
     return ROOT / "docs" / "examples"
+
+
+@pytest.fixture
+def on_path(monkeypatch):
+    """Lets other programs find the installed command."""
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
 @pytest.fixture

@@ -26,7 +26,8 @@ def test_docstrings():
     assert tried > 20
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/pyomo.md"])
+@pytest.mark.usefixtures("on_path")
 def test_pages(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     blocks = re.findall(r"```py\w+\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)

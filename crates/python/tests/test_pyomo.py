@@ -1,14 +1,12 @@
 """Pyomo's models, through the installed command. The answers are known in closed form."""
 
 import math
-import os
 import sys
 from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
 import varineq
-from pyomo.common import Executable
 from pyomo.common.errors import ApplicationError
 from pyomo.mpec import Complementarity, complements
 
@@ -16,11 +14,9 @@ PROGRAM = Path(sys.executable).with_name("varineq")
 
 
 @pytest.fixture(params=["asl:varineq", "path"])
-def solver(request, monkeypatch):
+def solver(request, on_path):
     if request.param == "path":
         return pyo.SolverFactory("path", executable=str(PROGRAM))
-    monkeypatch.setenv("PATH", str(PROGRAM.parent), prepend=os.pathsep)
-    Executable("varineq").rehash()
     return pyo.SolverFactory("asl:varineq")
 
 

@@ -1,5 +1,6 @@
 //! The binary, as a user runs it.
 
+mod ampl;
 mod experiments;
 mod files;
 mod fits;

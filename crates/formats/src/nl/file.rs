@@ -11,7 +11,7 @@ use super::lines::{Line, Lines};
 use crate::error::{Fault, quoted};
 
 /// The bytes that reading and compiling take for each line, as measured.
-const LINE: f64 = 250.0;
+const LINE: f64 = 200.0;
 const DAMAGED: &str = "the file is cut short, or a count is wrong";
 const INTEGER: &str = "the model has integer or binary variables, and varineq solves only for continuous ones; \
                        fix or relax them";

@@ -6,6 +6,7 @@ mod formulas;
 mod games;
 mod matrix_market;
 mod mutations;
+mod nl;
 mod packed;
 mod problems;
 mod roads;

@@ -85,7 +85,7 @@ impl Outlook<'_> {
                     if f.has_jacobian && (f.is_plain() || self.is_ordering_negligible()) =>
                 {
                     let steps = FIRST_FORECAST[1].min(self.affordable_steps());
-                    self.is_cheaper(self.expected_factorizations(), steps)
+                    self.is_cheaper(self.expected_factorizations(None), steps)
                 }
                 _ => false,
             };
@@ -154,8 +154,8 @@ impl<'a> Outlook<'a> {
         }
     }
 
-    /// Notes that a first-order step is due at this `measure`, and returns whether to leave it out.
-    pub fn factorizing_pays(&mut self, measure: f64) -> bool {
+    /// Notes that a first-order step is due from `x` at this `measure`, and returns whether to leave it out.
+    pub fn factorizing_pays(&mut self, measure: f64, x: &[f64]) -> bool {
         if self.steps == 0.0 {
             self.reviewed = Some((0.0, measure));
         }
@@ -167,7 +167,7 @@ impl<'a> Outlook<'a> {
                 let now = measure.min(before);
                 self.reviewed = Some((self.steps, now));
                 let forecast = self.forecast(now, (before / now).ln() / (self.steps - then));
-                self.is_cheaper(self.expected_factorizations(), forecast)
+                self.is_cheaper(self.expected_factorizations(Some(x)), forecast)
             }
             _ => false,
         };
@@ -212,11 +212,18 @@ impl<'a> Outlook<'a> {
     }
 
     /// On a grid, each of Newton's steps moves the edge of the contact region by a few points. So
-    /// for a sparse function their number grows with the side, which that of interior-point steps
-    /// does not.
-    fn expected_factorizations(&self) -> f64 {
+    /// for a sparse function their number grows with the side of that region, which that of
+    /// interior-point steps does not. Without a point `x`, any bounded variable may be in contact.
+    fn expected_factorizations(&self, x: Option<&[f64]>) -> f64 {
         let grid = self.function.as_ref().filter(|function| !function.is_plain());
-        grid.map_or(FACTORIZATIONS, |function| (function.dim as f64).sqrt().max(FACTORIZATIONS))
+        let Some(bounds) = grid.and_then(|_| BoxSet::of(self.model.set)) else {
+            return FACTORIZATIONS;
+        };
+        let touches = |&i: &usize| {
+            let ends = [bounds.lower()[i], bounds.upper()[i]];
+            x.map_or(ends.iter().any(|end| end.is_finite()), |x| ends.contains(&x[i]))
+        };
+        ((0..bounds.lower().len()).filter(touches).count() as f64).sqrt().max(FACTORIZATIONS)
     }
 
     /// The first-order steps that nobody would mind waiting for: about a second's worth, or for a
@@ -252,14 +259,16 @@ impl<'a> Outlook<'a> {
 
     /// The ordering of a large matrix costs about as much as a factorisation, so it is made only
     /// if the factorisations could then pay. That of a smaller one waits until the steps have cost
-    /// half as much.
+    /// half as much. So does a function's, whose steps are dearer, if they are far from their end.
     fn is_worth_analyzing(&self, factorizations: f64, steps: f64) -> bool {
         let free = match (&self.function, self.model.class.as_affine()) {
             (Some(function), _) => function.is_plain(),
             (_, operator) => operator.is_some_and(|operator| !is_sparse(operator.matrix())),
         };
         let promising = steps > 2.0 * ORDERING * (factorizations + 1.0);
-        let due = self.is_ordering_negligible() && self.steps >= 0.5 * ORDERING;
+        let is_minor =
+            self.is_ordering_negligible() || self.function.is_some() && steps > 2.0 * ORDERING;
+        let due = is_minor && self.steps >= 0.5 * ORDERING;
         free || self.model.set.dim() <= FEW_ROWS || promising || due
     }
 }
