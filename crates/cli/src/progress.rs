@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
+use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use varineq::Progress;
@@ -23,28 +24,49 @@ pub static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
 /// The seconds between two updates of the line.
 const INTERVAL: f64 = 0.2;
 
-/// An observer that draws the progress line, if `visible` and standard error is a terminal.
-pub fn observer(visible: bool) -> impl FnMut(&Progress<'_>) -> ControlFlow<()> + Send {
-    let line = if visible { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
-    let line =
-        line.with_style(ProgressStyle::default_spinner()).with_finish(ProgressFinish::AndClear);
-    let mut due = INTERVAL;
-    move |progress| {
-        let record = progress.record;
-        if record.iteration == 0 {
-            due = INTERVAL;
+/// The line. It is cleared once it and all its observers are dropped.
+pub struct Line(ProgressBar);
+
+impl Line {
+    /// It is drawn if `visible` and standard error is a terminal.
+    pub fn new(visible: bool) -> Self {
+        let line = if visible { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
+        let style =
+            ProgressStyle::with_template("{spinner} {msg}{prefix}").expect("the template is valid");
+        Self(line.with_style(style).with_finish(ProgressFinish::AndClear))
+    }
+
+    pub fn observer(&self) -> impl FnMut(&Progress<'_>) -> ControlFlow<()> + Send + use<> {
+        let (line, mut due) = (self.0.clone(), INTERVAL);
+        move |progress| {
+            let record = progress.record;
+            if record.iteration == 0 {
+                due = INTERVAL;
+            }
+            if record.seconds >= due {
+                due = record.seconds + INTERVAL;
+                line.set_message(format!(
+                    "{}: iteration {}, measure {:.1e}, {:.1} s",
+                    progress.method.name(),
+                    record.iteration,
+                    record.measure,
+                    record.seconds
+                ));
+                line.tick();
+            }
+            ControlFlow::Continue(())
         }
-        if record.seconds >= due {
-            due = record.seconds + INTERVAL;
-            line.set_message(format!(
-                "{}: iteration {}, measure {:.1e}, {:.1} s",
-                progress.method.name(),
-                record.iteration,
-                record.measure,
-                record.seconds
-            ));
-            line.tick();
+    }
+
+    /// Shows the share of the origins that a round of traffic has searched.
+    pub fn pulse(&self) -> impl FnMut(f64) + use<> {
+        let (line, mut shown) = (self.0.clone(), Instant::now());
+        move |share| {
+            if shown.elapsed().as_secs_f64() >= INTERVAL / 2.0 {
+                shown = Instant::now();
+                line.set_prefix(format!(" ({:.0}% of the origins searched)", 100.0 * share));
+                line.tick();
+            }
         }
-        ControlFlow::Continue(())
     }
 }

@@ -37,15 +37,13 @@ impl Shared {
 
     /// Refuses an output that would replace one of the `inputs`, or another output.
     pub fn protect(&self, inputs: &[impl AsRef<Path>]) -> Result<(), Failure> {
-        let mut taken: Vec<_> = inputs.iter().filter_map(|path| file(path.as_ref())).collect();
-        for (output, file) in self.outputs().filter_map(|path| Some((path, file(path)?))) {
-            if taken.contains(&file) {
-                let cause = "is already an input or an output, and would be overwritten";
-                return Err(format!("{} {cause}", output.display()).into());
-            }
-            taken.extend((!formats::is_stream(output)).then_some(file));
-        }
-        Ok(())
+        keep_apart(self.outputs(), inputs)
+    }
+
+    /// Checks a command's own `output` like the others.
+    pub fn add_output(&self, output: &PathBuf, inputs: &[impl AsRef<Path>]) -> Result<(), Failure> {
+        formats::check_writable(output)?;
+        keep_apart(self.outputs().chain([output]), inputs)
     }
 
     /// Starts the pool with this thread as a member, which then shares out work without sleeping.
@@ -74,7 +72,11 @@ impl Shared {
     }
 
     pub fn observer(&self) -> impl FnMut(&Progress<'_>) -> ControlFlow<()> + Send + use<> {
-        progress::observer(!self.quiet && self.verbose == 0)
+        self.progress_line().observer()
+    }
+
+    pub fn progress_line(&self) -> progress::Line {
+        progress::Line::new(!self.quiet && self.verbose == 0)
     }
 
     /// Prints `text` and writes the files asked for, the result by `save`. One failure does not
@@ -127,6 +129,21 @@ impl Shared {
         self.publish(&text, |path| report.write(path), view, &[(&solution.method, solution)])?;
         Ok(exit_code([solution.status]))
     }
+}
+
+fn keep_apart<'a>(
+    outputs: impl Iterator<Item = &'a PathBuf>,
+    inputs: &[impl AsRef<Path>],
+) -> Result<(), Failure> {
+    let mut taken: Vec<_> = inputs.iter().filter_map(|path| file(path.as_ref())).collect();
+    for (output, file) in outputs.filter_map(|path| Some((path, file(path)?))) {
+        if taken.contains(&file) {
+            let cause = "is already an input or an output, and would be overwritten";
+            return Err(format!("{} {cause}", output.display()).into());
+        }
+        taken.extend((!formats::is_stream(output)).then_some(file));
+    }
+    Ok(())
 }
 
 /// The full name of the file that `path` leads to or would make; none for a pipe or a device.

@@ -16,6 +16,7 @@
 
 mod archive;
 mod error;
+mod flows;
 mod foreign;
 mod grid;
 mod history;
@@ -39,15 +40,17 @@ mod tntp;
 mod workbook;
 
 pub use error::Error;
+pub use flows::write_flows;
 pub use history::write_history;
 pub use layout::Layout;
 pub use libsvm::read_samples;
 pub use problem::Problem;
 pub use read::{NamedMatrix, read_bounds, read_game, read_matrix, read_start, read_vector};
 pub use report::Report;
-pub use tntp::{NetworkFile, TripsFile, read_network, read_trips, read_trips_file, write_flows};
+pub use tntp::{NetworkFile, TripsFile, read_network, read_trips, read_trips_file};
 #[doc(hidden)]
 pub use {
+    flows::write_skims,
     history::write_recording,
     libsvm::Shards,
     nl::Sol,

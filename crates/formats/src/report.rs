@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use varineq::{Equilibrium, Solution, Status};
-use varineq_traffic::Traffic;
+use varineq_traffic::{Traffic, Trips};
 
 use crate::Error;
 use crate::error::Fault;
@@ -86,6 +86,15 @@ pub struct Report {
     /// The cost of each link at those flows.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub link_costs: Option<Vec<f64>>,
+    /// For each class of user, its flow on each link.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub class_flows: Option<Vec<Vec<f64>>>,
+    /// For a system optimum, the toll on each link that brings it about, in units of time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub link_tolls: Option<Vec<f64>>,
+    /// If any trips were left out because no route serves them, those of each class.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dropped: Option<Vec<Vec<Trips>>>,
     /// What a trip costs above its shortest route, on average.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub average_excess_cost: Option<f64>,
@@ -127,6 +136,9 @@ impl From<&Solution> for Report {
             objective: None,
             link_flows: None,
             link_costs: None,
+            class_flows: None,
+            link_tolls: None,
+            dropped: None,
             average_excess_cost: None,
             total_travel_time: None,
             rounds: None,
@@ -152,6 +164,10 @@ impl From<&Traffic> for Report {
             x: None,
             link_flows: Some(traffic.flows().to_vec()),
             link_costs: Some(traffic.costs.clone()),
+            class_flows: Some(traffic.class_flows.clone()),
+            link_tolls: traffic.tolls.clone(),
+            dropped: Some(traffic.dropped.clone())
+                .filter(|classes| classes.iter().any(|trips| !trips.is_empty())),
             average_excess_cost: Some(traffic.average_excess_cost).filter(|cost| cost.is_finite()),
             ..Self::from(&traffic.solution)
         }

@@ -4,13 +4,12 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use varineq_kernels::memory;
-use varineq_traffic::{Link, Network, Traffic, Trips};
+use varineq_traffic::{Link, Network, Trips};
 
+use crate::Error;
 use crate::error::{Fault, quoted};
 use crate::number::{Range, whole};
-use crate::output::{is_csv, write_csv};
 use crate::text::{self, trim, with_text};
-use crate::{Error, write_whole};
 
 /// A network, with the weights that its file states.
 #[derive(Clone, Debug)]
@@ -22,6 +21,8 @@ pub struct NetworkFile {
     pub toll_weight: f64,
     /// `<DISTANCE FACTOR>`, or 0.
     pub distance_weight: f64,
+    /// `<NUMBER OF ZONES>`, if it is stated.
+    pub zones: Option<u64>,
 }
 
 /// Trips, with the weights that their file states.
@@ -36,11 +37,11 @@ pub struct TripsFile {
     pub distance_weight: Option<f64>,
 }
 
-const NETWORK_TAGS: [&str; 4] =
-    ["NUMBER OF LINKS", "FIRST THRU NODE", "TOLL FACTOR", "DISTANCE FACTOR"];
+const NETWORK_TAGS: [&str; 5] =
+    ["NUMBER OF ZONES", "NUMBER OF LINKS", "FIRST THRU NODE", "TOLL FACTOR", "DISTANCE FACTOR"];
 const TRIPS_TAGS: [&str; 4] =
     ["TOTAL OD FLOW", "DEMAND MULTIPLIER", "TOLL FACTOR", "DISTANCE FACTOR"];
-/// The tags that change nothing.
+/// The tags that change no flow.
 const REMARKS: [&str; 4] =
     ["NUMBER OF ZONES", "NUMBER OF NODES", "ORIGINAL HEADER", "END OF METADATA"];
 const MOST_WARNINGS: usize = 20;
@@ -203,6 +204,7 @@ pub fn read_network(path: impl AsRef<Path>) -> Result<NetworkFile, Error> {
             ),
             toll_weight: weight("TOLL FACTOR")?,
             distance_weight: weight("DISTANCE FACTOR")?,
+            zones: sections.get("NUMBER OF ZONES", whole).ok().flatten().map(|found| found.1),
         })
     })
 }
@@ -280,24 +282,4 @@ pub fn read_trips_file(path: impl AsRef<Path>) -> Result<TripsFile, Error> {
             ["TOLL FACTOR", "DISTANCE FACTOR"].map(|key| sections.factor(key));
         Ok(TripsFile { trips, toll_weight: toll_weight?, distance_weight: distance_weight? })
     })
-}
-
-/// Saves each link's flow and cost: as CSV if `path` ends in `.csv`, and otherwise as a TNTP flow
-/// file.
-pub fn write_flows(
-    path: impl AsRef<Path>,
-    network: &Network,
-    traffic: &Traffic,
-) -> Result<(), Error> {
-    let rows = network
-        .links()
-        .iter()
-        .zip(traffic.flows())
-        .zip(&traffic.costs)
-        .map(|((link, flow), cost)| (link.from, link.to, flow, cost));
-    if is_csv(path.as_ref()) {
-        return write_csv(path.as_ref(), &["from", "to", "flow", "cost"], rows);
-    }
-    let lines = rows.map(|(from, to, flow, cost)| format!("{from}\t{to}\t{flow:?}\t{cost:?}\n"));
-    write_whole(path, format!("From\tTo\tVolume\tCost\n{}", lines.collect::<String>()).as_bytes())
 }

@@ -121,6 +121,15 @@ impl Solution {
         }
     }
 
+    /// With the counts, the time and the history of the `last` solve of the same call.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_totals_of(self, last: Self) -> Self {
+        let Self { status, message, method, measure, residual, x, certificate, worst_rows, .. } =
+            self;
+        Self { status, message, method, measure, residual, x, certificate, worst_rows, ..last }
+    }
+
     /// With no measure and no counts.
     pub(crate) fn unmeasured(
         status: Status,

@@ -1,11 +1,12 @@
 //! A result on its way to Python.
 
-use numpy::{PyArray1, PyArray2};
+use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use varineq::{Record, Solution, State};
 use varineq_formats::{Reader, Report};
+use varineq_traffic::{Skim, Trips};
 
 /// A result, whose text for a person is made only when it is wanted.
 #[derive(Debug)]
@@ -16,16 +17,18 @@ pub struct Outcome {
     read: Vec<String>,
     /// What stands in place of the point.
     details: Option<String>,
+    /// The zones, and the skim of each class.
+    skims: Option<(Vec<u64>, Vec<Skim>)>,
     recorded: bool,
 }
 
 impl Outcome {
     pub fn new(solution: Solution, report: Report, reader: &Reader, recorded: bool) -> Self {
-        Self { solution, report, read: reader.account(), details: None, recorded }
+        Self { solution, report, read: reader.account(), details: None, skims: None, recorded }
     }
 
-    pub fn with_details(self, details: String) -> Self {
-        Self { details: Some(details), ..self }
+    pub fn of_traffic(self, details: String, skims: Option<(Vec<u64>, Vec<Skim>)>) -> Self {
+        Self { details: Some(details), skims, ..self }
     }
 
     /// An array for each column. A value that a run does not have is NaN.
@@ -96,7 +99,24 @@ impl Outcome {
             seconds
         );
         put!(label, names, constraint_names, row_names, column_names, value, objective, average_excess_cost, total_travel_time => Some(own) => own);
-        put!(x, multipliers, certificate, row_strategy, column_strategy, link_flows, link_costs => Some(own) => PyArray1::from_slice(py, own));
+        put!(x, multipliers, certificate, row_strategy, column_strategy, link_flows, link_costs, link_tolls => Some(own) => PyArray1::from_slice(py, own));
+        put!(class_flows => Some(own) => PyArray2::from_vec2(py, own)?);
+        let listed = |pairs: &Vec<Trips>| {
+            Vec::from_iter(pairs.iter().map(|trips| (trips.origin, trips.destination, trips.count)))
+        };
+        put!(dropped => Some(own) => Vec::from_iter(own.iter().map(listed)));
+        if let Some((zones, skims)) = &self.skims {
+            let stacked = |part: fn(&Skim) -> &Vec<f64>| {
+                PyArray1::from_iter(py, skims.iter().flat_map(part).copied()).reshape([
+                    skims.len(),
+                    zones.len(),
+                    zones.len(),
+                ])
+            };
+            fields.set_item("zones", zones)?;
+            fields.set_item("skim_costs", stacked(|skim| &skim.costs)?)?;
+            fields.set_item("skim_times", stacked(|skim| &skim.times)?)?;
+        }
         if self.recorded {
             fields.set_item("history", self.history(py)?)?;
         }

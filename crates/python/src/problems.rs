@@ -141,21 +141,35 @@ pub fn file(py: Python<'_>, path: PathBuf, call: Call) -> Outcomes {
     })
 }
 
+/// `wishes` are the system optimum, dropping unserved trips, and skims.
 #[pyfunction]
 pub fn traffic(
     py: Python<'_>,
     net: PathBuf,
-    trips: PathBuf,
+    trips: Vec<PathBuf>,
     costs: (Option<f64>, Option<f64>, f64),
+    wishes: [bool; 3],
     mut call: Call,
 ) -> Outcomes {
     run(py, call.pool(), move |host| {
         let ((toll_weight, distance_weight, opposing), reader) = (costs, Reader::default());
-        let roads = Roads { net: &net, trips: &trips, toll_weight, distance_weight, opposing };
+        let [system_optimum, drop_unserved, wants_skims] = wishes;
+        let roads = Roads {
+            net: &net,
+            trips: &trips,
+            toll_weight,
+            distance_weight,
+            opposing,
+            system_optimum,
+            by_anderson: false,
+            drop_unserved,
+        };
         let settings = call.settings(Settings::new(), host);
-        let Assigned { traffic, report, details, .. } =
-            roads.solve(&reader, settings, call.observer(host))?;
+        let assigned = roads.solve(&reader, settings, call.observer(host), |_| ())?;
+        let skims = wants_skims.then(|| assigned.skims()).transpose()?;
+        let Assigned { traffic, report, details, zones, .. } = assigned;
         let recorded = !traffic.solution.history.is_empty();
-        Ok(vec![Outcome::new(traffic.solution, report, &reader, recorded).with_details(details)])
+        let outcome = Outcome::new(traffic.solution, report, &reader, recorded);
+        Ok(vec![outcome.of_traffic(details, skims.map(|skims| (zones, skims)))])
     })
 }

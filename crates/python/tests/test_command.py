@@ -56,6 +56,25 @@ def test_files(command, examples):
     assert_same(varineq.solve_traffic(*paths, distance_weight=0.5), report)
 
 
+def test_traffic_for_a_planner(command, examples, tmp_path):
+    net, stranded = examples / "bridge_net.tntp", tmp_path / "stranded.tntp"
+    stranded.write_text("Origin 1\n2 : 7; 3 : 50;\n")
+    trips = [examples / "bridge_trucks.tntp", stranded]
+    with pytest.raises(ValueError, match="no link enters 2"):
+        varineq.solve_traffic(net, trips)
+    found = varineq.solve_traffic(
+        net, trips, system_optimum=True, drop_unserved=True, skims=True
+    )
+    assert found.dropped == [[], [(1, 2, 7.0)]] and found.zones == [1, 2, 3]
+    flags = "--system-optimum", "--drop-unserved", "--skims", tmp_path / "skims.csv"
+    report = command("traffic", net, *trips, *flags, "--json")
+    del report["dropped"]
+    assert_same(pickle.loads(pickle.dumps(found)), report)
+    saved = np.loadtxt(tmp_path / "skims.csv", delimiter=",", skiprows=1)
+    assert np.array_equal(saved[:, 3].reshape(2, 3, 3), found.skim_costs)
+    assert np.array_equal(saved[:, 4].reshape(2, 3, 3), found.skim_times)
+
+
 def test_a_function_takes_the_steps_of_a_file(command, tmp_path):
     (path := tmp_path / "p.toml").write_text(
         "set.kind = 'simplex'\nsolve.start = [0.25, 0.75]\n[operator]\nkind = 'formula'\n"

@@ -185,7 +185,7 @@ def external_function(m):
 
 
 def upper_end(m):
-    m.y = pyo.Var()
+    m.y = pyo.Var(bounds=(None, 0))
     m.range = Complementarity(expr=complements(pyo.inequality(0, m.x + m.y, 9), m.y))
 
 

@@ -1,6 +1,5 @@
 //! A traffic problem and its answer.
 
-use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
@@ -9,11 +8,20 @@ use varineq::geometry::Error as Invalid;
 use varineq::methods::Oracle;
 use varineq::methods::run::{Run, Watch};
 use varineq::{Operator, Progress, Settings, Solution};
+use varineq_kernels::memory;
 
+use crate::classes::{ClassCosts, add_classes};
 use crate::demand::Demand;
-use crate::generation::{RelativeGap, RouteGeneration};
-use crate::{Error, Network, Trips};
+use crate::gap::RelativeGap;
+use crate::origins::Origins;
+use crate::rounds::{Rounds, State};
+use crate::subproblem::Inner;
+use crate::{Class, Error, LinkCosts, Network, Trips};
 
+/// The bytes for each origin and node: 4 for its tree, and as measured for the flows off it and the pairs.
+const TREE: f64 = 8.0;
+/// The bytes for each link and class.
+const LINK: f64 = 300.0;
 /// The rounds without progress after which a solve has stalled.
 const PATIENCE: u64 = 20;
 
@@ -22,9 +30,11 @@ type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + 'a>;
 /// Trips on a network, with the options of a solve. An iteration is one round of shortest routes.
 pub struct Assignment<'a> {
     network: &'a Network,
-    demand: Demand<'a>,
+    demand: Demand,
     settings: Settings,
+    inner: Inner,
     observers: Vec<Observer<'a>>,
+    pulse: Box<dyn FnMut(f64) + 'a>,
 }
 
 impl std::fmt::Debug for Assignment<'_> {
@@ -38,12 +48,25 @@ impl std::fmt::Debug for Assignment<'_> {
 #[non_exhaustive]
 pub struct Traffic {
     /// The status and the counts. The point is the link flows, the measure is the relative gap
-    /// over all routes of the network, and the residual is the excess cost of all trips together.
+    /// over all routes of the network (the largest of any class), and the residual is the excess cost of all trips together.
     pub solution: Solution,
-    /// The cost of each link at those flows.
+    /// The cost of each link at those flows, without the charges of any [`Class`].
     pub costs: Vec<f64>,
     /// What a trip between two different zones costs above its shortest route, on average.
     pub average_excess_cost: f64,
+    /// For each class, its flow on each link.
+    #[serde(default)]
+    pub class_flows: Vec<Vec<f64>>,
+    /// For each class, its cost of each link.
+    #[serde(default)]
+    pub class_costs: Vec<Vec<f64>>,
+    /// For a system optimum, the toll on each link that makes it an equilibrium, in units of time. The
+    /// costs do not include it, and the gap does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tolls: Option<Vec<f64>>,
+    /// For each class, the trips that were [left out](Class::drop_unserved).
+    #[serde(default)]
+    pub dropped: Vec<Vec<Trips>>,
 }
 
 impl Traffic {
@@ -56,10 +79,17 @@ impl Traffic {
 impl<'a> Assignment<'a> {
     /// Refuses trips between zones that no route joins. Trips within a zone use no link.
     pub fn new(network: &'a Network, trips: &[Trips]) -> Result<Self, Error> {
+        Self::for_classes(network, &[Class::new(trips)])
+    }
+
+    /// The same for several classes of user. Observers then see the link flows of one class after another.
+    pub fn for_classes(network: &'a Network, classes: &[Class<'_>]) -> Result<Self, Error> {
         Ok(Self {
             network,
-            demand: Demand::new(network, trips)?,
+            demand: Demand::new(network, classes)?,
+            pulse: Box::new(|_| ()),
             settings: Settings::new(),
+            inner: Inner::Newton,
             observers: Vec::new(),
         })
     }
@@ -77,31 +107,87 @@ impl<'a> Assignment<'a> {
         self
     }
 
-    /// Finds the equilibrium for `costs`: [`LinkCosts`](crate::LinkCosts), or any operator from
+    /// Whether the general `anderson` method solves every round's subproblem. It is slower.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn by_anderson(self, anderson: bool) -> Self {
+        Self { inner: if anderson { Inner::Anderson } else { Inner::Newton }, ..self }
+    }
+
+    /// Has `pulse` told, many times in a long round, of the share of the origins that have been searched.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn pulse(self, pulse: impl FnMut(f64) + 'a) -> Self {
+        Self { pulse: Box::new(pulse), ..self }
+    }
+
+    /// Finds the equilibrium for `costs`: [`LinkCosts`], or any operator from
     /// link flows to link costs that are not negative. It should be monotone, and need not be
     /// symmetric.
     pub fn solve(&mut self, mut costs: impl Operator) -> Result<Traffic, Error> {
         Invalid::check_size("the vector of costs", costs.dim(), self.network.links().len())?;
+        let solution = self.run(&mut costs)?;
+        self.account(solution, &mut costs)
+    }
+
+    /// Finds the flows of least total cost: the equilibrium if each user also paid for the delay to others.
+    pub fn solve_system_optimum(&mut self, mut costs: LinkCosts<'_>) -> Result<Traffic, Error> {
+        let links = self.network.links();
+        Invalid::check_size("the vector of costs", costs.dim(), links.len())?;
+        costs.check_convex()?;
+        let marginal = varineq::try_from_fn(links.len(), |flows, out| {
+            costs.evaluate(flows, out)?;
+            out.iter_mut().zip(costs.tolls(flows)).for_each(|(cost, toll)| *cost += toll);
+            Ok::<_, varineq::operators::Failure>(())
+        });
+        let solution = self.run(marginal)?;
+        let traffic = self.account(solution, &mut costs)?;
+        Ok(Traffic { tolls: Some(costs.tolls(traffic.flows()).collect()), ..traffic })
+    }
+
+    /// The point found has the flows of one class after another.
+    fn run(&mut self, mut common: impl Operator) -> Result<Solution, Error> {
+        let (network, demand) = (self.network, &self.demand);
         let mut run = Run::new(self.settings.clone(), Instant::now())?.observe(&mut self.observers);
-        let (f, least, tolerance) =
-            (&mut Oracle::new(&mut costs), Cell::new(0.0), run.goal().tolerance);
-        let loaded =
-            run.attempt(|| RouteGeneration::new(self.demand.clone(), f, tolerance, &least))?;
-        let solution = match loaded {
+        let dim = network.links().len() * demand.weights.len();
+        memory::check(
+            TREE * demand.sources.len() as f64 * network.nodes() as f64 + LINK * dim as f64,
+        )
+        .map_err(Error::short_of)?;
+        let mut costs = ClassCosts::new(&mut common, network, &demand.weights);
+        let state = State {
+            network,
+            inner: self.inner,
+            origins: Origins::new(network, demand).into(),
+            least: Default::default(),
+        };
+        let (f, measure) =
+            (&mut Oracle::new(&mut costs), &mut RelativeGap::new(&state, run.goal()));
+        Ok(match run.attempt(|| Rounds::new(&state, f, &mut *self.pulse))? {
             Some(mut method) => {
-                let measure = &mut RelativeGap { demand: self.demand.clone(), least: &least };
                 run.solve(&mut method, f, measure, Watch::FIRST_ORDER.within(PATIENCE))?
             }
-            None => run.abandon("anderson", vec![0.0; self.network.links().len()], f),
-        };
+            None => run.abandon(self.inner.name(), vec![0.0; dim], f),
+        })
+    }
 
-        let mut values = solution.x.clone();
-        costs.evaluate(&solution.x, &mut values).map_err(varineq::Error::Operator)?;
-        let trips: f64 = self.demand.pairs().map(|pair| pair.trips).sum();
+    fn account(&self, mut solution: Solution, common: &mut dyn Operator) -> Result<Traffic, Error> {
+        let (links, Demand { weights, dropped, total, .. }) = (self.network.links(), &self.demand);
+        let (flows, mut costs) =
+            (std::mem::replace(&mut solution.x, vec![0.0; links.len()]), vec![0.0; links.len()]);
+        add_classes(&flows, &mut solution.x);
+        common.evaluate(&solution.x, &mut costs).map_err(varineq::Error::Operator)?;
+        let charged = weights.iter().map(|weights| {
+            links.iter().zip(&costs).map(|(link, cost)| cost + weights.charge(link)).collect()
+        });
         Ok(Traffic {
-            average_excess_cost: if trips > 0.0 { solution.residual / trips } else { 0.0 },
+            average_excess_cost: if *total > 0.0 { solution.residual / total } else { 0.0 },
+            class_flows: flows.chunks(links.len()).map(Vec::from).collect(),
+            class_costs: charged.collect(),
+            tolls: None,
+            dropped: dropped.clone(),
             solution,
-            costs: values,
+            costs,
         })
     }
 }

@@ -11,11 +11,27 @@ use crate::{Error, Link, Network};
 #[derive(Clone, Debug)]
 pub struct LinkCosts<'a> {
     network: &'a Network,
-    toll_weight: f64,
-    distance_weight: f64,
+    weights: Weights,
     opposing: f64,
     /// The pairs of links that join the same nodes in opposite directions, if that matters.
     opposites: Vec<(usize, usize)>,
+}
+
+/// What a unit of toll and a unit of length cost, in units of time.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Weights([f64; 2]);
+
+impl Weights {
+    pub fn new(toll: f64, distance: f64) -> Result<Self, Invalid> {
+        Ok(Self([
+            Invalid::check_nonnegative("the toll weight", toll)?,
+            Invalid::check_nonnegative("the distance weight", distance)?,
+        ]))
+    }
+
+    pub fn charge(self, link: &Link) -> f64 {
+        self.0[0] * link.toll + self.0[1] * link.length
+    }
 }
 
 impl Link {
@@ -33,35 +49,26 @@ impl Link {
 impl<'a> LinkCosts<'a> {
     /// Travel times alone.
     pub fn new(network: &'a Network) -> Self {
-        Self {
-            network,
-            toll_weight: 0.0,
-            distance_weight: 0.0,
-            opposing: 0.0,
-            opposites: Vec::new(),
-        }
+        Self { network, weights: Weights::default(), opposing: 0.0, opposites: Vec::new() }
     }
 
     /// Adds each link's toll and length, with these weights in units of time.
     pub fn with_weights(self, toll: f64, distance: f64) -> Result<Self, Error> {
-        let toll_weight = Invalid::check_nonnegative("the toll weight", toll)?;
-        Ok(Self {
-            toll_weight,
-            distance_weight: Invalid::check_nonnegative("the distance weight", distance)?,
-            ..self
-        })
+        Ok(Self { weights: Weights::new(toll, distance)?, ..self })
     }
 
     /// Adds this share of the flow in the opposite direction to each link's load.
     pub fn with_opposing(self, share: f64) -> Result<Self, Error> {
         let (network, mut opposites) = (self.network, Vec::new());
-        for tail in 0..network.nodes() as u32 {
-            for &(link, head) in
-                network.leaving(tail).iter().filter(|arc| share > 0.0 && arc.1 != tail)
-            {
-                let back = network.leaving(head).iter().filter(|arc| arc.1 == tail);
-                opposites.extend(back.map(|arc| (link as usize, arc.0 as usize)));
-            }
+        for (arc, &link) in network
+            .arcs
+            .iter()
+            .zip(&network.order)
+            .filter(|(arc, _)| share > 0.0 && arc.head != arc.tail)
+        {
+            let back =
+                network.leaving(arc.head).filter(|&back| network.arcs[back].head == arc.tail);
+            opposites.extend(back.map(|back| (link, network.order[back])));
         }
         Ok(Self {
             opposing: Invalid::check_nonnegative("the opposing share", share)?,
@@ -70,8 +77,19 @@ impl<'a> LinkCosts<'a> {
         })
     }
 
-    fn charge(&self, link: &Link) -> f64 {
-        self.toll_weight * link.toll + self.distance_weight * link.length
+    /// On each link, the time that one more user costs all the others.
+    pub(crate) fn tolls(&self, flows: &[f64]) -> impl Iterator<Item = f64> {
+        self.network
+            .links()
+            .iter()
+            .zip(flows)
+            .map(|(link, &flow)| link.free_flow_time * link.power * link.delay(flow))
+    }
+
+    /// Refuses an opposing share, with which the total cost need not be convex.
+    pub(crate) fn check_convex(&self) -> Result<(), Invalid> {
+        let need = "0 for a system optimum, since the total cost may otherwise have several minima";
+        Invalid::check("the opposing share", self.opposing, self.opposing == 0.0, need).map(drop)
     }
 
     /// Writes each link's travel time, plus its `extra`.
@@ -85,12 +103,17 @@ impl<'a> LinkCosts<'a> {
         }
     }
 
+    /// Each link's travel time, without its toll and length. Panics unless there is one flow for each link.
+    pub fn travel_times(&self, flows: &[f64]) -> Vec<f64> {
+        let mut times = vec![0.0; self.dim()];
+        self.write(flows, &mut times, |_| 0.0);
+        times
+    }
+
     /// The sum of flow × travel time, without tolls and lengths. Panics unless there is one flow
     /// for each link.
     pub fn total_travel_time(&self, flows: &[f64]) -> f64 {
-        let mut times = vec![0.0; self.dim()];
-        self.write(flows, &mut times, |_| 0.0);
-        varineq_kernels::vector::dot(flows, &times)
+        varineq_kernels::vector::dot(flows, &self.travel_times(flows))
     }
 
     /// Beckmann's objective, which the equilibrium minimises: the sum of the costs' integrals.
@@ -98,7 +121,7 @@ impl<'a> LinkCosts<'a> {
     pub fn objective(&self, flows: &[f64]) -> Option<f64> {
         let integral = |(link, &flow): (&Link, &f64)| {
             flow * (link.free_flow_time * (1.0 + link.delay(flow) / (link.power + 1.0))
-                + self.charge(link))
+                + self.weights.charge(link))
         };
         (self.opposing == 0.0).then(|| self.network.links().iter().zip(flows).map(integral).sum())
     }
@@ -110,7 +133,7 @@ impl Operator for LinkCosts<'_> {
     }
 
     fn evaluate(&mut self, flows: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-        self.write(flows, out, |link| self.charge(link));
+        self.write(flows, out, |link| self.weights.charge(link));
         Ok(())
     }
 }

@@ -12,7 +12,8 @@ pub enum Error {
         /// The number and its range.
         cause: String,
     },
-    /// There are trips between zones that no route joins.
+    /// There are trips between zones that no route joins. [`Network::why_no_route`](crate::Network::why_no_route)
+    /// gives the reason for each.
     #[error("no route serves {trips} trips between {} pairs of zones: {}", pairs.len(), listed(pairs))]
     Unreachable {
         /// Each origin and destination, with its trips.
@@ -23,6 +24,14 @@ pub enum Error {
     /// Anything else that is invalid, or the failure of the user's costs.
     #[error(transparent)]
     Solver(#[from] varineq::Error),
+}
+
+impl Error {
+    pub(crate) fn short_of(shortage: varineq_kernels::memory::Shortage) -> Self {
+        Self::Solver(varineq::Error::Memory {
+            need: format!("a network and zones of this size take {shortage}"),
+        })
+    }
 }
 
 impl From<varineq::geometry::Error> for Error {

@@ -1,8 +1,8 @@
 //! Traffic equilibrium: link flows at which no trip has a cheaper route than its own.
 //!
-//! Routes are generated as they become shortest. Their flows form a product of simplices, on which
-//! the general Anderson method runs. Nothing needs a potential, so a link's cost may depend on the
-//! flows of other links.
+//! No route is stored. Each origin keeps its flows by link, and a round shifts flow between pairs of
+//! alternative segments, which is a variational inequality on a box. Nothing needs a potential, so a
+//! link's cost may depend on the flows of other links.
 //!
 //! ```
 //! use varineq_traffic::{Assignment, Link, LinkCosts, Network, Trips};
@@ -16,17 +16,27 @@
 //! ```
 
 mod assignment;
+mod classes;
+mod congestion;
 mod costs;
 mod demand;
 mod error;
-mod generation;
+mod gap;
 mod network;
-mod restricted;
+mod origin;
+mod origins;
+mod pairing;
+mod pool;
+mod reach;
+mod rounds;
 mod shortest;
-mod simplices;
+mod skims;
+mod subproblem;
+mod sweeps;
 
 pub use assignment::{Assignment, Traffic};
 pub use costs::LinkCosts;
-pub use demand::Trips;
+pub use demand::{Class, Trips};
 pub use error::Error;
 pub use network::{Link, Network};
+pub use skims::Skim;

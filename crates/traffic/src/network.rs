@@ -1,5 +1,7 @@
 //! Links, and the graph that they form.
 
+use std::ops::Range;
+
 use varineq::geometry::Error as Invalid;
 
 use crate::Error;
@@ -59,6 +61,12 @@ impl Link {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Arc {
+    pub tail: u32,
+    pub head: u32,
+}
+
 /// A road network. Node numbers are labels: they need not be small or consecutive.
 #[derive(Clone, Debug)]
 pub struct Network {
@@ -66,9 +74,11 @@ pub struct Network {
     /// The node numbers in rising order. Elsewhere a node is its position here.
     numbers: Vec<u64>,
     /// For each node, where its links begin in `arcs`.
-    starts: Vec<usize>,
-    /// Each link with its head, grouped by tail.
-    arcs: Vec<(u32, u32)>,
+    starts: Vec<u32>,
+    /// The links, grouped by tail. Within the crate they go by their positions here.
+    pub(crate) arcs: Vec<Arc>,
+    /// The position of each arc among the `links`.
+    pub(crate) order: Vec<usize>,
     /// No route passes through a node before this one.
     pub(crate) first_through: u32,
 }
@@ -87,13 +97,14 @@ impl Network {
         numbers.dedup();
         let mut order: Vec<usize> = (0..links.len()).collect();
         order.sort_by_key(|&k| links[k].from);
-        let first_arc = |&number: &u64| order.partition_point(|&k| links[k].from < number);
-        let starts = numbers.iter().map(first_arc).chain([links.len()]).collect();
+        let first_arc = |&number: &u64| order.partition_point(|&k| links[k].from < number) as u32;
+        let starts = numbers.iter().map(first_arc).chain([links.len() as u32]).collect();
+        let node = |number: u64| numbers.partition_point(|&other| other < number) as u32;
         let arcs = order
             .iter()
-            .map(|&k| (k as u32, numbers.partition_point(|&number| number < links[k].to) as u32))
+            .map(|&k| Arc { tail: node(links[k].from), head: node(links[k].to) })
             .collect();
-        Ok(Self { links, numbers, starts, arcs, first_through: 0 })
+        Ok(Self { links, numbers, starts, arcs, order, first_through: 0 })
     }
 
     /// Makes the nodes below this number zones, at which routes may only start and end.
@@ -112,26 +123,31 @@ impl Network {
     }
 
     pub(crate) fn node(&self, number: u64) -> Option<u32> {
-        self.numbers.binary_search(&number).ok().map(|node| node as u32)
+        // Numbers are as a rule consecutive.
+        let guess = number.wrapping_sub(self.numbers[0]) as usize;
+        let found = (self.numbers.get(guess) == Some(&number)).then_some(guess);
+        found.or_else(|| self.numbers.binary_search(&number).ok()).map(|node| node as u32)
     }
 
-    /// For each node, whether a route from `origin` leads to it.
-    pub(crate) fn reachable(&self, origin: u32) -> Vec<bool> {
-        let (mut reached, mut pending) = (vec![false; self.nodes()], vec![origin]);
-        while let Some(node) = pending.pop() {
-            for &(_, head) in self.leaving(node) {
-                if !std::mem::replace(&mut reached[head as usize], true)
-                    && head >= self.first_through
-                {
-                    pending.push(head);
-                }
-            }
-        }
-        reached
+    /// The numbers of the nodes that no route passes through.
+    #[doc(hidden)]
+    pub fn zones(&self) -> &[u64] {
+        &self.numbers[..self.first_through as usize]
     }
 
-    /// The links that leave `node`, each with its head.
-    pub(crate) fn leaving(&self, node: u32) -> &[(u32, u32)] {
-        &self.arcs[self.starts[node as usize]..self.starts[node as usize + 1]]
+    /// The arcs that leave `node`.
+    #[inline]
+    pub(crate) fn leaving(&self, node: u32) -> Range<usize> {
+        self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize
+    }
+
+    /// The first arc that does not leave a zone.
+    pub(crate) fn first_through_arc(&self) -> usize {
+        self.starts[self.first_through as usize] as usize
+    }
+
+    /// `values` of the links, in the order of the arcs.
+    pub(crate) fn by_arc<'a>(&'a self, values: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+        self.order.iter().map(|&link| values[link])
     }
 }

@@ -36,6 +36,18 @@ fn costs_need_not_be_symmetric() {
 }
 
 #[test]
+fn costs_may_mostly_rotate() {
+    // Three parallel roads, each of which slows the next and speeds up the one before. The flows
+    // (1, 2, 3) make all costs 100.
+    let network = Network::new([Link::new(1, 2, 0.0); 3]).unwrap();
+    let costs = from_fn(3, |flows, costs| {
+        let off = |k: usize| flows[k % 3] - (k % 3 + 1) as f64;
+        (0..3).for_each(|k| costs[k] = 100.0 + off(k) + 8.0 * (off(k + 1) - off(k + 2)));
+    });
+    assert_flows(&solve(&network, &[Trips::new(1, 2, 6.0)], costs), &[1.0, 2.0, 3.0]);
+}
+
+#[test]
 fn odd_links_and_trips_are_solved() {
     // Parallel roads that take 1 + √flow and 3, after a link that is free, beside a loop.
     let far = u64::MAX;

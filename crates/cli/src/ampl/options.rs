@@ -53,18 +53,17 @@ impl Options {
     }
 
     fn of(pairs: Vec<(String, String)>) -> Result<Self, String> {
-        let (mut own, mut seen) = (Self::default(), Vec::new());
-        for (key, value) in pairs.into_iter().rev() {
-            if !seen.contains(&key) {
-                own.set(&key, &value)
+        let mut own = Self::default();
+        for (k, (key, value)) in pairs.iter().enumerate() {
+            if pairs[k + 1..].iter().all(|later| later.0 != *key) {
+                own.set(key, value)
                     .map_err(|need| format!("the option `{key}` needs {need}, not `{value}`"))?;
-                seen.push(key);
             }
         }
         Ok(own)
     }
 
-    /// The options come last first. The error says what the value should be.
+    /// The error says what the value should be.
     fn set(&mut self, key: &str, value: &str) -> Result<(), &'static str> {
         let size = || value.parse().ok().filter(|size| *size >= 0.0).ok_or("a number from 0 up");
         let count = || {
@@ -72,7 +71,7 @@ impl Options {
         };
         let Shared { tol, max_iters, time_limit, threads, method, .. } = &mut self.shared;
         match key {
-            "convergence_tolerance" | "tol" => *tol = tol.or(Some(size()?)),
+            "convergence_tolerance" | "tol" => *tol = Some(size()?),
             "major_iteration_limit" | "cumulative_iteration_limit" | "max_iter" => {
                 *max_iters = Some(max_iters.unwrap_or(u64::MAX).min(count()? as u64));
             }
@@ -97,9 +96,7 @@ impl Options {
             _ if IGNORED.iter().any(|name| {
                 name.strip_suffix('*').map_or(key == *name, |start| key.starts_with(start))
             }) => {}
-            _ => self
-                .warnings
-                .insert(0, format!("the option `{key}` is not known, and has no effect")),
+            _ => self.warnings.push(format!("the option `{key}` is not known, and has no effect")),
         }
         Ok(())
     }

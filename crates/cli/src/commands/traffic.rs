@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use varineq::Settings;
-use varineq_formats::{Reader, write_flows};
+use varineq_formats::{Reader, write_flows, write_skims};
 
 use crate::args::Shared;
 use crate::history::View;
@@ -13,23 +13,33 @@ use crate::{Assigned, Failure, Roads};
 #[derive(Debug, clap::Args)]
 #[command(
     mut_arg("start", |arg| arg.hide(true)),
-    mut_arg("method", |arg| arg.hide(true).value_parser(["auto", "anderson"])),
+    mut_arg("method", |arg| arg.hide(true).value_parser(["auto", "paired-segments", "anderson"])),
     mut_arg("output", |arg| arg.help("Save flows and costs as CSV or TNTP, or the result as JSON, by extension"))
 )]
 pub struct Arguments {
     /// The network, as a TNTP file
     net: PathBuf,
-    /// The trips, as a TNTP file
-    trips: PathBuf,
-    /// The cost of one unit of toll, in units of time [default: the file's, or 0]
+    /// The trips, as a TNTP file for each class of user
+    #[arg(required = true)]
+    trips: Vec<PathBuf>,
+    /// The cost of one unit of toll, in units of time [default: each file's, or 0]
     #[arg(long, value_name = "WEIGHT", allow_negative_numbers = true)]
     toll_weight: Option<f64>,
-    /// The cost of one unit of length, in units of time [default: the file's, or 0]
+    /// The cost of one unit of length, in units of time [default: each file's, or 0]
     #[arg(long, value_name = "WEIGHT", allow_negative_numbers = true)]
     distance_weight: Option<f64>,
     /// Add this share of the opposite link's flow to each link's load
     #[arg(long, value_name = "FACTOR", default_value_t = 0.0, allow_negative_numbers = true)]
     opposing: f64,
+    /// Find the flows of least total cost, and the tolls that would bring them about
+    #[arg(long)]
+    system_optimum: bool,
+    /// Leave out the trips that no route serves, and report them
+    #[arg(long)]
+    drop_unserved: bool,
+    /// Save the least cost, and its time, between each pair of zones for each class
+    #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
+    skims: Option<PathBuf>,
     #[command(flatten)]
     shared: Shared,
 }
@@ -39,22 +49,48 @@ pub fn run(args: &Arguments) -> Result<u8, Failure> {
     if shared.start.is_some() {
         return Err("traffic takes no --start: link flows do not tell the routes".into());
     }
-    shared.prepare(&[&args.net, &args.trips])?;
-    let Arguments { ref net, ref trips, toll_weight, distance_weight, opposing, .. } = *args;
-    let (roads, reader) =
-        (Roads { net, trips, toll_weight, distance_weight, opposing }, Reader::default());
-    let Assigned { network, traffic, report, details } =
-        roads.solve(&reader, shared.settings(Settings::new()), shared.observer())?;
+    let Arguments {
+        ref net,
+        ref trips,
+        toll_weight,
+        distance_weight,
+        opposing,
+        system_optimum,
+        drop_unserved,
+        ..
+    } = *args;
+    let inputs = Vec::from_iter(trips.iter().chain([net]));
+    shared.prepare(&inputs)?;
+    args.skims.iter().try_for_each(|path| shared.add_output(path, &inputs))?;
+    let roads = Roads {
+        net,
+        trips,
+        toll_weight,
+        distance_weight,
+        opposing,
+        system_optimum,
+        by_anderson: shared.method.as_deref() == Some("anderson"),
+        drop_unserved,
+    };
+    let (reader, line) = (Reader::default(), shared.progress_line());
+    let assigned =
+        roads.solve(&reader, shared.settings(Settings::new()), line.observer(), line.pulse())?;
+    drop(line);
+    let Assigned { network, traffic, report, details, zones, .. } = &assigned;
 
     let save = |path: &PathBuf| {
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
             report.write(path)
         } else {
-            write_flows(path, &network, &traffic)
+            write_flows(path, network, traffic)
         }
     };
     let (solution, text) =
-        (&traffic.solution, shared.text(&reader, &traffic.solution, &report, &details));
-    shared.publish(&text, save, View::default(), &[(&solution.method, solution)])?;
+        (&traffic.solution, shared.text(&reader, &traffic.solution, report, details));
+    let published = shared.publish(&text, save, View::default(), &[(&solution.method, solution)]);
+    if let Some(path) = &args.skims {
+        write_skims(path, zones, &assigned.skims()?)?;
+    }
+    published?;
     Ok(exit_code([solution.status]))
 }

@@ -8,6 +8,7 @@ mod manual;
 mod problems;
 mod released;
 mod solving;
+mod traffic;
 
 use std::path::Path;
 use std::process::{Command, Output};

@@ -53,34 +53,6 @@ fn compare_runs_what_applies_and_says_what_does_not() {
 }
 
 #[test]
-fn traffic_reports_and_saves_flows() {
-    let (desk, line) =
-        (Desk::new(), "traffic bridge_net.tntp bridge_trips.tntp --toll-weight 0.5 --tol 1e-12");
-    let report = desk.json(&format!("{line} --output flows.csv"), 0);
-    let [flows, costs] = ["link_flows", "link_costs"]
-        .map(|key| serde_json::from_value::<Vec<f64>>(report[key].clone()).unwrap());
-    // Zone 1 uses both bridges, so they cost it the same.
-    assert!(
-        flows[2] > 100.0
-            && (costs[4] - costs[2] - costs[6]).abs() < 1e-8
-            && (flows[4] + flows[6] - 3300.0).abs() < 1e-8
-    );
-    assert!(report["objective"].is_f64() && report["x"].is_null());
-    assert!(desk.read("flows.csv").starts_with("from,to,flow,cost\n1,4,2400.0,2.0\n"));
-
-    let text = desk.run(&format!("{line} --opposing 0.5 --output flows.tntp"), 0);
-    assert!(
-        text.contains("average excess cost")
-            && text.contains("4 → 6")
-            && !text.contains("objective"),
-        "{text}"
-    );
-    assert!(desk.read("flows.tntp").starts_with("From\tTo\tVolume\tCost\n1\t4\t"));
-    desk.write("stranded.tntp", "Origin 1\n2 : 7;");
-    assert!(desk.run("traffic bridge_net.tntp stranded.tntp", 2).contains("1 → 2 (7)"));
-}
-
-#[test]
 fn a_failure_is_explained_in_the_names_of_the_model() {
     let desk = Desk::new();
     let model = |row: &str| {

@@ -7,6 +7,9 @@ use super::body::Body;
 use super::file::{FREE, File, Interval, Relation};
 use super::names::Names;
 
+/// The share by which a constant may miss its bound.
+const ROUNDING: f64 = 1e-13;
+
 /// Why a model is not handed to the solver.
 #[derive(Debug)]
 pub(super) enum Obstacle {
@@ -54,9 +57,17 @@ pub(super) struct Conditions {
     /// The equations that come from a pair with a constant side, as a numeraire's does.
     pub spare: Vec<Condition>,
     pub inequalities: Vec<Condition>,
-    /// For each variable, the number of rows that use it, and the last two equations among them.
-    /// The former is `usize::MAX` if an expression uses it.
-    uses: Vec<(usize, [Option<usize>; 2])>,
+    uses: Vec<Uses>,
+}
+
+/// Where a variable stands in the rows as they are written. A substitution moves a row's terms and never
+/// copies them, so this stays true.
+#[derive(Clone, Copy, Debug)]
+struct Uses {
+    /// The rows that have it among their terms; `usize::MAX` if an expression uses it.
+    rows: usize,
+    /// The last two equations among them.
+    equations: [Option<usize>; 2],
 }
 
 impl Conditions {
@@ -64,10 +75,11 @@ impl Conditions {
     pub fn new(file: &mut File, names: &Names) -> Result<Self, Obstacle> {
         let mut own = Self::as_written(file, names)?;
         for (row, &relation) in file.relations.iter().enumerate() {
-            let Relation::Paired { variable, bound } = relation else { continue };
-            if own.substitute_function(variable) && !bound && own.bounds[variable] == FREE {
+            let Relation::Paired { variable, without_bounds } = relation else { continue };
+            let was_added = own.substitute_function(variable);
+            if was_added && without_bounds {
                 return Err(Obstacle::Refusal(format!(
-                    "{} pairs a range with a free variable, and Pyomo leaves the range's upper end out of the file; \
+                    "{} has a range on its function, and Pyomo leaves the range's upper end out of the file; \
                      state two conditions, each with a multiplier ≥ 0",
                     names.row(row)
                 )));
@@ -75,13 +87,13 @@ impl Conditions {
         }
         // A user's slack shows only once the tool's own is gone.
         (0..own.roles.len()).for_each(|j| _ = own.substitute_function(j));
-        let is_open = |&j: &usize| matches!(own.roles[j], Role::Unpaired) && own.uses[j].0 > 0;
+        let is_open = |&j: &usize| matches!(own.roles[j], Role::Unpaired) && own.uses[j].rows > 0;
         let open = (0..own.roles.len()).filter(is_open).count();
         let mut surplus = own.equations.iter().flatten().count().saturating_sub(open);
         (0..own.roles.len()).for_each(|j| own.substitute_variable(j, &mut surplus));
         for j in 0..own.roles.len() {
             match own.roles[j] {
-                Role::Unpaired | Role::Fixed if own.uses[j].0 == 0 => {
+                Role::Unpaired | Role::Fixed if own.uses[j].rows == 0 => {
                     own.define(j, Body::of(file.start[j].unwrap_or(0.0)))
                 }
                 _ => {}
@@ -114,7 +126,7 @@ impl Conditions {
             uses: file
                 .nonlinear
                 .iter()
-                .map(|&used| (if used { usize::MAX } else { 0 }, [None; 2]))
+                .map(|&used| Uses { rows: if used { usize::MAX } else { 0 }, equations: [None; 2] })
                 .collect(),
         };
         own.bounds
@@ -129,9 +141,11 @@ impl Conditions {
                 _ => None,
             };
             for &(j, _) in &condition.body.terms {
-                let (count, last) = own.uses[j];
-                own.uses[j] =
-                    (count.saturating_add(1), equation.map_or(last, |_| [equation, last[0]]));
+                let Uses { rows, equations } = &mut own.uses[j];
+                (*rows, *equations) = (
+                    rows.saturating_add(1),
+                    equation.map_or(*equations, |_| [equation, equations[0]]),
+                );
             }
             match relation {
                 Relation::Within(interval) => {
@@ -157,8 +171,13 @@ impl Conditions {
 
     /// Adds the inequalities that keep `condition` in an interval, or returns the equation that does.
     fn confine(&mut self, condition: Condition, [lower, upper]: Interval) -> Option<Condition> {
-        let from =
-            |bound: f64| Condition { body: condition.body.clone().plus(-bound), ..condition };
+        let from = |bound: f64| {
+            // Fixed variables leave rows such as 0.1 + 0.2 = 0.3.
+            let is_met = |constant: f64| (constant - bound).abs() <= ROUNDING * bound.abs();
+            let shift =
+                condition.body.as_constant().filter(|&constant| is_met(constant)).unwrap_or(bound);
+            Condition { body: condition.body.clone().plus(-shift), ..condition }
+        };
         if lower == upper {
             return Some(from(lower));
         }
@@ -174,8 +193,11 @@ impl Conditions {
 
     /// The equation that sets variable `j`, if that is one of only so many `rows` that use it.
     fn equation_of(&self, j: usize, rows: usize) -> Option<usize> {
-        let (count, last) = self.uses[j];
-        last.into_iter().flatten().find(|&k| count == rows && self.equations[k].is_some())
+        let uses = self.uses[j];
+        uses.equations
+            .into_iter()
+            .flatten()
+            .find(|&k| uses.rows == rows && self.equations[k].is_some())
     }
 
     /// If `body` is a multiple of one unpaired variable plus a constant: that variable, the multiple,
@@ -297,7 +319,7 @@ fn without_constant_side<'a>(
         return (bounds[0]..=bounds[1]).contains(&at).then(|| (f, signs(active)));
     }
     match f.body.as_constant()? {
-        0.0 => Some((g, bounds)),
+        0.0 => (bounds != FREE).then_some((g, bounds)),
         push => Some(bounds[usize::from(push < 0.0)])
             .filter(|end| end.is_finite())
             .map(|end| (g, [end; 2])),

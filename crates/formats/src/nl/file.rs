@@ -27,10 +27,10 @@ pub(super) const FREE: Interval = [f64::NEG_INFINITY, f64::INFINITY];
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Relation {
     Within(Interval),
-    /// To be complementary to this variable. The writer may have seen no `bound` on it.
+    /// To be complementary to this variable, in a condition that may have put no bound on it.
     Paired {
         variable: usize,
-        bound: bool,
+        without_bounds: bool,
     },
 }
 
@@ -230,7 +230,7 @@ impl<'a> Parser<'a> {
             5 => match (line.whole("the kind of a pair")?, line.whole("the number of a variable")?)
             {
                 (kind, j) if (1..=n).contains(&j) => {
-                    Relation::Paired { variable: j - 1, bound: kind > 0 }
+                    Relation::Paired { variable: j - 1, without_bounds: kind == 0 }
                 }
                 (_, j) => {
                     return Err(line.fault(format!(

@@ -7,18 +7,20 @@ mod file;
 mod lines;
 mod matching;
 mod names;
+mod search;
 mod sol;
+mod start;
 mod system;
 
 use std::path::Path;
 
-use varineq::methods::run::Spent;
-use varineq::{BoxSet, Constraints, Error, Solution, Solver, Status};
+use varineq::{BoxSet, Error, Solution, Solver};
 use varineq_expr::Tape;
 
 use self::conditions::Obstacle;
 use self::file::File;
 use self::names::Names;
+use self::search::Search;
 pub use self::sol::Sol;
 use self::system::{Form, System};
 use crate::error::Fault;
@@ -98,11 +100,13 @@ impl Model {
     /// The result has all the variables of the file, and so may the solver's start.
     pub fn solve(&mut self, solver: &mut Solver<'_>) -> Result<(Solution, Report), Error> {
         let given = solver.replace_start(None);
-        let start = match &given {
-            Some(all) if all.len() == self.system.variables() => self.system.restrict(all),
-            given => given.as_ref().unwrap_or(&self.system.start).clone(),
+        let starts = match &given {
+            Some(all) if all.len() == self.system.variables() => vec![self.system.restrict(all)],
+            Some(start) => vec![start.clone()],
+            None => self.system.starts.clone(),
         };
-        let found = self.search(solver, start);
+        let found =
+            Search::new(solver, &mut self.system, &mut self.square, &self.names).run(&starts);
         solver.replace_start(given);
         let (solution, whole) = found?;
         let solution = self.in_terms_of_file(solution, whole.as_ref().unwrap_or(&self.square));
@@ -110,47 +114,6 @@ impl Model {
         report.names.clone_from(&self.names.variables);
         report.constraint_names = self.names.rows.clone().filter(|_| !solution.is_solved());
         Ok((solution, report))
-    }
-
-    /// Solves the square form. If that leaves side conditions open, goes on with the whole form, which it
-    /// then returns: from the square one's solution, where as a rule it passes at once, and else from `start`.
-    fn search(
-        &mut self,
-        solver: &mut Solver<'_>,
-        start: Vec<f64>,
-    ) -> Result<(Solution, Option<Form>), Error> {
-        let mut solve = |form: &mut Form, start: Vec<f64>, spent: Spent| {
-            solver.replace_start(Some(start));
-            let found = solver.solve_constrained_after(
-                spent,
-                &mut form.tape,
-                form.set.clone(),
-                &Constraints::new(),
-            );
-            found.map(|found| found.solution)
-        };
-        let has_failed = |solution: &Solution| {
-            matches!(solution.status, Status::Stalled | Status::Diverged | Status::NotFinite)
-        };
-        let spent = Spent::now();
-        let mut solution = solve(&mut self.square, start.clone(), spent)?;
-        let unchecked = solution.is_solved() && !self.system.is_covered_at(&solution.x);
-        if !unchecked && !has_failed(&solution) {
-            return Ok((solution, None));
-        }
-        let missing = |need| Error::Missing { method: "the check of the side conditions", need };
-        let Some(mut whole) = self.system.whole().map_err(missing)? else {
-            return Ok((solution, None));
-        };
-        let near = Some(solution.x.clone()).filter(|x| unchecked && *x != start);
-        for mut point in near.into_iter().chain([start]) {
-            point.resize(whole.rows.len(), 0.0);
-            solution = solve(&mut whole, point, spent.up_to(&solution))?.following(solution);
-            if !has_failed(&solution) {
-                break;
-            }
-        }
-        Ok((solution, Some(whole)))
     }
 
     /// A pair is known by its variable. The file's rows follow its variables, as constraints do.

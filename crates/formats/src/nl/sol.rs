@@ -48,11 +48,19 @@ impl Sol {
     /// Saves it under a `message`, which becomes one line.
     pub fn write(&self, path: &Path, message: &str) -> Result<(), Error> {
         let ([n, m], zeros) = (self.size, vec![0.0; self.size[0]]);
-        // Tools read the file in the encoding of their own locale.
-        let message = printable(message)
-            .replace('\n', "; ")
-            .replace('≤', "<=")
-            .replace(|c: char| !c.is_ascii(), "?");
+        // Tools read the file in the encoding of their own locale, and Pyomo spoils a colon.
+        let plain = [
+            ("\n", "; "),
+            (": ", " - "),
+            ("≤", "<="),
+            ("≥", ">="),
+            ("⟨", "<"),
+            ("⟩", ">"),
+            ("−", "-"),
+        ];
+        let message =
+            plain.into_iter().fold(printable(message), |text, (from, to)| text.replace(from, to));
+        let message = message.replace(|c: char| !c.is_ascii(), "?");
         let mut text = format!("{message}\n\nOptions\n3\n1\n1\n0\n{m}\n0\n{n}\n{n}\n");
         for value in self.outcome.as_ref().map_or(&zeros, |(solution, _)| &solution.x) {
             let _ = writeln!(text, "{value:?}");

@@ -13,6 +13,10 @@ use super::conditions::{Condition, Conditions, Obstacle, Role};
 use super::file::{FREE, File, Interval};
 use super::matching::{self, Slopes};
 use super::names::Names;
+use super::start;
+
+/// A Jacobian with more entries than this, and than so many for each row, is not worth a matching.
+const SPARSE: [usize; 2] = [1 << 20, 32];
 
 /// One component of the operator.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +33,47 @@ pub(super) struct Form {
     pub rows: Vec<Row>,
 }
 
+impl Form {
+    /// Of the side conditions that follow the variables `x`, the one that is furthest from holding: its row
+    /// in the file, and its violation over its terms, |J||x| + |F − Jx|.
+    pub fn worst_side(&mut self, x: &[f64]) -> (usize, f64) {
+        let (jacobian, mut values) = (jacobian(&mut self.tape, x), vec![0.0; self.rows.len()]);
+        let evaluated = self.tape.evaluate(&[x, &values[x.len()..]].concat(), &mut values);
+        let error = |k: usize| {
+            let (columns, slopes) =
+                jacobian.as_ref().map_or((&[][..], &[][..]), |jacobian| jacobian.row(k));
+            let products = columns
+                .iter()
+                .zip(slopes)
+                .map(|(&j, slope)| slope * x.get(j as usize).unwrap_or(&0.0));
+            let terms = products.clone().map(f64::abs).sum::<f64>()
+                + (values[k] - products.sum::<f64>()).abs();
+            let violation = if self.rows[k].bounds == FREE { values[k].abs() } else { -values[k] };
+            match evaluated.is_ok() && values[k].is_finite() && terms.is_finite() {
+                true if violation <= 0.0 => 0.0,
+                true => violation / terms,
+                false => 1.0,
+            }
+        };
+        let sides =
+            (x.len()..self.rows.len()).filter_map(|k| Some((self.rows[k].source?.0, error(k))));
+        sides.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
+    }
+}
+
+/// At `x`, followed by zeros, unless it is too large. A slope that is not finite is 0.
+fn jacobian(tape: &mut Tape, x: &[f64]) -> Option<Jacobian> {
+    let (mut jacobian, mut x) = (Jacobian::new(tape.pattern()?), x.to_vec());
+    x.resize(tape.dim(), 0.0);
+    jacobian.evaluate(tape, &x).ok()?;
+    jacobian
+        .values_mut()
+        .iter_mut()
+        .filter(|slope| !slope.is_finite())
+        .for_each(|slope| *slope = 0.0);
+    Some(jacobian)
+}
+
 pub(super) struct System {
     graph: Graph,
     /// The variables of the file that remain.
@@ -40,14 +85,16 @@ pub(super) struct System {
     square: Vec<Row>,
     /// The rows that the square form lacks altogether.
     left_out: Vec<Row>,
-    pub start: Vec<f64>,
+    /// The points to start from, in turn.
+    pub starts: Vec<Vec<f64>>,
 }
 
 impl System {
     pub fn new(mut file: File, names: &Names) -> Result<Self, Obstacle> {
         let mut conditions = Conditions::new(&mut file, names)?;
         let mut equations = conditions.take_equations();
-        let Conditions { roles, bounds, definitions, mut spare, inequalities, .. } = conditions;
+        let Conditions { mut roles, mut bounds, mut definitions, mut spare, inequalities, .. } =
+            conditions;
         let unpaired = roles.iter().filter(|role| matches!(role, Role::Unpaired)).count();
         let lacking = unpaired.saturating_sub(equations.len());
         if lacking > spare.len() {
@@ -55,13 +102,19 @@ impl System {
         }
         equations.extend(spare.drain(..lacking));
 
-        let kept = Vec::from_iter((0..roles.len()).filter(|&j| !matches!(roles[j], Role::Defined)));
-        if kept.is_empty() {
-            return Err(Obstacle::Refusal("the model has no variable to solve for".into()));
+        // The solver needs a variable, and the last one to be defined is then a constant.
+        if definitions.len() == roles.len() {
+            let last = definitions.pop().and_then(|(j, body)| {
+                Some((j, body.as_constant().filter(|value| value.is_finite())?))
+            });
+            let (j, value) =
+                last.ok_or(Obstacle::Refusal("the model has no variable to solve for".into()))?;
+            (roles[j], bounds[j]) = (Role::Fixed, [value.clamp(bounds[j][0], bounds[j][1]); 2]);
         }
+        let kept = Vec::from_iter((0..roles.len()).filter(|&j| !matches!(roles[j], Role::Defined)));
         let mut positions = vec![usize::MAX; roles.len()];
         kept.iter().enumerate().for_each(|(k, &j)| positions[j] = k);
-        let (square, left_out, start) = Default::default();
+        let (square, left_out, starts) = Default::default();
         let mut own = Self {
             graph: file.graph,
             kept,
@@ -70,12 +123,12 @@ impl System {
             definitions,
             square,
             left_out,
-            start,
+            starts,
         };
-        let mut partners = Vec::new();
+        let mut paired = Vec::new();
         for (j, role) in roles.iter().enumerate().filter(|(_, role)| !matches!(role, Role::Defined))
         {
-            partners.push((!matches!(role, Role::Unpaired)).then_some(own.square.len()));
+            paired.push(!matches!(role, Role::Unpaired));
             let node = match role {
                 Role::Paired(condition) => own.row(condition, FREE, names).node,
                 _ => own.graph.constant(0.0),
@@ -83,10 +136,10 @@ impl System {
             own.square.push(Row { node, bounds: own.bounds[j], source: None });
         }
         let plain = Vec::from_iter(equations.iter().map(|equation| own.row(equation, FREE, names)));
-        own.start = own.choose_start(&file.start, &plain);
+        own.starts = own.choose_starts(&file.start, &plain);
 
         let mut equations = Vec::from_iter(equations.into_iter().map(Some));
-        for (k, equation, sign) in own.match_equations(&partners, &plain) {
+        for (k, equation, sign) in own.match_equations(&paired, &plain) {
             if let Some(equation) = equations[equation].take() {
                 let equation = if sign < 0.0 { equation.turned() } else { equation };
                 own.square[k] = own.row(&equation, own.square[k].bounds, names);
@@ -106,60 +159,55 @@ impl System {
         Row { node, bounds, source: Some((condition.row, condition.sign)) }
     }
 
-    /// The `given` values, and 0 for the others. Where a row is not finite there, 1 for the others.
-    fn choose_start(&self, given: &[Option<f64>], equations: &[Row]) -> Vec<f64> {
-        let with = |filler: f64| {
-            let inside = |(given, &[lower, upper]): (&Option<f64>, &Interval)| {
-                let margin = filler.min((upper - lower) / 2.0);
-                given.map_or(filler.max(lower + margin).min(upper - margin), |x| {
-                    x.clamp(lower, upper)
-                })
-            };
-            Vec::from_iter(given.iter().zip(&self.bounds).map(inside))
-        };
-        let is_defined = |x: &Vec<f64>| {
+    fn choose_starts(&self, given: &[Option<f64>], equations: &[Row]) -> Vec<Vec<f64>> {
+        let is_defined = |x: &[f64]| {
             let values = self.graph.values(x);
             self.square.iter().chain(equations).all(|row| values(row.node).is_finite())
         };
-        self.restrict(
-            &[0.0, 1.0].into_iter().map(with).find(is_defined).unwrap_or_else(|| with(0.0)),
-        )
+        let given = Vec::from_iter(
+            given
+                .iter()
+                .zip(&self.positions)
+                .map(|(given, &k)| given.or((k == usize::MAX).then_some(0.0))),
+        );
+        start::starts(&given, &self.bounds, is_defined)
+            .iter()
+            .map(|all| self.restrict(all))
+            .collect()
     }
 
-    /// For each variable without a partner: its position, one of the `equations`, and a sign.
-    fn match_equations(
-        &self,
-        partners: &[Option<usize>],
-        equations: &[Row],
-    ) -> Vec<(usize, usize, f64)> {
-        let n = partners.len();
-        if partners.iter().all(Option::is_some) {
+    /// For each variable that is not `paired`: its position, one of the `equations`, and a sign.
+    fn match_equations(&self, paired: &[bool], equations: &[Row]) -> Vec<(usize, usize, f64)> {
+        if !paired.contains(&false) {
             return Vec::new();
         }
-        let rows = [&self.square, equations].concat();
-        let mut slopes = self.slopes(&rows).unwrap_or_else(|| vec![Slopes::new(); rows.len()]);
-        // A variable's own place is no candidate, so the equations follow the rows of the pairs.
-        let own =
-            slopes.drain(..n).zip(partners).filter_map(|(slopes, partner)| partner.map(|_| slopes));
-        let mut all = Vec::from_iter(own);
-        let (pairs, mut count) = (all.len(), 0..);
-        all.append(&mut slopes);
-        let numbered =
-            Vec::from_iter(partners.iter().map(|partner| partner.and_then(|_| count.next())));
-        let matched = matching::complete(&all, &numbered).into_iter().enumerate();
-        matched.filter_map(|(k, (row, sign))| Some((k, row.checked_sub(pairs)?, sign))).collect()
+        let (rows, mut count) = ([&self.square, equations].concat(), 0..);
+        let slopes = self.slopes(&rows).unwrap_or_else(|| vec![Slopes::new(); rows.len()]);
+        // The rows of the pairs, and then the equations.
+        let slopes = Vec::from_iter(
+            slopes
+                .into_iter()
+                .enumerate()
+                .filter(|(k, _)| paired.get(*k) != Some(&false))
+                .map(|row| row.1),
+        );
+        let partners =
+            Vec::from_iter(paired.iter().map(|&paired| if paired { count.next() } else { None }));
+        let matched = matching::complete(&slopes, &partners).into_iter().enumerate();
+        matched
+            .filter_map(|(k, (row, sign))| Some((k, row.checked_sub(count.start)?, sign)))
+            .collect()
     }
 
-    /// The Jacobian of the `rows` at the start, unless it is too large. A slope that is not finite is 0.
+    /// The Jacobian of the `rows` at the last start, which is the least likely to be singular.
     fn slopes(&self, rows: &[Row]) -> Option<Vec<Slopes>> {
-        let (mut tape, mut x) = (self.compile(rows).ok()?, self.start.clone());
-        x.resize(rows.len(), 0.0);
-        let mut jacobian = Jacobian::new(tape.pattern()?);
-        jacobian.evaluate(&mut tape, &x).ok()?;
+        let mut tape = self.compile(rows).ok()?;
+        tape.pattern()
+            .filter(|pattern| pattern.entries() <= SPARSE[0].max(SPARSE[1] * rows.len()))?;
+        let jacobian = jacobian(&mut tape, self.starts.last()?)?;
         let row = |i| {
             let (columns, values) = jacobian.row(i);
-            let finite = |&slope: &f64| if slope.is_finite() { slope } else { 0.0 };
-            columns.iter().map(|&j| j as usize).zip(values.iter().map(finite)).collect()
+            columns.iter().map(|&j| j as usize).zip(values.iter().copied()).collect()
         };
         Some((0..rows.len()).map(row).collect())
     }
@@ -191,12 +239,10 @@ impl System {
         (!sides.is_empty()).then(|| self.form([rows, sides].concat())).transpose()
     }
 
-    /// Whether the test of the square form at `x` has covered all conditions.
-    pub fn is_covered_at(&self, x: &[f64]) -> bool {
-        let inside = |(row, &x): (&Row, &f64)| {
-            row.source.is_none() || row.bounds[0] < x && x < row.bounds[1]
-        };
-        self.left_out.is_empty() && self.square.iter().zip(x).all(inside)
+    /// Whether the square form at `x` leaves any condition out.
+    pub fn has_side_conditions_at(&self, x: &[f64]) -> bool {
+        let is_held = |(row, x): (&Row, &f64)| row.source.is_some() && row.bounds.contains(x);
+        !self.left_out.is_empty() || self.square.iter().zip(x).any(is_held)
     }
 
     /// The number of variables in the file.
@@ -225,8 +271,8 @@ impl System {
 fn too_few(roles: &[Role], equations: usize, names: &Names) -> String {
     let unpaired = Vec::from_iter((0..roles.len()).filter(|&j| matches!(roles[j], Role::Unpaired)));
     format!(
-        "the model has too few equations: {equations} for the {} variables that are in no complementarity condition, \
-         such as {}; add equations, or fix variables",
+        "the model has too few equations (equations: {equations}; variables in no complementarity condition: {}, \
+         such as {}); add equations, or fix variables",
         unpaired.len(),
         names.variable(unpaired[unpaired.len() - 1])
     )

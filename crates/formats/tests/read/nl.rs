@@ -171,11 +171,43 @@ fn limits_hold_for_both_forms_together() {
     assert_eq!((found.status, found.iterations), (Status::IterationLimit, 20));
     assert!(found.history.is_sorted_by_key(|record| (record.iteration, record.evaluations)));
     assert_eq!(found.history[0].iteration, 0);
+    let found = solve(&text);
+    assert!(found.status == Status::Stalled && found.message.contains("row 2 fails"), "{found}");
+}
+
+#[test]
+fn a_row_too_many_holds_in_any_units() {
+    for unit in [1e-3, 1.0, 1e6, 1e12] {
+        let [first, second, sum] =
+            [2.0, 3.0 * unit, 5.0].map(|value: f64| format!("4 {:e}", value * unit));
+        let total = format!("o0 o3 o5 v1 n2 n{unit:e} o2 v0 v2");
+        let rows: [Row<'_>; 4] = [
+            ("o2 v0 v2", &[], &first),
+            ("o5 v1 n2", &[], &second),
+            (&total, &[], &sum),
+            ("o5 v2 n2", &[], "4 2"),
+        ];
+        let found =
+            solve(&(written(&["2 0"; 3], &rows) + &format!("x3\n0 {unit}\n1 {unit}\n2 1\n")));
+        assert!(
+            found.is_solved() && (found.x[1] / unit - 3_f64.sqrt()).abs() < 1e-7,
+            "{unit}: {found}"
+        );
+    }
+}
+
+#[test]
+fn constants_alone_are_a_model() {
+    let pair: Row<'_> = ("n1", &[], "5 1 1");
+    assert_solves(&written(&["2 0"], &[pair, ("n0", &[(0, 1.0)], "4 0")]), &[0.0]);
+    assert_solves(&written(&["2 0"], &[pair, ("o0 n0.1 n0.2", &[], "4 0.3")]), &[0.0]);
+    assert_refused(&written(&["2 0"], &[pair, ("n0.31", &[], "4 0.3")]), "row 2 has no variable");
 }
 
 #[test]
 fn a_missing_start_keeps_clear_of_a_pole() {
     assert_solves(&written(&["2 0"], &[("o43 v0", &[], "4 1")]), &[std::f64::consts::E]);
+    assert_solves(&written(&["3"], &[("o43 o1 v0 n1", &[], "4 0")]), &[2.0]);
 }
 
 #[test]
@@ -195,7 +227,7 @@ fn what_cannot_be_solved_is_named() {
         (DUOPOLY.replace("o3", "o64"), "line 12: the model uses the operator o64"),
         (DUOPOLY.replace("g3", "b3"), "binary"),
         (DUOPOLY.replace("5 1 2", "5 1 1"), "variable 1 is paired with both row 1 and row 2"),
-        (DUOPOLY.replace("5 1 2", "2 0"), "too few equations: 0 for the 1"),
+        (DUOPOLY.replace("5 1 2", "2 0"), "too few equations (equations: 0;"),
         (
             DUOPOLY.replacen("\n2 0\n", "\n0 1 0\n", 1),
             "no solution: variable 1 has the lower bound 1",

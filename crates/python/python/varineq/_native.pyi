@@ -41,5 +41,9 @@ def function(
 ) -> list[Outcome]: ...
 def file(path: str, call: Call) -> list[Outcome]: ...
 def traffic(
-    net: str, trips: str, costs: tuple[float | None, float | None, float], call: Call
+    net: str,
+    trips: list[str],
+    costs: tuple[float | None, float | None, float],
+    wishes: tuple[bool, bool, bool],
+    call: Call,
 ) -> list[Outcome]: ...

@@ -46,6 +46,15 @@ class Result:
     column_names: list[str] | None = None
     link_flows: Any = None
     link_costs: Any = None
+    class_flows: Any = None
+    """A row of link flows for each class of user."""
+    link_tolls: Any = None
+    dropped: list[list[tuple[int, int, float]]] | None = None
+    """For each class, the origin, destination and trips of each pair left out."""
+    zones: list[int] | None = None
+    skim_costs: Any = None
+    """By class, origin and destination, with the last two in the order of `zones`."""
+    skim_times: Any = None
     objective: float | None = None
     average_excess_cost: float | None = None
     total_travel_time: float | None = None

@@ -222,11 +222,14 @@ def solve_game(
 
 def solve_traffic(
     net: Path,
-    trips: Path,
+    trips: Path | Sequence[Path],
     *,
     toll_weight: float | None = None,
     distance_weight: float | None = None,
     opposing: float = 0,
+    system_optimum: bool = False,
+    drop_unserved: bool = False,
+    skims: bool = False,
     tol: float | None = None,
     max_iter: int | None = None,
     time_limit: float | None = None,
@@ -234,10 +237,14 @@ def solve_traffic(
     callback: Callback = None,
     history: bool = False,
 ) -> Result:
-    """Find the traffic equilibrium for two files in the TNTP format.
+    """Find the traffic equilibrium for files in the TNTP format.
 
+    `trips` is one path, or one for each class of user.
     The weights are the cost of a unit of toll and of length, by default the files'.
     `opposing` is the share of the opposite link's flow that adds to a link's load.
+    `system_optimum` finds the flows of least total cost instead, with `link_tolls`.
+    `drop_unserved` leaves out the trips that have no route, and lists them in `dropped`.
+    `skims` adds `zones`, `skim_costs` and `skim_times` to the result.
     The other keywords are those of `solve`.
     """
     if history not in (False, True):
@@ -248,7 +255,12 @@ def solve_traffic(
         number(opposing, "opposing"),
     )
     call = Call(None, tol, max_iter, time_limit, threads, callback, history, None)
-    return result_of(_native.traffic(_found(net), _found(trips), costs, call)[0])
+    wishes = system_optimum, drop_unserved, skims
+    if not all(isinstance(wish, bool) for wish in wishes):
+        raise TypeError("system_optimum, drop_unserved and skims must be True or False")
+    paths = [trips] if isinstance(trips, str | os.PathLike) else trips
+    classes = [_found(path) for path in paths]
+    return result_of(_native.traffic(_found(net), classes, costs, wishes, call)[0])
 
 
 def solve_file(
