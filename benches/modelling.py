@@ -50,7 +50,9 @@ def markets() -> Any:
     m = pyo.ConcreteModel()
     m.markets, m.firms = pyo.RangeSet(0, 9999), pyo.RangeSet(10)
     m.q = pyo.Var(m.markets, m.firms, initialize=1)
-    m.total = pyo.Expression(m.markets, rule=lambda m, k: 1 + sum(m.q[k, f] for f in m.firms))
+    m.total = pyo.Expression(
+        m.markets, rule=lambda m, k: 1 + sum(m.q[k, f] for f in m.firms)
+    )
     m.price = pyo.Expression(m.markets, rule=lambda m, k: 50 * m.total[k] ** -0.8)
 
     def rule(m: Any, k: int, f: int) -> Any:

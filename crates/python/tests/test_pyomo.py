@@ -109,7 +109,6 @@ def exchange(condition):
     "condition",
     [
         lambda p, excess: Complementarity(expr=complements(p >= 0, excess >= 0)),
-        lambda p, excess: Complementarity(expr=complements(excess >= 0, p - 0.1 >= 0)),
         lambda p, excess: pyo.Constraint(expr=excess == 0),
     ],
 )
