@@ -31,8 +31,8 @@ impl Line {
     /// It is drawn if `visible` and standard error is a terminal.
     pub fn new(visible: bool) -> Self {
         let line = if visible { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
-        let style =
-            ProgressStyle::with_template("{spinner} {msg}{prefix}").expect("the template is valid");
+        let style = ProgressStyle::with_template("{spinner} {prefix}{wide_msg}")
+            .expect("the template is valid");
         Self(line.with_style(style).with_finish(ProgressFinish::AndClear))
     }
 
@@ -45,6 +45,7 @@ impl Line {
             }
             if record.seconds >= due {
                 due = record.seconds + INTERVAL;
+                line.set_prefix("");
                 line.set_message(format!(
                     "{}: iteration {}, measure {:.1e}, {:.1} s",
                     progress.method.name(),
@@ -64,7 +65,7 @@ impl Line {
         move |share| {
             if shown.elapsed().as_secs_f64() >= INTERVAL / 2.0 {
                 shown = Instant::now();
-                line.set_prefix(format!(" ({:.0}% of the origins searched)", 100.0 * share));
+                line.set_prefix(format!("searching {:3.0}% ", 100.0 * share));
                 line.tick();
             }
         }

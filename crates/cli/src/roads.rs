@@ -12,6 +12,8 @@ use crate::{Failure, show};
 
 /// The pairs without a route that are explained.
 const EXPLAINED: usize = 5;
+/// No memory holds the skims of so many zones.
+const MOST_ZONES: u64 = 1 << 20;
 
 /// The files, what overrides their costs, and what is asked for.
 #[derive(Debug)]
@@ -30,6 +32,7 @@ pub struct Roads<'a> {
 #[derive(Debug)]
 pub struct Assigned {
     pub network: Network,
+    /// With one class, its `costs` include that class's charges.
     pub traffic: Traffic,
     pub report: Report,
     /// The figures for a person.
@@ -93,6 +96,14 @@ impl Roads<'_> {
                 path,
                 format!("pairs of zones: {}; trips: {}", demand.trips.len(), total(&demand.trips)),
             );
+            if let Some((own, stated)) =
+                demand.zones.zip(file.zones).filter(|(own, stated)| own != stated)
+            {
+                tracing::warn!(
+                    "{} is for {own} zones, but the network has {stated}",
+                    path.display()
+                );
+            }
             classes.push(
                 Class::new(&demand.trips).drop_unserved(self.drop_unserved).with_weights(
                     self.toll_weight.or(demand.toll_weight).unwrap_or(file.toll_weight),
@@ -122,10 +133,9 @@ impl Assigned {
     }
 }
 
-/// The nodes up to the stated number of zones or below the first through node, and all that have trips.
+/// The numbers up to the stated number of zones or below the first through node, and all that have trips.
 fn zones(file: &NetworkFile, demands: &[TripsFile]) -> Vec<u64> {
-    let nodes = file.network.links().iter().flat_map(|link| [link.from, link.to]);
-    let stated = nodes.filter(|&node| file.zones.is_some_and(|count| (1..=count).contains(&node)));
+    let stated = 1..=file.zones.unwrap_or(0).min(MOST_ZONES);
     let mut zones = BTreeSet::from_iter(stated.chain(file.network.zones().iter().copied()));
     // Most files number their zones from 1 without a gap, which spares a search for each pair.
     let run = zones.iter().zip(1..).take_while(|&(&zone, k)| zone == k).count() as u64;
@@ -157,6 +167,9 @@ fn details(report: &Report, network: &Network, traffic: &Traffic) -> String {
         network.links(),
         if traffic.tolls.is_some() { "total cost" } else { "Beckmann objective" },
     );
+    if traffic.solution.measure.is_nan() {
+        return "no flows were found".into();
+    }
     let figures = [
         ("relative gap", Some(format!("{:.1e}", traffic.solution.measure))),
         ("average excess cost", Some(format!("{:.1e}", traffic.average_excess_cost))),

@@ -35,15 +35,16 @@ pub struct TripsFile {
     pub toll_weight: Option<f64>,
     /// `<DISTANCE FACTOR>`, likewise.
     pub distance_weight: Option<f64>,
+    /// `<NUMBER OF ZONES>`, if it is stated.
+    pub zones: Option<u64>,
 }
 
 const NETWORK_TAGS: [&str; 5] =
     ["NUMBER OF ZONES", "NUMBER OF LINKS", "FIRST THRU NODE", "TOLL FACTOR", "DISTANCE FACTOR"];
-const TRIPS_TAGS: [&str; 4] =
-    ["TOTAL OD FLOW", "DEMAND MULTIPLIER", "TOLL FACTOR", "DISTANCE FACTOR"];
+const TRIPS_TAGS: [&str; 5] =
+    ["NUMBER OF ZONES", "TOTAL OD FLOW", "DEMAND MULTIPLIER", "TOLL FACTOR", "DISTANCE FACTOR"];
 /// The tags that change no flow.
-const REMARKS: [&str; 4] =
-    ["NUMBER OF ZONES", "NUMBER OF NODES", "ORIGINAL HEADER", "END OF METADATA"];
+const REMARKS: [&str; 3] = ["NUMBER OF NODES", "ORIGINAL HEADER", "END OF METADATA"];
 const MOST_WARNINGS: usize = 20;
 /// About the bytes that a network takes for each link.
 const LINK: f64 = 300.0;
@@ -93,6 +94,11 @@ impl<'a> Sections<'a> {
             value => Ok(value),
         };
         Ok(self.get(key, read)?.map(|found| found.1))
+    }
+
+    /// No flow depends on it, so one that cannot be read counts as not stated.
+    fn zones(&self) -> Option<u64> {
+        self.get("NUMBER OF ZONES", whole).ok().flatten().map(|found| found.1)
     }
 
     fn get<T>(
@@ -204,7 +210,7 @@ pub fn read_network(path: impl AsRef<Path>) -> Result<NetworkFile, Error> {
             ),
             toll_weight: weight("TOLL FACTOR")?,
             distance_weight: weight("DISTANCE FACTOR")?,
-            zones: sections.get("NUMBER OF ZONES", whole).ok().flatten().map(|found| found.1),
+            zones: sections.zones(),
         })
     })
 }
@@ -280,6 +286,11 @@ pub fn read_trips_file(path: impl AsRef<Path>) -> Result<TripsFile, Error> {
         trips.retain(|trips| trips.count > 0.0);
         let [toll_weight, distance_weight] =
             ["TOLL FACTOR", "DISTANCE FACTOR"].map(|key| sections.factor(key));
-        Ok(TripsFile { trips, toll_weight: toll_weight?, distance_weight: distance_weight? })
+        Ok(TripsFile {
+            trips,
+            toll_weight: toll_weight?,
+            distance_weight: distance_weight?,
+            zones: sections.zones(),
+        })
     })
 }

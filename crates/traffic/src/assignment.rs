@@ -123,7 +123,7 @@ impl<'a> Assignment<'a> {
 
     /// Finds the equilibrium for `costs`: [`LinkCosts`], or any operator from
     /// link flows to link costs that are not negative. It should be monotone, and need not be
-    /// symmetric.
+    /// symmetric. It must be finite at the flows of shortest routes, and at slightly greater ones.
     pub fn solve(&mut self, mut costs: impl Operator) -> Result<Traffic, Error> {
         Invalid::check_size("the vector of costs", costs.dim(), self.network.links().len())?;
         let solution = self.run(&mut costs)?;

@@ -102,7 +102,12 @@ pub(crate) struct Demand {
 
 impl Demand {
     pub fn new(network: &Network, classes: &[Class<'_>]) -> Result<Self, Error> {
-        Invalid::check_positive("the number of classes", classes.len() as f64)?;
+        Invalid::check(
+            "the number of classes",
+            classes.len() as f64,
+            !classes.is_empty(),
+            "at least 1",
+        )?;
         let (mut sources, mut dropped, mut reach) =
             (Vec::<Source>::new(), Vec::new(), Reach::new(network));
         for (class, own) in classes.iter().enumerate() {

@@ -14,7 +14,7 @@ pub enum Error {
     },
     /// There are trips between zones that no route joins. [`Network::why_no_route`](crate::Network::why_no_route)
     /// gives the reason for each.
-    #[error("no route serves {trips} trips between {} pairs of zones: {}", pairs.len(), listed(pairs))]
+    #[error("no route serves {trips} trips between {} pair{} of zones: {}", pairs.len(), if pairs.len() == 1 { "" } else { "s" }, listed(pairs))]
     Unreachable {
         /// Each origin and destination, with its trips.
         pairs: Vec<crate::Trips>,

@@ -13,16 +13,26 @@ use crate::rounds::State;
 pub(crate) struct RelativeGap<'a, 's> {
     state: &'s State<'a>,
     goal: Goal,
-    /// The lowest gap so far, with its costs and its least costs.
-    best: (f64, Vec<f64>, Vec<f64>),
+    best: Best,
+}
+
+/// The lowest gap so far, with the costs of the links and the least costs that it came from.
+struct Best {
+    gap: f64,
+    costs: Vec<f64>,
+    least: Vec<f64>,
 }
 
 impl<'a, 's> RelativeGap<'a, 's> {
     pub fn new(state: &'s State<'a>, goal: Goal) -> Self {
-        Self { state, goal, best: (f64::INFINITY, Vec::new(), Vec::new()) }
+        Self {
+            state,
+            goal,
+            best: Best { gap: f64::INFINITY, costs: Vec::new(), least: Vec::new() },
+        }
     }
 
-    /// For each class, its excess cost and its total cost.
+    /// For each class, its excess cost and its total cost. Lost flow would make the excess negative, so its size counts.
     fn classes(&self, flows: &[f64], costs: &[f64]) -> Vec<[f64; 2]> {
         let links = self.state.network.links().len();
         let totals = flows
@@ -31,7 +41,7 @@ impl<'a, 's> RelativeGap<'a, 's> {
             .map(|(flows, costs)| vector::dot(flows, costs));
         totals
             .zip(&*self.state.least.borrow())
-            .map(|(total, least)| [(total - least).abs(), total])
+            .map(|(total, least)| [(total - least).abs(), total.max(*least)])
             .collect()
     }
 }
@@ -42,12 +52,13 @@ impl Measure for RelativeGap<'_, '_> {
     }
 
     fn estimate(&mut self, flows: &[f64], costs: &[f64]) -> f64 {
+        // A difference of two sums shows no gap below their rounding error.
         let paying = self.classes(flows, costs).into_iter().filter(|[_, total]| *total != 0.0);
         let gap = paying
             .map(|[excess, total]| vector::larger(excess / total, f64::EPSILON))
             .fold(0.0, vector::larger);
-        if gap < self.best.0 {
-            self.best = (gap, costs.into(), self.state.least.borrow().clone());
+        if gap < self.best.gap {
+            self.best = Best { gap, costs: costs.into(), least: self.state.least.borrow().clone() };
         }
         gap
     }
@@ -61,8 +72,8 @@ impl Measure for RelativeGap<'_, '_> {
         costs: &[f64],
     ) -> Result<f64, Failure> {
         let State { network, origins, least, .. } = self.state;
-        if self.best.1 == costs {
-            least.replace(self.best.2.clone());
+        if self.best.costs == costs {
+            least.replace(self.best.least.clone());
             let (gap, excess) = (self.estimate(flows, costs), self.residual(flows, costs));
             if gap > self.goal.tolerance && self.goal.absolute.is_none_or(|bound| excess > bound) {
                 return Ok(gap);

@@ -7,7 +7,7 @@ use crate::demand::Source;
 use crate::pool::{Pool, Share};
 use crate::shortest::Routes;
 
-/// A flow below this share of its origin's trips is a rounding error.
+/// A flow below this share of its origin's trips is a rounding error, unless a destination has so few.
 const RESIDUE: f64 = 1e-14;
 
 pub(crate) struct Origin<'a> {
@@ -18,12 +18,16 @@ pub(crate) struct Origin<'a> {
     /// What it has put into the pairs of the present round.
     pub shares: Vec<Share>,
     pub residue: f64,
+    /// The least flow that is sure to be kept.
+    grain: f64,
 }
 
 impl<'a> Origin<'a> {
     pub fn new(source: &'a Source) -> Self {
         let (tree, off_tree, shares) = Default::default();
-        Self { source, tree, off_tree, shares, residue: RESIDUE * source.total() }
+        let noise = RESIDUE * source.total();
+        let residue = source.trips().fold(noise, |residue, (_, count)| residue.min(0.5 * count));
+        Self { source, tree, off_tree, shares, residue, grain: 4.0 * noise }
     }
 
     /// Writes to `loads` the flow on the tree's arc into each node, and shows `visit` each such arc and flow.
@@ -81,7 +85,12 @@ impl<'a> Origin<'a> {
             let (shift, pair) = (shifts[pair as usize], &pool.pairs[pair as usize]);
             if shift != 0.0 {
                 let side = usize::from(shift > 0.0);
-                let own = claim[side] * (shift / pair.claim[side]);
+                let mut own = claim[side] * (shift / pair.claim[side]);
+                if side == 1 && shift < pair.claim[1] {
+                    // Both segments are to have flow. With a power below 1, even a trace of it sets a cost.
+                    let least = if claim[0] == 0.0 { self.grain } else { 0.0 };
+                    own = own.max(least).min(claim[1] - self.grain).max(0.0);
+                }
                 pool.segments(pair)[0].iter().for_each(|&arc| flows[arc as usize] -= own);
             }
         }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use varineq::Error;
+use varineq::geometry::Error as Invalid;
 use varineq::methods::{Method, Oracle, Step};
 use varineq_kernels::{deadline, vector};
 
@@ -18,8 +19,8 @@ const STRIDES: [f64; 2] = [1.5, 0.5];
 const LEAST_STRIDE: f64 = 1.0 / 64.0;
 /// A round's subproblem may take so many times the work of a search, and at least that of so many sweeps.
 const BUDGET: [usize; 2] = [3, 100];
-/// After hard ones it may take up to this much more, which is about a second.
-const MOST_EXTRA: usize = 1 << 28;
+/// After hard ones it may take more: at most so many times that, and about a second's work.
+const MOST_EXTRA: [usize; 2] = [256, 1 << 28];
 
 /// What the method and the measure share.
 pub(crate) struct State<'a> {
@@ -98,6 +99,7 @@ impl<'a, 's> Rounds<'a, 's> {
         f.evaluate(&self.flows, &mut self.costs)?;
         let costs =
             arc_costs(network, &self.costs).map_err(|error| Error::Operator(error.into()))?;
+        check_range(&self.flows, &self.costs, network.arcs.len())?;
         let ([totals, common], mut slopes) = (&mut self.totals, vec![0.0; network.arcs.len()]);
         add_classes(&self.loads, totals);
         common.copy_from_slice(&costs[..totals.len()]);
@@ -107,6 +109,24 @@ impl<'a, 's> Rounds<'a, 's> {
         self.state.least.replace(least);
         Ok(())
     }
+}
+
+/// Refuses a class whose total cost leaves the range in which a gap has digits.
+fn check_range(flows: &[f64], costs: &[f64], links: usize) -> Result<(), Invalid> {
+    flows.chunks(links).zip(costs.chunks(links)).try_for_each(|(flows, costs)| {
+        let (total, is_free) = (
+            vector::dot(flows, costs),
+            flows.iter().zip(costs).all(|(flow, cost)| flow.min(*cost) == 0.0),
+        );
+        let need = "from 1e-280 to 1e300; choose other units of flow or time";
+        Invalid::check(
+            "the sum of flow × cost",
+            total,
+            is_free || (1e-280..1e300).contains(&total),
+            need,
+        )
+        .map(drop)
+    })
 }
 
 impl Method for Rounds<'_, '_> {
@@ -130,7 +150,11 @@ impl Method for Rounds<'_, '_> {
             Subproblem::new(&self.pool, congestion, [totals, common], budget + self.extra);
         let (mut shifts, is_hard) =
             subproblem.solve(self.state.inner, f64::EPSILON * total, coupled)?;
-        self.extra = if is_hard { MOST_EXTRA.min(4 * self.extra + budget) } else { self.extra / 2 };
+        self.extra = if is_hard {
+            (4 * self.extra + budget).min(MOST_EXTRA[0] * budget).min(MOST_EXTRA[1])
+        } else {
+            self.extra / 2
+        };
         if coupled {
             // Without an objective, full shifts can go round in a circle, each emptying a route that the next
             // needs. Shorter ones keep it among the pairs.

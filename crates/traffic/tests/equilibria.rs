@@ -72,6 +72,22 @@ fn odd_links_and_trips_are_solved() {
 }
 
 #[test]
+fn traces_of_flow_count() {
+    // The second road is the cheaper only while its flow is below 5e-14.
+    let network =
+        Network::new([Link::new(1, 2, 1.0001), Link::new(1, 2, 1.0).congested(1.0, 1.0, 0.3)])
+            .unwrap();
+    assert_flows(
+        &solve(&network, &[Trips::new(1, 2, 1000.0)], LinkCosts::new(&network)),
+        &[1000.0, 0.0],
+    );
+    let network = Network::new([Link::new(1, 2, 0.0), Link::new(1, 3, 5.0)]).unwrap();
+    let found =
+        solve(&network, &[Trips::new(1, 2, 1e6), Trips::new(1, 3, 1e-9)], LinkCosts::new(&network));
+    assert_eq!(found.flows(), [1e6, 1e-9]);
+}
+
+#[test]
 fn no_route_passes_through_a_zone() {
     let links =
         [Link::new(1, 2, 1.0), Link::new(2, 3, 1.0), Link::new(1, 4, 5.0), Link::new(4, 3, 5.0)];
@@ -101,6 +117,18 @@ fn bad_costs_are_errors() {
             .unwrap_err();
         assert!(error.to_string().contains(expected), "{error}");
     }
+}
+
+#[test]
+fn a_total_cost_that_underflows_is_no_equilibrium() {
+    let network = Network::new(
+        [1.0, 2.0].map(|time| Link::new(1, 2, time * 1e-170).congested(1e-170, 1.0, 1.0)),
+    )
+    .unwrap();
+    let found = Assignment::new(&network, &[Trips::new(1, 2, 5e-170)])
+        .unwrap()
+        .solve(LinkCosts::new(&network));
+    assert!(found.unwrap_err().to_string().contains("other units"));
 }
 
 const SIDE: u64 = 9;

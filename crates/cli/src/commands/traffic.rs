@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use varineq::Settings;
+use varineq::{Settings, Status};
 use varineq_formats::{Reader, write_flows, write_skims};
 
 use crate::args::Shared;
@@ -88,8 +88,12 @@ pub fn run(args: &Arguments) -> Result<u8, Failure> {
     let (solution, text) =
         (&traffic.solution, shared.text(&reader, &traffic.solution, report, details));
     let published = shared.publish(&text, save, View::default(), &[(&solution.method, solution)]);
-    if let Some(path) = &args.skims {
-        write_skims(path, zones, &assigned.skims()?)?;
+    match &args.skims {
+        Some(_) if solution.status == Status::Interrupted => {
+            tracing::warn!("no skims are made after Ctrl-C")
+        }
+        Some(path) => write_skims(path, zones, &assigned.skims()?)?,
+        None => {}
     }
     published?;
     Ok(exit_code([solution.status]))

@@ -66,6 +66,10 @@ fn each_class_has_its_weights_flows_and_skims() {
     };
     assert_close(&cells("1,1,2,"), &[times[0]; 2], 1e-8);
     assert_close(&cells("2,1,2,")[0], &[times[1]], 1e-8);
+    desk.write("other", "<NUMBER OF ZONES> 3\nOrigin 1\n2 : 30\n");
+    assert!(
+        desk.warnings("traffic net other").contains("other is for 3 zones, but the network has 2")
+    );
     assert!(desk.run("traffic net cars vans --skims vans", 2).contains("overwritten"));
 }
 

@@ -105,8 +105,7 @@ impl Model {
             Some(start) => vec![start.clone()],
             None => self.system.starts.clone(),
         };
-        let found =
-            Search::new(solver, &mut self.system, &mut self.square, &self.names).run(&starts);
+        let found = Search::new(solver, &self.system, &self.names).run(&mut self.square, &starts);
         solver.replace_start(given);
         let (solution, whole) = found?;
         let solution = self.in_terms_of_file(solution, whole.as_ref().unwrap_or(&self.square));

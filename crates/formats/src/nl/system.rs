@@ -33,49 +33,9 @@ pub(super) struct Form {
     pub rows: Vec<Row>,
 }
 
-impl Form {
-    /// Of the side conditions that follow the variables `x`, the one that is furthest from holding: its row
-    /// in the file, and its violation over its terms, |J||x| + |F − Jx|.
-    pub fn worst_side(&mut self, x: &[f64]) -> (usize, f64) {
-        let (jacobian, mut values) = (jacobian(&mut self.tape, x), vec![0.0; self.rows.len()]);
-        let evaluated = self.tape.evaluate(&[x, &values[x.len()..]].concat(), &mut values);
-        let error = |k: usize| {
-            let (columns, slopes) =
-                jacobian.as_ref().map_or((&[][..], &[][..]), |jacobian| jacobian.row(k));
-            let products = columns
-                .iter()
-                .zip(slopes)
-                .map(|(&j, slope)| slope * x.get(j as usize).unwrap_or(&0.0));
-            let terms = products.clone().map(f64::abs).sum::<f64>()
-                + (values[k] - products.sum::<f64>()).abs();
-            let violation = if self.rows[k].bounds == FREE { values[k].abs() } else { -values[k] };
-            match evaluated.is_ok() && values[k].is_finite() && terms.is_finite() {
-                true if violation <= 0.0 => 0.0,
-                true => violation / terms,
-                false => 1.0,
-            }
-        };
-        let sides =
-            (x.len()..self.rows.len()).filter_map(|k| Some((self.rows[k].source?.0, error(k))));
-        sides.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
-    }
-}
-
-/// At `x`, followed by zeros, unless it is too large. A slope that is not finite is 0.
-fn jacobian(tape: &mut Tape, x: &[f64]) -> Option<Jacobian> {
-    let (mut jacobian, mut x) = (Jacobian::new(tape.pattern()?), x.to_vec());
-    x.resize(tape.dim(), 0.0);
-    jacobian.evaluate(tape, &x).ok()?;
-    jacobian
-        .values_mut()
-        .iter_mut()
-        .filter(|slope| !slope.is_finite())
-        .for_each(|slope| *slope = 0.0);
-    Some(jacobian)
-}
-
 pub(super) struct System {
     graph: Graph,
+    zero: Node,
     /// The variables of the file that remain.
     pub kept: Vec<usize>,
     /// The position of each variable of the file among those.
@@ -116,6 +76,7 @@ impl System {
         kept.iter().enumerate().for_each(|(k, &j)| positions[j] = k);
         let (square, left_out, starts) = Default::default();
         let mut own = Self {
+            zero: file.graph.constant(0.0),
             graph: file.graph,
             kept,
             positions,
@@ -131,7 +92,7 @@ impl System {
             paired.push(!matches!(role, Role::Unpaired));
             let node = match role {
                 Role::Paired(condition) => own.row(condition, FREE, names).node,
-                _ => own.graph.constant(0.0),
+                _ => own.zero,
             };
             own.square.push(Row { node, bounds: own.bounds[j], source: None });
         }
@@ -202,9 +163,17 @@ impl System {
     /// The Jacobian of the `rows` at the last start, which is the least likely to be singular.
     fn slopes(&self, rows: &[Row]) -> Option<Vec<Slopes>> {
         let mut tape = self.compile(rows).ok()?;
-        tape.pattern()
+        let pattern = tape
+            .pattern()
             .filter(|pattern| pattern.entries() <= SPARSE[0].max(SPARSE[1] * rows.len()))?;
-        let jacobian = jacobian(&mut tape, self.starts.last()?)?;
+        let (mut jacobian, mut x) = (Jacobian::new(pattern), self.starts.last()?.clone());
+        x.resize(rows.len(), 0.0);
+        jacobian.evaluate(&mut tape, &x).ok()?;
+        jacobian
+            .values_mut()
+            .iter_mut()
+            .filter(|slope| !slope.is_finite())
+            .for_each(|slope| *slope = 0.0);
         let row = |i| {
             let (columns, values) = jacobian.row(i);
             columns.iter().map(|&j| j as usize).zip(values.iter().copied()).collect()
@@ -228,15 +197,25 @@ impl System {
         self.form(self.square.clone())
     }
 
-    /// The whole form, unless it is the square one.
-    pub fn whole(&mut self) -> Result<Option<Form>, String> {
-        let (mut rows, zero) = (self.square.clone(), self.graph.constant(0.0));
-        let mut sides = self.left_out.clone();
+    /// The rows of the whole form, unless it is the square one.
+    fn all_rows(&self) -> Option<Vec<Row>> {
+        let (mut rows, mut sides) = (self.square.clone(), self.left_out.clone());
         for row in rows.iter_mut().filter(|row| row.source.is_some() && row.bounds != FREE) {
             sides.push(Row { bounds: FREE, ..*row });
-            (row.node, row.source) = (zero, None);
+            (row.node, row.source) = (self.zero, None);
         }
-        (!sides.is_empty()).then(|| self.form([rows, sides].concat())).transpose()
+        (!sides.is_empty()).then(|| [rows, sides].concat())
+    }
+
+    pub fn whole(&self) -> Result<Option<Form>, String> {
+        self.all_rows().map(|rows| self.form(rows)).transpose()
+    }
+
+    /// The whole form with 0 for each row that is no side condition.
+    pub fn sides(&self) -> Result<Option<Form>, String> {
+        let Some(mut rows) = self.all_rows() else { return Ok(None) };
+        rows[..self.kept.len()].iter_mut().for_each(|row| row.node = self.zero);
+        self.form(rows).map(Some)
     }
 
     /// Whether the square form at `x` leaves any condition out.

@@ -197,6 +197,18 @@ fn a_row_too_many_holds_in_any_units() {
 }
 
 #[test]
+fn a_steep_side_condition_does_not_excuse_itself() {
+    // With x² = 2, none of √|x² − 2| ≥ 0.1, ln|x² − 2| ≥ 0 and 1/|x² − 2| ≤ 5 can hold.
+    for (function, relation) in [("o39", "2 0.1"), ("o43", "2 0"), ("o3 n1", "1 5")] {
+        let side = format!("{function} o15 o1 o5 v0 n2 n2");
+        let found = solve(
+            &(written(&["3"], &[("o5 v0 n2", &[], "4 2"), (&side, &[], relation)]) + "x1\n0 1\n"),
+        );
+        assert!(!found.is_solved(), "{function}: {found}");
+    }
+}
+
+#[test]
 fn constants_alone_are_a_model() {
     let pair: Row<'_> = ("n1", &[], "5 1 1");
     assert_solves(&written(&["2 0"], &[pair, ("n0", &[(0, 1.0)], "4 0")]), &[0.0]);
