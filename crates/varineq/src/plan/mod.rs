@@ -175,8 +175,7 @@ impl Plan<'_, '_, '_> {
             method = Box::new(Perturbed::new(method, noise, model.variables())?);
         }
         let leave = &mut |steps, measure, x: &[f64], f: &mut Oracle<'_>| {
-            let pays =
-                stage.until == Until::FactorizingPays && outlook.factorizing_pays(measure, x);
+            let pays = stage.until == Until::FactorizingPays && outlook.factorizing_pays(measure);
             Ok(pays || rescaling.review(steps, model, f, x)?)
         };
         let watch = info.watch.within(planner.patience);

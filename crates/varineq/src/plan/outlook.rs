@@ -85,7 +85,7 @@ impl Outlook<'_> {
                     if f.has_jacobian && (f.is_plain() || self.is_ordering_negligible()) =>
                 {
                     let steps = FIRST_FORECAST[1].min(self.affordable_steps());
-                    self.is_cheaper(self.expected_factorizations(None), steps)
+                    self.is_cheaper(self.expected_factorizations(), steps)
                 }
                 _ => false,
             };
@@ -135,10 +135,14 @@ impl<'a> Outlook<'a> {
         tolerance: f64,
     ) -> Self {
         let function = (!matches!(model.class, Class::Lcp(..) | Class::Game(_))).then(|| {
-            let (dim, on_box) = (operator.dim(), BoxSet::of(model.set).is_some());
+            let (dim, bounds) = (operator.dim(), BoxSet::of(model.set));
+            let is_free = |bounds: &BoxSet| {
+                bounds.lower().iter().chain(bounds.upper()).all(|end| end.is_infinite())
+            };
+            let (on_box, has_bounds) = (bounds.is_some(), !bounds.as_ref().is_some_and(is_free));
             let pattern =
                 operator.pattern().filter(|pattern| on_box && pattern.entries() / dim < dim);
-            Function { dim, pattern, has_jacobian: operator.has_jacobian() }
+            Function { dim, pattern, has_bounds, has_jacobian: operator.has_jacobian() }
         });
         let suits_newton = function.is_none() || OnBox::of(model.set).is_some();
         Self {
@@ -154,8 +158,8 @@ impl<'a> Outlook<'a> {
         }
     }
 
-    /// Notes that a first-order step is due from `x` at this `measure`, and returns whether to leave it out.
-    pub fn factorizing_pays(&mut self, measure: f64, x: &[f64]) -> bool {
+    /// Notes that a first-order step is due at this `measure`, and returns whether to leave it out.
+    pub fn factorizing_pays(&mut self, measure: f64) -> bool {
         if self.steps == 0.0 {
             self.reviewed = Some((0.0, measure));
         }
@@ -167,7 +171,7 @@ impl<'a> Outlook<'a> {
                 let now = measure.min(before);
                 self.reviewed = Some((self.steps, now));
                 let forecast = self.forecast(now, (before / now).ln() / (self.steps - then));
-                self.is_cheaper(self.expected_factorizations(Some(x)), forecast)
+                self.is_cheaper(self.expected_factorizations(), forecast)
             }
             _ => false,
         };
@@ -212,18 +216,12 @@ impl<'a> Outlook<'a> {
     }
 
     /// On a grid, each of Newton's steps moves the edge of the contact region by a few points. So
-    /// for a sparse function their number grows with the side of that region, which that of
-    /// interior-point steps does not. Without a point `x`, any bounded variable may be in contact.
-    fn expected_factorizations(&self, x: Option<&[f64]>) -> f64 {
-        let grid = self.function.as_ref().filter(|function| !function.is_plain());
-        let Some(bounds) = grid.and_then(|_| BoxSet::of(self.model.set)) else {
-            return FACTORIZATIONS;
-        };
-        let touches = |&i: &usize| {
-            let ends = [bounds.lower()[i], bounds.upper()[i]];
-            x.map_or(ends.iter().any(|end| end.is_finite()), |x| ends.contains(&x[i]))
-        };
-        ((0..bounds.lower().len()).filter(touches).count() as f64).sqrt().max(FACTORIZATIONS)
+    /// for a sparse function with bounds their number grows with the side, which that of
+    /// interior-point steps does not.
+    fn expected_factorizations(&self) -> f64 {
+        let grid =
+            self.function.as_ref().filter(|function| function.has_bounds && !function.is_plain());
+        grid.map_or(FACTORIZATIONS, |function| (function.dim as f64).sqrt().max(FACTORIZATIONS))
     }
 
     /// The first-order steps that nobody would mind waiting for: about a second's worth, or for a
@@ -259,15 +257,15 @@ impl<'a> Outlook<'a> {
 
     /// The ordering of a large matrix costs about as much as a factorisation, so it is made only
     /// if the factorisations could then pay. That of a smaller one waits until the steps have cost
-    /// half as much. So does a function's, whose steps are dearer, if they are far from their end.
+    /// half as much. So does that of a system of equations, if the steps are far from their end.
     fn is_worth_analyzing(&self, factorizations: f64, steps: f64) -> bool {
         let free = match (&self.function, self.model.class.as_affine()) {
             (Some(function), _) => function.is_plain(),
             (_, operator) => operator.is_some_and(|operator| !is_sparse(operator.matrix())),
         };
         let promising = steps > 2.0 * ORDERING * (factorizations + 1.0);
-        let is_minor =
-            self.is_ordering_negligible() || self.function.is_some() && steps > 2.0 * ORDERING;
+        let is_system = self.function.as_ref().is_some_and(|function| !function.has_bounds);
+        let is_minor = self.is_ordering_negligible() || is_system && steps > 2.0 * ORDERING;
         let due = is_minor && self.steps >= 0.5 * ORDERING;
         free || self.model.set.dim() <= FEW_ROWS || promising || due
     }
