@@ -111,13 +111,23 @@ impl Roads<'_> {
                 )?,
             );
         }
-        let assignment = Assignment::for_classes(&file.network, &classes).map_err(|error| {
-            let fails = |&k: &usize| classes.len() == 1 || Assignment::for_classes(&file.network, &classes[k..=k]).is_err();
-            let place = (0..classes.len()).find(fails).map_or(String::new(), |k| format!("{}: ", self.trips[k].display()));
-            let Error::Unreachable { pairs, .. } = &error else { return format!("{place}{error}") };
-            format!("{place}{error}\n{}--drop-unserved (in Python, drop_unserved=True) solves for the other trips", reasons(&file.network, pairs))
-        })?;
+        let assignment = Assignment::for_classes(&file.network, &classes)
+            .map_err(|error| self.explain(&file.network, &classes, &error))?;
         Ok((assignment, zones(file, &demands)))
+    }
+
+    /// The `error` of these `classes`, with the file at fault and the reasons for pairs without a route.
+    fn explain(&self, network: &Network, classes: &[Class<'_>], error: &Error) -> String {
+        let fails = |&k: &usize| {
+            classes.len() == 1 || Assignment::for_classes(network, &classes[k..=k]).is_err()
+        };
+        let file = (0..classes.len()).find(fails).map(|k| format!("{}: ", self.trips[k].display()));
+        let mut text = format!("{}{error}", file.unwrap_or_default());
+        if let Error::Unreachable { pairs, .. } = error {
+            text += &format!("\n{}", reasons(network, pairs));
+            text += "--drop-unserved (in Python, drop_unserved=True) solves for the other trips";
+        }
+        text
     }
 }
 

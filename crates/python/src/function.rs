@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
+use varineq::methods::run::Spent;
 use varineq::{Jacobian, Operator, Pattern};
 use varineq_cli::Failure;
 
@@ -42,20 +43,14 @@ pub struct Function {
     /// The point at which a sparse Jacobian has had entries outside the pattern. SciPy drops zeros, so that
     /// can happen anywhere. The pattern has then grown, and the solve must start again there.
     pub outgrown: Option<Vec<f64>>,
-    pub counts: Counts,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Counts {
-    pub steps: u64,
-    pub evaluations: u64,
-    pub jacobians: u64,
+    /// The steps and the calls so far, which a solve that ends in an error does not tell.
+    pub spent: Spent,
 }
 
 impl Function {
     fn slopes(&mut self, x: &[f64]) -> Result<Entries, Failure> {
         let (jac, x) = (self.jac.clone().ok_or("there is no Jacobian")?, x.to_vec());
-        self.counts.jacobians += 1;
+        self.spent.jacobians += 1;
         let slopes = self
             .host
             .call(move |py| jac.bind(py).call1((PyArray1::from_slice(py, &x),))?.extract());
@@ -88,13 +83,13 @@ impl Operator for Function {
     }
 
     fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-        self.counts.evaluations += 1;
+        self.spent.evaluations += 1;
         out.copy_from_slice(&self.fun.apply(&self.host, x).ok_or(RAISED)?);
         Ok(())
     }
 
     fn begin_step(&mut self, _: u64) {
-        self.counts.steps += 1;
+        self.spent.iterations += 1;
     }
 
     fn pattern(&self) -> Option<Pattern> {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Instant;
 
 use pyo3::prelude::*;
 use varineq::methods::run::Spent;
@@ -11,7 +12,7 @@ use varineq_formats::{Options, Problem, Reader, Report};
 
 use crate::arrays::{Entries, Side, Vector};
 use crate::call::Call;
-use crate::function::{Counts, Function, Map};
+use crate::function::{Function, Map};
 use crate::host::run;
 use crate::outcome::Outcome;
 use crate::sets::{AnySet, Factor, product};
@@ -89,7 +90,7 @@ pub fn function(
             jac,
             pattern: None,
             outgrown: None,
-            counts: Counts::default(),
+            spent: Spent::now(),
         };
         let mut inside = start.clone();
         set.project(&mut inside);
@@ -115,17 +116,12 @@ fn solve_growing(
     set: &AnySet,
     constraints: &Constraints,
 ) -> Result<Constrained, Error> {
-    let mut spent = Spent::now();
+    f.spent.started = Instant::now();
     solver.replace_start(Some(start.into()));
     loop {
-        Counts {
-            steps: spent.iterations,
-            evaluations: spent.evaluations,
-            jacobians: spent.jacobians,
-        } = f.counts;
-        let found = solver.solve_constrained_after(spent, &mut *f, set.clone(), constraints);
+        let found = solver.solve_constrained_after(f.spent, &mut *f, set.clone(), constraints);
         let Some(reached) = f.outgrown.take() else {
-            f.counts = Counts::default();
+            f.spent = Spent::now();
             return found;
         };
         solver.replace_start(Some(reached));

@@ -103,17 +103,12 @@ impl<'a> LinkCosts<'a> {
         }
     }
 
-    /// Each link's travel time, without its toll and length. Panics unless there is one flow for each link.
-    pub fn travel_times(&self, flows: &[f64]) -> Vec<f64> {
-        let mut times = vec![0.0; self.dim()];
-        self.write(flows, &mut times, |_| 0.0);
-        times
-    }
-
     /// The sum of flow × travel time, without tolls and lengths. Panics unless there is one flow
     /// for each link.
     pub fn total_travel_time(&self, flows: &[f64]) -> f64 {
-        varineq_kernels::vector::dot(flows, &self.travel_times(flows))
+        let mut times = vec![0.0; self.dim()];
+        self.write(flows, &mut times, |_| 0.0);
+        varineq_kernels::vector::dot(flows, &times)
     }
 
     /// Beckmann's objective, which the equilibrium minimises: the sum of the costs' integrals.

@@ -16,6 +16,14 @@ pub(crate) struct Pair {
     pub key: u64,
 }
 
+impl Pair {
+    /// The end of its claim towards which this `saving` pushes it.
+    #[inline]
+    pub fn bound(&self, saving: f64) -> f64 {
+        if saving > 0.0 { self.claim[1] } else { -self.claim[0] }
+    }
+}
+
 /// One origin's part of a pair.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Share {
@@ -40,6 +48,28 @@ impl Pool {
     #[inline]
     pub fn segments(&self, pair: &Pair) -> [&[u32]; 2] {
         [&self.arcs[pair.cuts[0]..pair.cuts[1]], &self.arcs[pair.cuts[1]..pair.cuts[2]]]
+    }
+
+    /// The sum of `values` over both segments of `pair`.
+    pub fn sum(&self, pair: &Pair, values: &[f64]) -> f64 {
+        self.arcs[pair.cuts[0]..pair.cuts[2]].iter().map(|&arc| values[arc as usize]).sum()
+    }
+
+    /// The sum of `values` over the first segment of `pair`, less that over the second.
+    #[inline]
+    pub fn difference(&self, pair: &Pair, values: &[f64]) -> f64 {
+        let [from, to] = self
+            .segments(pair)
+            .map(|arcs| arcs.iter().map(|&arc| values[arc as usize]).sum::<f64>());
+        from - to
+    }
+
+    /// Adds to the `flows` what a `shift` of `pair` does.
+    #[inline]
+    pub fn spread(&self, pair: &Pair, shift: f64, flows: &mut [f64]) {
+        let [from, to] = self.segments(pair);
+        from.iter().for_each(|&arc| flows[arc as usize] -= shift);
+        to.iter().for_each(|&arc| flows[arc as usize] += shift);
     }
 
     /// Adds a `pair` of the `other` pool, or its claims if it is here already.

@@ -182,10 +182,7 @@ impl<'a, 'c, 'f> Subproblem<'a, 'c, 'f> {
         let (pool, mut crowding) = (self.pool, vec![0.0; slopes.len()]);
         pool.arcs.iter().for_each(|&arc| crowding[arc as usize] += slopes[arc as usize]);
         let scale = |pair: &Pair| {
-            let slope: f64 = pool.arcs[pair.cuts[0]..pair.cuts[2]]
-                .iter()
-                .map(|&arc| crowding[arc as usize])
-                .sum();
+            let slope = pool.sum(pair, &crowding);
             // Where costs are constant, a step across the box is long enough.
             slope
                 .max(pair.saving.abs() / (pair.claim[0] + pair.claim[1]))
@@ -216,9 +213,7 @@ impl<'a, 'c, 'f> Subproblem<'a, 'c, 'f> {
 
 /// The gap at these shifts and savings.
 fn gap(pool: &Pool, state: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let gain = |(pair, (shift, saving)): (&Pair, (f64, f64))| {
-        saving * (if saving > 0.0 { pair.claim[1] } else { -pair.claim[0] } - shift)
-    };
+    let gain = |(pair, (shift, saving)): (&Pair, (f64, f64))| saving * (pair.bound(saving) - shift);
     pool.pairs.iter().zip(state).map(gain).sum()
 }
 

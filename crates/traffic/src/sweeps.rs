@@ -4,25 +4,6 @@ use varineq_kernels::{deadline, vector};
 
 use crate::pool::{Pair, Pool};
 
-impl Pool {
-    /// The sum of `values` over the first segment of `pair`, less that over the second.
-    #[inline]
-    pub fn difference(&self, pair: &Pair, values: &[f64]) -> f64 {
-        let [from, to] = self
-            .segments(pair)
-            .map(|arcs| arcs.iter().map(|&arc| values[arc as usize]).sum::<f64>());
-        from - to
-    }
-
-    /// Adds to the `flows` what a `shift` of `pair` does.
-    #[inline]
-    pub fn spread(&self, pair: &Pair, shift: f64, flows: &mut [f64]) {
-        let [from, to] = self.segments(pair);
-        from.iter().for_each(|&arc| flows[arc as usize] -= shift);
-        to.iter().for_each(|&arc| flows[arc as usize] += shift);
-    }
-}
-
 /// A pair that is free to move.
 struct Variable {
     index: usize,
@@ -48,15 +29,11 @@ impl<'a> Sweeps<'a> {
     pub fn new(pool: &'a Pool, slopes: &'a [f64], shifts: &[f64], savings: &[f64]) -> Self {
         let variable = |(index, pair): (usize, &Pair)| {
             let (shift, saving) = (shifts[index], savings[index]);
-            let is_held =
-                if saving > 0.0 { shift == pair.claim[1] } else { shift == -pair.claim[0] };
-            let curvature = || {
-                pool.arcs[pair.cuts[0]..pair.cuts[2]].iter().map(|&arc| slopes[arc as usize]).sum()
-            };
-            (!is_held).then(|| Variable {
+            let is_free = shift != pair.bound(saving);
+            is_free.then(|| Variable {
                 index,
                 saving,
-                curvature: curvature(),
+                curvature: pool.sum(pair, slopes),
                 shifts: [shift; 2],
             })
         };
@@ -97,7 +74,7 @@ impl<'a> Sweeps<'a> {
         for Variable { index, saving, curvature, shifts: [shift, before] } in &mut self.variables {
             let pair = &self.pool.pairs[*index];
             let saving = *saving + self.pool.difference(pair, rises);
-            let bound = if saving > 0.0 { pair.claim[1] } else { -pair.claim[0] };
+            let bound = pair.bound(saving);
             let new = if *curvature > 0.0 {
                 vector::clip(*shift + saving / *curvature, -pair.claim[0], pair.claim[1])
             } else {

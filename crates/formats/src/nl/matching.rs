@@ -65,6 +65,9 @@ impl Matching<'_> {
     /// Joins a row and a variable whose column looks like that row, unless more than `most` look the
     /// same. Returns whether any were joined.
     fn by_mirror_image(&mut self, most: usize) -> bool {
+        if !self.partners.contains(&None) {
+            return false;
+        }
         let mut owners = vec![None; self.rows.len()];
         for (j, partner) in self.partners.iter().enumerate() {
             partner.iter().for_each(|&(row, sign)| owners[row] = Some((j, sign)));

@@ -100,11 +100,12 @@ impl System {
         own.starts = own.choose_starts(&file.start, &plain);
 
         let mut equations = Vec::from_iter(equations.into_iter().map(Some));
-        for (k, equation, sign) in own.match_equations(&paired, &plain) {
-            if let Some(equation) = equations[equation].take() {
-                let equation = if sign < 0.0 { equation.turned() } else { equation };
-                own.square[k] = own.row(&equation, own.square[k].bounds, names);
-            }
+        for (k, matched, sign) in own.match_equations(&paired, &plain) {
+            let bounds = own.square[k].bounds;
+            own.square[k] = match equations[matched].take() {
+                Some(equation) if sign < 0.0 => own.row(&equation.turned(), bounds, names),
+                _ => Row { bounds, ..plain[matched] },
+            };
         }
         let surplus = equations.into_iter().flatten().chain(spare).map(|equation| (equation, FREE));
         let sides =

@@ -7,6 +7,7 @@ use varineq::diagnostics::duality_gap;
 use varineq::experiment::{Merit, Perturbation, Variant};
 use varineq::geometry::Geometry as _;
 use varineq::{Ball, Parameters, Settings, Solver};
+use varineq_kernels::vector;
 
 use super::builtin::{Data, Facts, seed};
 use super::document::{Source, Table, Value};
@@ -224,9 +225,7 @@ impl Options {
         let Some(kept) = &self.facts.kept else { return Ok(Merit::Distance(point)) };
         let point: Option<Vec<f64>> = kept.iter().map(|&j| point.get(j).copied()).collect();
         let point = point.ok_or("the solution needs an entry for each variable of the file")?;
-        Ok(Merit::from_fn(move |x| {
-            point.iter().zip(x).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
-        }))
+        Ok(Merit::from_fn(move |x| vector::distance(&point, &x[..point.len()])))
     }
 
     /// A solver with these options.
