@@ -1,4 +1,4 @@
-"""The instances of the race, and the accuracy of an answer to each."""
+"""Games, complementarity problems and road networks, and the accuracy of an answer to each."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy.io
 import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
 
@@ -22,29 +21,9 @@ class Problem:
     matrix: Array
     offset: Array | None = None
 
-    def save(self, folder: Path) -> list[str]:
-        """Writes the files, and returns varineq's arguments for them."""
-        for old in folder.glob("[mq].*"):
-            old.unlink()
-        path = folder / ("m.mtx" if sp.issparse(self.matrix) else "m.npy")
-        if sp.issparse(self.matrix):
-            scipy.io.mmwrite(path, self.matrix, precision=17)
-        else:
-            np.save(path, self.matrix)
-        if self.offset is None:
-            return ["game", str(path)]
-        np.save(folder / "q.npy", self.offset)
-        return ["lcp", str(path), str(folder / "q.npy")]
-
-    @staticmethod
-    def load(folder: Path) -> Problem:
-        dense, q = folder / "m.npy", folder / "q.npy"
-        matrix = np.load(dense) if dense.exists() else scipy.io.mmread(folder / "m.mtx").tocsr()
-        return Problem(matrix, np.load(q) if q.exists() else None)
-
     def accuracy(self, answer: Array) -> float:
         """The duality gap over the range of the payoffs, or the natural residual over ‖q‖∞."""
-        a = self.matrix
+        a, answer = self.matrix, np.ravel(answer)
         if self.offset is not None:
             residual = np.minimum(answer, a @ answer + self.offset)
             return float(abs(residual).max() / abs(self.offset).max())
@@ -87,10 +66,69 @@ def obstacle(side: int, seed: int, convection: float = 0) -> Problem:
     return Problem(matrix, (8 + convection) * h * h - matrix @ gap)
 
 
+def smooth_game(size: int, seed: int, sharpness: float = 1000) -> Problem:
+    """Hide and seek on a line. The matrix is singular to rounding."""
+    s = np.sort(np.random.default_rng(seed).random(size))
+    return Problem(1 / (1 + sharpness * (s[:, None] - s) ** 2))
+
+
+def duel(size: int, seed: int) -> Problem:
+    """A silent duel, at random moments."""
+    s, t = np.sort(np.random.default_rng(seed).random((2, size)))
+    return Problem(s[:, None] - t + np.sign(t - s[:, None]) * np.outer(s, t))
+
+
+def scaled_game(size: int, seed: int) -> Problem:
+    """Each row and each column has a factor from 0.01 to 100."""
+    rng = np.random.default_rng(seed)
+    rows, columns = 10 ** rng.uniform(-2, 2, (2, size))
+    return Problem(rows[:, None] * rng.normal(size=(size, size)) * columns)
+
+
+def diagonal_game(size: int, seed: int) -> Problem:
+    return Problem(np.diag(10 ** np.random.default_rng(seed).uniform(0, 6, size)))
+
+
+def american_put(points: int, seed: int, step: float) -> Problem:
+    """The first implicit time step, for the price less the payoff. The strike is 100."""
+    volatility, rate = np.random.default_rng(seed).uniform(0.2, 0.4), 0.05
+    k = np.arange(1.0, points + 1)
+    diffusion, drift = step * (volatility * k) ** 2 / 2, step * rate * k / 2
+    bands = [(drift - diffusion)[1:], 1 + 2 * diffusion + step * rate, -(drift + diffusion)[:-1]]
+    matrix = sp.diags(bands, [-1, 0, 1], format="csr")
+    payoff = np.maximum(100 - 400 * k / (points + 1), 0)
+    offset = matrix @ payoff - payoff
+    offset[0] += 100 * (drift - diffusion)[0]
+    return Problem(matrix, offset)
+
+
+@dataclass
+class Batch:
+    """Small problems, to be solved one by one in a Python loop."""
+
+    problems: list[Problem]
+
+    def accuracy(self, answers: Array) -> float:
+        return float(np.max([p.accuracy(x) for p, x in zip(self.problems, answers, strict=True)]))
+
+
+def small_games(count: int, seed: int, size: int) -> Batch:
+    return Batch([Problem(a) for a in np.random.default_rng(seed).normal(size=(count, size, size))])
+
+
+def small_lcps(count: int, seed: int, size: int) -> Batch:
+    """Each is strongly monotone, and not symmetric."""
+    rng = np.random.default_rng(seed)
+    roots, offsets = rng.normal(size=(count, size, size)), rng.normal(size=(count, size))
+    matrices = [a @ a.T + a - a.T + 0.1 * np.eye(size) for a in roots]
+    return Batch(list(map(Problem, matrices, offsets)))
+
+
 @dataclass
 class Roads:
     """A TNTP network without parallel links, and its trips."""
 
+    stem: Path
     links: Array
     trips: Array
     first_through: int
@@ -107,7 +145,7 @@ class Roads:
             origin, *rest = block.replace(":", " ").replace(";", " ").split()
             trips[int(origin) - 1, np.array(rest[::2], int) - 1] = np.array(rest[1::2], float)
         np.fill_diagonal(trips, 0)
-        return Roads(np.array([row for row in rows if row], float), trips, first_through)
+        return Roads(stem, np.array([row for row in rows if row], float), trips, first_through)
 
     def accuracy(self, flows: Array) -> float:
         """The relative gap."""

@@ -1,54 +1,77 @@
-"""The peers. Each prepares its input and returns the call to be timed, which gives the answer.
+"""The peers on games, LCPs, programs and roads.
 
-Run as `solvers.py PEER INPUT OUTPUT`, in a process of its own.
+Each prepares its input and returns the call to be timed, which gives the answer.
 """
 
 from __future__ import annotations
 
 import os
-import sys
-import time
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
 
-from problems import Array, Problem, Roads
+from problems import Array, Batch, Problem, Roads
+from programs import Program, one_sided
 
 Call = Callable[[], Array]
 THREADS = os.cpu_count() or 1
 
 
-def game_program(a: Array) -> tuple[Array, Array, Array, Array, Array]:
-    """min v, Ay ≤ v, Σy = 1, y ≥ 0, as costs, lower bounds, rows and the rows' bounds."""
-    m, n = a.shape
-    rows = sp.bmat([[sp.csr_matrix(a), -np.ones((m, 1))], [np.ones((1, n)), None]], format="csc")
-    lower, upper = np.r_[np.full(m, -np.inf), 1], np.r_[np.zeros(m), 1]
-    return np.r_[np.zeros(n), 1], np.r_[np.zeros(n), -np.inf], rows, lower, upper
+def as_program(problem: Problem | Program) -> tuple[Program, Callable[[Array, Array], Array]]:
+    """The program that a peer is given, and what makes the answer of its x and y."""
+    if isinstance(problem, Program):
+        return problem, lambda x, y: np.r_[x, y]
+    a, q = sp.csc_matrix(problem.matrix), problem.offset
+    (m, n), free = a.shape, np.full(a.shape[1], np.inf)
+    if q is None:
+        # min v, Ay ≤ v, Σy = 1, y ≥ 0.
+        rows = sp.bmat([[a, -np.ones((m, 1))], [np.ones((1, n)), None]], format="csc")
+        sides = np.r_[np.full(m, -np.inf), 1], np.r_[np.zeros(m), 1]
+        bounds = np.r_[np.zeros(n), -np.inf], np.r_[free, np.inf]
+        game = Program(sp.csc_matrix((n + 1, n + 1)), np.r_[np.zeros(n), 1], rows, sides, bounds)
+        return game, lambda x, y: np.r_[np.abs(y)[:-1], np.asarray(x)[:-1]]
+    if (a != a.T).nnz == 0:
+        return Program(a, q, a[:0], (q[:0], q[:0]), (0 * q, free)), lambda x, _: np.array(x)
+    return Program(a + a.T, q, a, (-q, free), (0 * q, free)), lambda x, _: np.array(x)
 
 
-def strategies(primal: Array, dual: Array) -> Array:
-    return np.r_[np.abs(dual)[:-1], np.asarray(primal)[:-1]]
-
-
-def highs(problem: Problem, method: str) -> Call:
+def highs(problem: Problem | Program, method: str) -> Call:
     import highspy
 
-    lp, solver = highspy.HighsLp(), highspy.Highs()
-    lp.col_cost_, lp.col_lower_, rows, lp.row_lower_, lp.row_upper_ = game_program(problem.matrix)
-    lp.num_row_, lp.num_col_ = rows.shape
-    lp.col_upper_ = np.full(lp.num_col_, np.inf)
-    entries = lp.a_matrix_
-    entries.start_, entries.index_, entries.value_ = rows.indptr, rows.indices, rows.data
+    (program, answer), model, solver = as_program(problem), highspy.HighsModel(), highspy.Highs()
+    lp, rows, half = model.lp_, program.rows, sp.tril(program.hessian, format="csc")
+    lp.col_cost_, (lp.num_row_, lp.num_col_) = program.costs, rows.shape
+    (lp.col_lower_, lp.col_upper_), (lp.row_lower_, lp.row_upper_) = program.bounds, program.sides
+    for own, given in [(lp.a_matrix_, rows), (model.hessian_, half)][: 2 if half.nnz else 1]:
+        own.start_, own.index_, own.value_ = given.indptr, given.indices, given.data
+    model.hessian_.dim_ = lp.num_col_ if half.nnz else 0
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("solver", method)
     solver.setOptionValue("threads", THREADS)
-    solver.passModel(lp)
+    solver.passModel(model)
 
     def call() -> Array:
         solver.run()
-        return strategies(solver.getSolution().col_value, solver.getSolution().row_dual)
+        found = solver.getSolution()
+        return answer(found.col_value, -np.array(found.row_dual))
+
+    return call
+
+
+def piqp(program: Program) -> Call:
+    import piqp
+
+    (lower, upper), solver = program.sides, piqp.SparseSolver()
+    equal, rows = lower == upper, program.rows.tocsr()
+    data = (rows[equal].tocsc(), upper[equal], rows[~equal].tocsc(), lower[~equal], upper[~equal])
+
+    def call() -> Array:
+        solver.setup(program.hessian, program.costs, *data, *program.bounds)
+        solver.solve()
+        found, y = solver.result, np.zeros(len(equal))
+        y[equal], y[~equal] = found.y, found.z_u - found.z_l
+        return np.r_[found.x, y]
 
     return call
 
@@ -58,62 +81,72 @@ def pdlp(problem: Problem) -> Call:
     from ortools.pdlp.python import pdlp
 
     lp, options = pdlp.QuadraticProgram(), solvers_pb2.PrimalDualHybridGradientParams()
-    costs, lp.variable_lower_bounds, lp.constraint_matrix, *bounds = game_program(problem.matrix)
-    lp.objective_vector, lp.variable_upper_bounds = costs, np.full(len(costs), np.inf)
-    lp.constraint_lower_bounds, lp.constraint_upper_bounds = bounds
+    program, answer = as_program(problem)
+    lp.objective_vector, lp.constraint_matrix = program.costs, program.rows
+    lp.variable_lower_bounds, lp.variable_upper_bounds = program.bounds
+    lp.constraint_lower_bounds, lp.constraint_upper_bounds = program.sides
     criteria = options.termination_criteria.simple_optimality_criteria
     criteria.eps_optimal_absolute = criteria.eps_optimal_relative = 1e-8
     options.num_threads = THREADS
 
     def call() -> Array:
         result = pdlp.primal_dual_hybrid_gradient(lp, options)
-        return strategies(result.primal_solution, result.dual_solution)
+        return answer(result.primal_solution, -result.dual_solution)
 
     return call
 
 
-def clarabel(problem: Problem) -> Call:
+def clarabel(problem: Problem | Program) -> Call:
     import clarabel
 
-    settings, a, q = clarabel.DefaultSettings(), sp.csc_matrix(problem.matrix), problem.offset
+    (program, answer), settings = as_program(problem), clarabel.DefaultSettings()
     settings.verbose = False
-    m, n = a.shape
-    if q is None:
-        costs, _, rows, _, upper = game_program(a)
-        rows = sp.vstack([rows, -sp.eye(n, n + 1)], format="csc")
-        cones = [clarabel.NonnegativeConeT(m), clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(n)]
-        data = (sp.csc_matrix((n + 1, n + 1)), costs, rows, np.r_[upper, np.zeros(n)], cones)
-    elif (a != a.T).nnz == 0:
-        rows = -sp.identity(n, format="csc")
-        data = (sp.triu(a, format="csc"), q, rows, np.zeros(n), [clarabel.NonnegativeConeT(n)])
-    else:
-        rows, cones = -sp.vstack([sp.identity(n), a]).tocsc(), [clarabel.NonnegativeConeT(2 * n)]
-        data = (sp.triu(a + a.T, format="csc"), q, rows, np.r_[np.zeros(n), q], cones)
+    m, n = program.rows.shape
+    pick, limits, equations = one_sided(
+        *map(np.concatenate, zip(program.sides, program.bounds, strict=True))
+    )
+    rows = (pick @ sp.vstack([program.rows, sp.identity(n)])).tocsc()
+    cones = [clarabel.ZeroConeT(equations), clarabel.NonnegativeConeT(len(limits) - equations)]
+    data = (sp.triu(program.hessian, format="csc"), program.costs, rows, limits, cones)
 
     def call() -> Array:
         result = clarabel.DefaultSolver(*data, settings).solve()
-        return strategies(result.x, result.z[: m + 1]) if q is None else np.array(result.x)
+        return answer(result.x, (result.z @ pick)[:m])
 
     return call
 
 
-def quantecon(problem: Problem) -> Call:
+def quantecon(problem: Problem | Batch) -> Call:
     from quantecon.optimize import lcp_lemke, minmax
 
     # The first calls compile.
-    if problem.offset is None:
-        minmax(np.eye(2))
-        return lambda: np.concatenate(minmax(problem.matrix)[1:])
+    minmax(np.eye(2))
     lcp_lemke(np.eye(2), -np.ones(2))
-    return lambda: lcp_lemke(problem.matrix, problem.offset).z
+    if isinstance(problem, Problem):
+        call = quantecon(Batch([problem]))
+        return lambda: call()[0]
+    if problem.problems[0].offset is None:
+        return lambda: [minmax(p.matrix)[1:] for p in problem.problems]
+    return lambda: [lcp_lemke(p.matrix, p.offset).z for p in problem.problems]
 
 
-def daqp(problem: Problem) -> Call:
-    import daqp
+def daqp(problem: Problem | Batch) -> Call:
+    from daqp import solve
 
-    n = len(problem.matrix)
-    bounds = (np.zeros((0, n)), np.full(n, 1e30), np.zeros(n), np.zeros(n, np.intc))
-    return lambda: daqp.solve(problem.matrix, problem.offset, *bounds, is_avi=True)[0]
+    if isinstance(problem, Problem):
+        call = daqp(Batch([problem]))
+        return lambda: call()[0]
+    n = len(problem.problems[0].matrix)
+    rows, upper, lower, kinds = (
+        np.zeros((0, n)),
+        np.full(n, 1e30),
+        np.zeros(n),
+        np.zeros(n, np.intc),
+    )
+    return lambda: [
+        solve(p.matrix, p.offset, rows, upper, lower, kinds, is_avi=True)[0]
+        for p in problem.problems
+    ]
 
 
 def siconos(problem: Problem) -> Call:
@@ -126,30 +159,6 @@ def siconos(problem: Problem) -> Call:
     def call() -> Array:
         sn.linearComplementarity_driver(lcp, z, w, options)
         return z
-
-    return call
-
-
-def petsc(problem: Problem) -> Call:
-    sys.path += map(str, Path("/usr/lib/petscdir").glob("*/*-real/lib/python3/dist-packages"))
-    from petsc4py import PETSc
-
-    a, q = problem.matrix, PETSc.Vec().createWithArray(problem.offset)
-    matrix = PETSc.Mat().createAIJ(a.shape, csr=(a.indptr, a.indices, a.data))
-    x, f, lower, upper = (q.duplicate() for _ in range(4))
-    upper.set(PETSc.INFINITY)
-    snes = PETSc.SNES().create()
-    snes.setType("vinewtonrsls")
-    snes.setFunction(lambda _, x, f: matrix.multAdd(x, q, f), f)
-    snes.setJacobian(lambda *_: None, matrix)
-    snes.setVariableBounds(lower, upper)
-    snes.setTolerances(rtol=1e-9, max_it=10_000)
-    snes.getKSP().setType("preonly")
-    snes.getKSP().getPC().setType("lu")
-
-    def call() -> Array:
-        snes.solve(None, x)
-        return x.getArray()
 
     return call
 
@@ -186,28 +195,3 @@ def aequilibrae(roads: Roads) -> Call:
         return job.results()["PCE_tot"].reindex(ids).fillna(0).to_numpy()
 
     return call
-
-
-PEERS: dict[str, Callable[[Path], Call]] = {
-    "HiGHS interior point": lambda path: highs(Problem.load(path), "ipm"),
-    "HiGHS simplex": lambda path: highs(Problem.load(path), "simplex"),
-    "PDLP": lambda path: pdlp(Problem.load(path)),
-    "Clarabel": lambda path: clarabel(Problem.load(path)),
-    "QuantEcon": lambda path: quantecon(Problem.load(path)),
-    "DAQP": lambda path: daqp(Problem.load(path)),
-    "Siconos": lambda path: siconos(Problem.load(path)),
-    "PETSc": lambda path: petsc(Problem.load(path)),
-    "AequilibraE": lambda path: aequilibrae(Roads.load(path)),
-}
-
-
-def main(peer: str, source: str, output: str) -> None:
-    call = PEERS[peer](Path(source))
-    print("ready", flush=True)
-    started = time.perf_counter()
-    answer = call()
-    np.save(output, np.r_[time.perf_counter() - started, answer])
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
