@@ -1,6 +1,7 @@
 """The peers on games, LCPs, programs and roads.
 
-Each prepares its input and returns the call to be timed, which gives the answer.
+Each prepares its input and returns the call to be timed, which gives the answer, or else a
+function that puts it together afterwards.
 """
 
 from __future__ import annotations
@@ -54,7 +55,7 @@ def highs(problem: Problem | Program, method: str) -> Call:
     def call() -> Array:
         solver.run()
         found = solver.getSolution()
-        return answer(found.col_value, -np.array(found.row_dual))
+        return lambda: answer(found.col_value, -np.array(found.row_dual))
 
     return call
 
@@ -64,14 +65,14 @@ def piqp(program: Program) -> Call:
 
     (lower, upper), solver = program.sides, piqp.SparseSolver()
     equal, rows = lower == upper, program.rows.tocsr()
+    order = np.argsort(~equal, kind="stable").argsort()
     data = (rows[equal].tocsc(), upper[equal], rows[~equal].tocsc(), lower[~equal], upper[~equal])
 
     def call() -> Array:
         solver.setup(program.hessian, program.costs, *data, *program.bounds)
         solver.solve()
-        found, y = solver.result, np.zeros(len(equal))
-        y[equal], y[~equal] = found.y, found.z_u - found.z_l
-        return np.r_[found.x, y]
+        found = solver.result
+        return lambda: np.r_[found.x, np.r_[found.y, found.z_u - found.z_l][order]]
 
     return call
 
@@ -111,7 +112,7 @@ def clarabel(problem: Problem | Program) -> Call:
 
     def call() -> Array:
         result = clarabel.DefaultSolver(*data, settings).solve()
-        return answer(result.x, (result.z @ pick)[:m])
+        return lambda: answer(result.x, (result.z @ pick)[:m])
 
     return call
 

@@ -1,6 +1,6 @@
 //! Building expressions.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::operation::Operation;
 use crate::program::Program;

@@ -91,6 +91,15 @@ pub(crate) enum Operation {
 }
 
 impl Operation {
+    /// A number that tells it from the others.
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Unary(function) => function as u8,
+            Self::Binary(function) => 64 + function as u8,
+            Self::Branch(truth) => 128 + u8::from(truth),
+        }
+    }
+
     #[inline(always)]
     pub fn value(self, a: f64, b: f64) -> f64 {
         match self {

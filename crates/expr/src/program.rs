@@ -6,6 +6,9 @@ use crate::graph::Kind;
 use crate::operation::Operation;
 use crate::{Binary, Error, Graph, Node, Unary};
 
+/// The nodes that are reordered together.
+const WINDOW: usize = 1 << 11;
+
 /// How a value depends on x, by the form of its expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Degree {
@@ -86,8 +89,8 @@ impl Program {
                 Kind::Operation(..) => {}
             }
         }
-        for (k, &kind) in nodes() {
-            if let Kind::Operation(operation, operands) = kind {
+        for k in schedule(graph, &used) {
+            if let Kind::Operation(operation, operands) = graph.nodes[k] {
                 let [a, b] = operands.map(|operand| slots[operand.index()]);
                 slots[k] = program.degrees.len();
                 program
@@ -131,6 +134,26 @@ impl Program {
             values[slot] = instruction.operation.value(values[a], values[b]);
         }
     }
+}
+
+/// The `used` nodes in an order that runs fast. Within a window that stays in the cache they go by
+/// depth, so that neighbours neither wait for one another nor, as a rule, differ in their operation.
+fn schedule(graph: &Graph, used: &[bool]) -> Vec<usize> {
+    let mut keys = vec![0_u32; used.len()];
+    let mut order = Vec::from_iter((0..used.len()).filter(|&k| used[k]));
+    for window in order.chunks_mut(WINDOW) {
+        let first = window[0];
+        for &k in &*window {
+            if let Kind::Operation(operation, operands) = graph.nodes[k] {
+                let depth =
+                    |node: Node| if node.index() < first { 0 } else { keys[node.index()] >> 8 };
+                keys[k] = (1 + depth(operands[0]).max(depth(operands[1]))) << 8
+                    | u32::from(operation.code());
+            }
+        }
+        window.sort_by_key(|&k| keys[k]);
+    }
+    order
 }
 
 /// For each node, whether one of the `components` uses it.

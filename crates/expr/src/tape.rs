@@ -30,6 +30,7 @@ const ENTRIES_PER_SLOT: usize = 16;
 pub struct Tape {
     shared: Arc<Shared>,
     values: Vec<f64>,
+    has_run: bool,
     workspace: Option<Workspace>,
 }
 
@@ -66,12 +67,16 @@ impl Tape {
     pub(crate) fn new(program: Program) -> Self {
         let values = program.slots();
         let shared = Shared { program, derivative: OnceLock::new(), affine: OnceLock::new() };
-        Self { shared: Arc::new(shared), values, workspace: None }
+        Self { shared: Arc::new(shared), values, has_run: false, workspace: None }
     }
 
     fn run(&mut self, x: &[f64]) -> Result<(), Invalid> {
         Invalid::check_size("the point", x.len(), self.dim())?;
-        self.shared.program.run(x, &mut self.values);
+        // The Jacobian is mostly wanted where F has just been evaluated.
+        let same = |(new, old): (&f64, &f64)| new.to_bits() == old.to_bits();
+        if !(std::mem::replace(&mut self.has_run, true) && x.iter().zip(&self.values).all(same)) {
+            self.shared.program.run(x, &mut self.values);
+        }
         Ok(())
     }
 }

@@ -3,6 +3,7 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
+use crate::simd::vectorized;
 use crate::{Rows, threads, vector};
 
 /// The exchanges that are gathered into one matrix product.
@@ -55,6 +56,9 @@ impl Exchange {
     /// Swaps xⱼ and yᵢ, given row `i` and column `j` as they are now.
     pub fn exchange(&mut self, (i, row): (usize, &[f64]), (j, column): (usize, &[f64])) {
         let (m, n, inverse) = (self.rows, self.columns, row[j].recip());
+        if m * n < SMALL {
+            return exchange(&mut self.base, n, (i, j));
+        }
         // The new row i and column j come from the new term alone, which avoids cancellation.
         self.base[i * n..][..n].fill(0.0);
         self.base.chunks_exact_mut(n).for_each(|row| row[j] = 0.0);
@@ -65,20 +69,40 @@ impl Exchange {
         self.v.extend(row.iter().map(|entry| entry * inverse));
         (self.u[k * m + i], self.v[k * n + j]) = (-1.0, inverse);
 
-        if m * n < SMALL {
-            for (row, u) in self.base.chunks_exact_mut(n).zip(&self.u) {
-                row.iter_mut().zip(&self.v).for_each(|(entry, v)| *entry -= u * v);
-            }
-        } else if k + 1 == BATCH {
+        if k + 1 == BATCH {
             let u = MatRef::from_row_major_slice(&self.u, BATCH, m);
             let v = MatRef::from_column_major_slice(&self.v, n, BATCH);
             subtract(&mut self.base, v, u, threads::worthwhile(m * n));
-        } else {
-            return;
+            self.u.clear();
+            self.v.clear();
         }
-        self.u.clear();
-        self.v.clear();
     }
+}
+
+/// Swaps xⱼ and yᵢ in y = −Ax at once, where A has these `entries` in rows of this `width`. It is
+/// quickest if that is a multiple of 4.
+pub fn exchange(entries: &mut [f64], width: usize, (i, j): (usize, usize)) {
+    vectorized(
+        #[inline(always)]
+        move || {
+            let (above, rest) = entries.split_at_mut(i * width);
+            let (own, below) = rest.split_at_mut(width);
+            let inverse = std::mem::replace(&mut own[j], 1.0).recip();
+            own.iter_mut().for_each(|entry| *entry *= inverse);
+            let (blocks, tail) = own.as_chunks::<4>();
+            for rows in [above, below] {
+                for row in rows.chunks_exact_mut(width) {
+                    let factor = row[j];
+                    let (outs, rest) = row.as_chunks_mut::<4>();
+                    for (out, block) in outs.iter_mut().zip(blocks) {
+                        *out = std::array::from_fn(|k| out[k] - factor * block[k]);
+                    }
+                    rest.iter_mut().zip(tail).for_each(|(out, entry)| *out -= factor * entry);
+                    row[j] = -factor * inverse;
+                }
+            }
+        },
+    );
 }
 
 /// Writes Σ aₖ[index]·bₖ, where the aₖ have the length given and the bₖ that of `out`.

@@ -32,6 +32,6 @@ pub mod vector;
 
 pub use dense::{Dense, Rows};
 #[cfg(feature = "factor")]
-pub use exchange::Exchange;
+pub use exchange::{Exchange, exchange};
 pub use sparse::Sparse;
 pub use storage::Storage;

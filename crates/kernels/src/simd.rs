@@ -15,6 +15,13 @@ pub(crate) fn dispatch<Op: WithSimd>(op: Op) -> Op::Output {
     ARCH.dispatch(op)
 }
 
+/// [`dispatch`] for a closure marked `#[inline(always)]`. The bound makes it a `FnOnce` by birth. Any
+/// other is called through a shim, which is compiled for the oldest processors with the closure inside.
+#[inline(always)]
+pub(crate) fn vectorized<T>(op: impl FnOnce() -> T) -> T {
+    ARCH.dispatch(op)
+}
+
 /// Asks the cache for what lies 2 KiB after `place`. That is only a hint, so any address will do.
 #[inline(always)]
 pub(crate) fn prefetch<T>(place: &T) {

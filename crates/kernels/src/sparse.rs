@@ -45,7 +45,9 @@ impl Sparse {
         for &end in &ends[..rows] {
             starts.push(values.len());
             let row = &mut entries[start..end];
-            row.sort_by_key(|entry| entry.0);
+            if !row.is_sorted_by_key(|entry| entry.0) {
+                row.sort_by_key(|entry| entry.0);
+            }
             for repeats in row.chunk_by(|a, b| a.0 == b.0) {
                 let value: f64 = repeats.iter().map(|entry| entry.1).sum();
                 if value != 0.0 {

@@ -108,7 +108,18 @@ impl Storage {
         let shards = crate::threads::Shards::new((1 << 15) * out.len() / work.max(1), work);
         shards.fill(0, out, &|first, out| {
             for (i, out) in (first..).zip(out) {
-                [*out] = self.sums_in_row(i, x, |[a, x]| [(a * x).abs()]);
+                *out = match self {
+                    Self::Dense(dense) => {
+                        vector::sum([dense.view().row(i), x], |[a, x]| (a * x).abs())
+                    }
+                    Self::Sparse(sparse) => {
+                        let (columns, entries) = sparse.row(i);
+                        columns
+                            .iter()
+                            .zip(entries)
+                            .fold(0.0, |sum, (&j, a)| sum + (a * x[j as usize]).abs())
+                    }
+                };
             }
         });
     }

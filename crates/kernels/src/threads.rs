@@ -57,8 +57,8 @@ impl Shards {
     pub(crate) fn reduce<T: Send>(
         self,
         range: Range<usize>,
-        leaf: &(impl Fn(Range<usize>) -> T + Sync),
-        combine: &(impl Fn(T, T) -> T + Sync),
+        leaf: &(dyn Fn(Range<usize>) -> T + Sync),
+        combine: &(dyn Fn(T, T) -> T + Sync),
     ) -> T {
         let Some(cut) = self.cut(range.len()) else { return leaf(range) };
         let (a, b) = join(

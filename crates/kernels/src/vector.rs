@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::simd::dispatch;
+use crate::simd::vectorized;
 use crate::threads::Shards;
 
 /// Entries handled together. The compiler turns each such block into SIMD instructions.
@@ -46,8 +46,8 @@ pub fn update<const N: usize>(
     f: impl Fn(f64, [f64; N]) -> f64 + Sync + Copy,
 ) {
     assert!(inputs.iter().all(|input| input.len() == out.len()));
-    Shards::new(SHARD, out.len()).fill(0, out, &|start, out| {
-        dispatch(
+    let leaf = |start: usize, out: &mut [f64]| {
+        vectorized(
             #[inline(always)]
             move || {
                 // Local copies, which the stores below cannot alias.
@@ -60,7 +60,12 @@ pub fn update<const N: usize>(
                 }
             },
         );
-    });
+    };
+    if out.len() <= SHARD {
+        leaf(0, out)
+    } else {
+        Shards::new(SHARD, out.len()).fill(0, out, &leaf)
+    }
 }
 
 /// Sets `out[i] = f([a[i], b[i], …])`.
@@ -85,7 +90,7 @@ fn fold<const N: usize, const K: usize>(
     let combine = |a: [f64; K], b: [f64; K]| std::array::from_fn(|k| op(a[k], b[k]));
     let leaf = |range: Range<usize>| {
         let tail = range.end - range.len() % LANES;
-        let lanes = dispatch(
+        let lanes = vectorized(
             #[inline(always)]
             move || {
                 let mut lanes = [[neutral; LANES]; K];
@@ -103,10 +108,18 @@ fn fold<const N: usize, const K: usize>(
                 lanes
             },
         );
-        let head = lanes.map(|lanes| lanes.into_iter().fold(neutral, op));
-        (tail..range.end).fold(head, |total, i| combine(total, f(entries(&inputs, i))))
+        let mut total = [neutral; K];
+        for (total, lanes) in total.iter_mut().zip(&lanes) {
+            let [a, b, c, d, e, f, g, h] = *lanes;
+            *total = op(op(op(a, e), op(c, g)), op(op(b, f), op(d, h)));
+        }
+        (tail..range.end).fold(total, |total, i| combine(total, f(entries(&inputs, i))))
     };
-    Shards::new(SHARD, len).reduce(0..len, &leaf, &combine)
+    if len <= SHARD {
+        leaf(0..len)
+    } else {
+        Shards::new(SHARD, len).reduce(0..len, &leaf, &combine)
+    }
 }
 
 /// Several sums over the same inputs in one pass.

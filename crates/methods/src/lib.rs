@@ -28,6 +28,7 @@ mod method;
 mod newton;
 mod oracle;
 mod papers;
+mod pivots;
 mod relaxation;
 #[doc(hidden)]
 pub mod run;
@@ -50,6 +51,8 @@ pub use papers::{
     MirrorProx, Nesterov, OperatorExtrapolation, PastExtrapolation, ReflectedGradient,
     RegularizedExtragradient, Schedule, Smoothness, Tseng,
 };
+#[doc(hidden)]
+pub use pivots::Pivots;
 pub use relaxation::Relaxation;
 pub use settings::Settings;
 pub use solution::{Solution, Status};

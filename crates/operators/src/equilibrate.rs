@@ -73,14 +73,20 @@ pub(crate) fn from_fit(matrix: &Matrix, offset: &[f64], bounds: &BoxSet) -> Vec<
     }
     let logs = conjugate_gradients(residual, &degrees, |s, out| {
         vector::map(out, [s, &degrees], |[s, degree]| degree * s);
-        matrix.for_each(|i, j, _| {
-            out[i] += s[j];
-            out[j] += s[i];
-        });
+        for (i, &own) in s[..n].iter().enumerate() {
+            let mut sum = 0.0;
+            matrix.storage().for_each_in_row(i, |j, _| {
+                sum += s[j];
+                out[j] += own;
+            });
+            out[i] += sum;
+        }
+        let mut common = 0.0;
         for &(i, sign, weight, _) in &data {
             out[i] += sign * weight * s[n];
-            out[n] += sign * weight * s[i];
+            common += sign * weight * s[i];
         }
+        out[n] += common;
     });
     ruiz(
         matrix,
@@ -145,10 +151,16 @@ fn largest_entries(matrix: &Matrix, scales: &[f64], largest: &mut [f64]) {
                 largest[i] = largest[i].max(vector::max(inputs, size));
             }
         }
-        Storage::Sparse(sparse) => sparse.for_each(|i, j, entry| {
-            let size = (scales[i] * entry * scales[j]).abs();
-            largest[i] = largest[i].max(size);
-            largest[j] = largest[j].max(size);
-        }),
+        sparse @ Storage::Sparse(_) => {
+            for (i, &d) in scales.iter().enumerate() {
+                let mut in_row = 0.0;
+                sparse.for_each_in_row(i, |j, entry| {
+                    let size = (d * entry * scales[j]).abs();
+                    in_row = if size > in_row { size } else { in_row };
+                    largest[j] = if size > largest[j] { size } else { largest[j] };
+                });
+                largest[i] = largest[i].max(in_row);
+            }
+        }
     }
 }

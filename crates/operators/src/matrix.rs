@@ -176,6 +176,12 @@ impl Matrix {
         })
     }
 
+    /// For a square matrix.
+    #[doc(hidden)]
+    pub fn has_positive_diagonal(&self) -> bool {
+        (0..self.rows()).all(|i| self.storage().get(i, i) > 0.0)
+    }
+
     /// The scales of a square matrix with no zero on its diagonal, which need no other data.
     pub(crate) fn own_scales(&self) -> Option<Arc<[f64]>> {
         cached(&self.0.scales, || from_diagonal(self).map(Arc::from))

@@ -1,6 +1,6 @@
 //! Copies of the arrays that the Python half hands over: contiguous, aligned and of one type.
 
-use numpy::{Element, PyArray1, PyArray2, PyArrayMethods, PyUntypedArrayMethods};
+use numpy::{Element, PyArray1, PyArray2, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 use varineq::Matrix;
@@ -15,6 +15,13 @@ impl<'py, T: Element> FromPyObject<'_, 'py> for Vector<T> {
     fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
         Ok(Self(object.cast::<PyArray1<T>>()?.to_vec()?))
     }
+}
+
+/// The shape and the entries of an `object` that needs no conversion: an array of `f64`, in rows,
+/// and of no subclass.
+pub fn plain<const N: usize>(object: &Bound<'_, PyAny>) -> Option<([usize; N], Vec<f64>)> {
+    let array = object.cast_exact::<PyArrayDyn<f64>>().ok().filter(|own| own.is_c_contiguous())?;
+    Some((array.shape().try_into().ok()?, array.to_vec().ok()?))
 }
 
 /// A bound for all entries, or for each.
@@ -87,8 +94,16 @@ impl Entries {
     /// An error speaks of the argument with this `name`.
     pub fn into_matrix(self, name: &str) -> Result<Matrix, Failure> {
         let (rows, columns) = self.shape;
-        let matrix = match self.places {
+        let matrix = match &self.places {
             None => Matrix::from_row_major(rows, columns, self.values),
+            Some((i, j)) if i.iter().all(|&i| i < rows) && j.iter().all(|&j| j < columns) => {
+                Matrix::from_entries(rows, columns, |put| {
+                    i.iter()
+                        .zip(j)
+                        .zip(&self.values)
+                        .for_each(|((&i, &j), &value)| put(i, j, value));
+                })
+            }
             Some(_) => Matrix::from_triplets(rows, columns, &Vec::from_iter(self.triplets())),
         };
         matrix.map_err(|error| format!("{name}: {error}").into())

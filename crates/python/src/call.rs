@@ -2,17 +2,16 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::Instant;
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use varineq::experiment::Recording;
-use varineq::{Error, Progress, Settings, Solution, Solver};
+use varineq::{Error, Matrix, Progress, Settings, Solution, Solver};
 use varineq_cli::Failure;
 use varineq_formats::{Options, Reader, Report};
 
 use crate::arrays::Vector;
-use crate::host::{Host, POLL, Place};
+use crate::host::{Host, POLL, Place, run};
 use crate::outcome::Outcome;
 
 /// A problem runs on the caller's thread if nothing in its solve is large enough to be shared among
@@ -26,7 +25,7 @@ const SMALL_FUNCTION: usize = 1020;
 struct Content(String, Option<u64>, Option<Vector>, bool);
 
 /// `Call` of the Python half.
-#[derive(FromPyObject)]
+#[derive(Default, FromPyObject)]
 pub struct Call {
     method: Option<String>,
     tol: Option<f64>,
@@ -68,8 +67,7 @@ impl Call {
         &mut self,
         host: &Host,
     ) -> impl FnMut(&Progress<'_>) -> ControlFlow<()> + Send + use<> {
-        let (host, callback, mut looked) =
-            (host.clone(), self.callback.take().map(Arc::new), Instant::now());
+        let (host, callback, mut looked) = (host.clone(), self.callback.take().map(Arc::new), 0.0);
         move |&Progress { record, method, .. }| {
             let mut stop = Some(false);
             if let Some(callback) = callback.clone() {
@@ -86,12 +84,28 @@ impl Call {
                     );
                     callback.bind(py).call1(progress)?.is_truthy()
                 });
-            } else if host.is_caller() && looked.elapsed() > POLL {
-                looked = Instant::now();
+            } else if host.is_caller() && (record.seconds - looked).abs() > POLL.as_secs_f64() {
+                looked = record.seconds;
                 stop = host.call(|py| py.check_signals().map(|()| false));
             }
             if stop == Some(false) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         }
+    }
+
+    /// Has `solve` pose a problem with this `matrix`, under the default options.
+    pub fn solve_plainly(
+        py: Python<'_>,
+        matrix: Matrix,
+        solve: impl FnOnce(&mut Solver<'_>) -> Result<(Report, Solution), Error> + Send + 'static,
+    ) -> PyResult<Option<Outcome>> {
+        let (rows, columns) = (matrix.rows(), matrix.columns());
+        run(py, Self::default().place(rows + columns, rows * columns), |host| {
+            let settings = Settings::new().interrupt(host.interrupt.clone());
+            let solver =
+                &mut Solver::new().settings(settings).observe(Self::default().observer(host));
+            let (report, solution) = solve(solver)?;
+            Ok(Some(Outcome::new(solution, report, &Reader::default(), false)))
+        })
     }
 
     /// Has `solve` pose the problem once, or for each run of a comparison.

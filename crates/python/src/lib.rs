@@ -32,7 +32,7 @@ mod _native {
     #[pymodule_export]
     use super::outcome::Outcome;
     #[pymodule_export]
-    use super::problems::{file, function, game, lcp, traffic};
+    use super::problems::{file, function, game, lcp, plain_game, plain_lcp, traffic};
     #[pymodule_export]
     use super::{main, methods};
 

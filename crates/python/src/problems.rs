@@ -6,11 +6,13 @@ use std::time::Instant;
 
 use pyo3::prelude::*;
 use varineq::methods::run::Spent;
-use varineq::{Affine, BoxSet, Constrained, Constraints, Error, Game, Lcp, Settings, Solver};
+use varineq::{
+    Affine, BoxSet, Constrained, Constraints, Error, Game, Lcp, Matrix, Settings, Solver,
+};
 use varineq_cli::{Assigned, Failure, Roads};
 use varineq_formats::{Options, Problem, Reader, Report};
 
-use crate::arrays::{Entries, Side, Vector};
+use crate::arrays::{Entries, Side, Vector, plain};
 use crate::call::Call;
 use crate::function::{Function, Map};
 use crate::host::run;
@@ -51,6 +53,29 @@ pub fn lcp(
             Ok((solution, report))
         })
     })
+}
+
+/// [`game`] with the default options. `None` unless the array is plain and valid.
+#[pyfunction]
+pub fn plain_game(payoffs: &Bound<'_, PyAny>) -> PyResult<Option<Outcome>> {
+    let Some(game) = plain_matrix(payoffs).map(Game::new) else { return Ok(None) };
+    Call::solve_plainly(payoffs.py(), game.payoffs().clone(), move |solver| {
+        solver.solve_game(&game).map(|found| (Report::from(&found), found.solution))
+    })
+}
+
+/// The same for [`lcp`] on x ≥ 0.
+#[pyfunction]
+pub fn plain_lcp(matrix: &Bound<'_, PyAny>, q: &Bound<'_, PyAny>) -> PyResult<Option<Outcome>> {
+    let posed = plain::<1>(q).and_then(|(_, q)| Lcp::new(plain_matrix(matrix)?, q).ok());
+    let Some(lcp) = posed else { return Ok(None) };
+    Call::solve_plainly(q.py(), lcp.operator().matrix().clone(), move |solver| {
+        solver.solve_lcp(&lcp).map(|solution| (Report::from(&solution), solution))
+    })
+}
+
+fn plain_matrix(object: &Bound<'_, PyAny>) -> Option<Matrix> {
+    plain(object).and_then(|([rows, columns], own)| Matrix::from_row_major(rows, columns, own).ok())
 }
 
 /// Rows of constraints: `at_most`, `at_least` or `equal`, the matrix, and the right-hand side.

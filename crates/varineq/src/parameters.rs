@@ -57,6 +57,11 @@ macro_rules! parameters {
                 }
             }
 
+            #[inline]
+            fn is_empty(&self) -> bool {
+                $(self.$name.is_none() &&)* self.formulas.is_empty()
+            }
+
             fn slot(&mut self, key: &str) -> Option<&mut Option<f64>> {
                 match key {
                     $(stringify!($name) => Some(&mut self.$name),)*
@@ -140,7 +145,8 @@ impl Parameters {
 
     /// The keys that have a number or a formula.
     pub(crate) fn given(&self) -> impl Iterator<Item = &'static str> {
-        Self::KEYS.iter().copied().filter(|key| self.has(key))
+        let keys = if self.is_empty() { &[] } else { Self::KEYS };
+        keys.iter().copied().filter(|key| self.has(key))
     }
 
     /// Whether any of those given changes with the unit of F.

@@ -129,7 +129,7 @@ impl EquilibratedResidual {
     /// linear time.
     fn is_fine_grid(&self) -> bool {
         let matrix = self.operator.matrix();
-        Factors::is_banded(matrix.storage()) && (0..matrix.rows()).all(|i| matrix.get(i, i) > 0.0)
+        Factors::is_banded(matrix.storage()) && matrix.has_positive_diagonal()
     }
 
     /// Whether no row is violated by more than the rounding error of the largest terms.

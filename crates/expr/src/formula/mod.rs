@@ -3,7 +3,7 @@
 mod order;
 mod parser;
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use self::order::in_order;
 use self::parser::{Parser, Step, continues_name, starts_name};
@@ -107,7 +107,7 @@ impl Formulas {
         let parameters = parameters
             .map(|(k, (name, value))| (Place::Parameter(k), name, Symbol::Number(*value)));
 
-        let mut names = HashMap::new();
+        let mut names = HashMap::default();
         for (place, name, symbol) in variables.chain(definitions).chain(parameters) {
             let cause = if !name.starts_with(starts_name) || !name.chars().all(continues_name) {
                 format!(

@@ -7,7 +7,7 @@
 //! atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
 //! ```
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::Symbol;
 use crate::{Binary, Unary, quoted};

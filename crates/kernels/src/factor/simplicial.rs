@@ -1,28 +1,47 @@
-//! LDLᵀ a row at a time, for factors too sparse to gain from blocks.
+//! LDLᵀ a row at a time, for factors too sparse to gain from large blocks.
 //!
-//! One pattern is factorised many times. So the pattern of each row of L is kept, not found anew, and
-//! the consecutive rows in which a column ends are handled by SIMD. Most of the work lies there.
+//! One pattern is factorised many times. So the pattern of each row of L is kept, not found anew.
+//! Neighbouring columns with the same rows below them form a panel, which takes one pass, and the
+//! consecutive rows in which a panel ends are handled by SIMD. Most of the work lies there.
 
-use crate::simd::dispatch;
+use std::array::from_fn;
+
+use crate::simd::vectorized;
 
 /// Consecutive rows are worth SIMD from this many on.
 const RUN: usize = 8;
 
-/// Where a column of L lies among its entries.
+/// Columns of L, and the rows below them all. Its values are the small triangle by rows, and then one
+/// column after another.
 #[derive(Clone, Copy, Debug)]
-struct Column {
-    start: usize,
-    /// From here on the rows are consecutive.
-    run: usize,
-    end: usize,
+struct Panel {
+    first: u32,
+    /// 1, 2 or 4.
+    width: u32,
+    /// Where its rows and its values begin.
+    rows: u32,
+    values: u32,
+    /// The number of its rows, and of those before the consecutive ones.
+    len: u32,
+    scattered: u32,
+}
+
+/// Calls a function whose constant parameter is the width of the panel.
+macro_rules! by_width {
+    ($panel:ident.$method:ident($($argument:expr),*)) => {
+        match $panel.width {
+            1 => $panel.$method::<1>($($argument),*),
+            2 => $panel.$method::<2>($($argument),*),
+            _ => $panel.$method::<4>($($argument),*),
+        }
+    };
 }
 
 #[derive(Debug)]
 pub(super) struct Simplicial {
-    columns: Vec<Column>,
-    /// The row of each entry below the diagonal, by columns.
+    panels: Vec<Panel>,
     rows: Vec<u32>,
-    /// For each row in turn, the column and the position of each of its entries.
+    /// For each row in turn, the panels above it in which it has entries, and its place in each.
     by_rows: Vec<[u32; 2]>,
     row_ends: Vec<usize>,
     values: Vec<f64>,
@@ -35,30 +54,39 @@ impl Simplicial {
     /// For the pattern of L in compressed columns, each of which begins with its diagonal entry. It
     /// must have fewer than 2³² entries.
     pub fn new(starts: &[usize], indices: &[usize]) -> Self {
-        let n = starts.len() - 1;
-        let (mut columns, mut rows, mut row_ends) = (Vec::new(), Vec::new(), vec![0; n + 1]);
-        for column in starts.windows(2) {
-            let (below, start) = (&indices[column[0] + 1..column[1]], rows.len());
-            rows.extend(below.iter().map(|&i| i as u32));
-            below.iter().for_each(|&i| row_ends[i + 1] += 1);
-            let run = below.chunk_by(|a, b| a + 1 == *b).next_back().map_or(0, <[_]>::len);
-            columns.push(Column {
-                start,
-                run: rows.len() - if run < RUN { 0 } else { run },
-                end: rows.len(),
+        let (n, below) = (starts.len() - 1, |j: usize| &indices[starts[j] + 1..starts[j + 1]]);
+        // The rows of a column are among those of its parent, so it is enough to count them.
+        let joins_next = |j: usize| {
+            below(j).first() == Some(&(j + 1)) && below(j).len() == below(j + 1).len() + 1
+        };
+        let (mut panels, mut rows, mut row_ends) = (Vec::new(), Vec::new(), vec![0; n + 1]);
+        let (mut first, mut values) = (0, 0);
+        while first < n {
+            let width = [1, 2, 2, 4][(first..first + 3).take_while(|&j| joins_next(j)).count()];
+            let shared = below(first + width - 1);
+            let run = shared.chunk_by(|a, b| a + 1 == *b).next_back().map_or(0, <[_]>::len);
+            panels.push(Panel {
+                first: first as u32,
+                width: width as u32,
+                rows: rows.len() as u32,
+                values: values as u32,
+                len: shared.len() as u32,
+                scattered: (shared.len() - if run < RUN { 0 } else { run }) as u32,
             });
+            rows.extend(shared.iter().map(|&i| i as u32));
+            shared.iter().for_each(|&i| row_ends[i + 1] += 1);
+            (first, values) = (first + width, values + triangle(width) + width * shared.len());
         }
         (0..n).for_each(|i| row_ends[i + 1] += row_ends[i]);
         let mut by_rows = vec![[0; 2]; rows.len()];
-        for (j, column) in (0..).zip(&columns) {
-            for position in column.start..column.end {
-                let next = &mut row_ends[rows[position] as usize];
-                by_rows[*next] = [j, position as u32];
-                *next += 1;
+        for (p, panel) in (0..).zip(&panels) {
+            for (place, &i) in (0..panel.len).zip(&rows[panel.rows as usize..]) {
+                by_rows[row_ends[i as usize]] = [p, place];
+                row_ends[i as usize] += 1;
             }
         }
-        let (values, reciprocals, work) = (vec![0.0; rows.len()], vec![0.0; n], vec![0.0; n]);
-        Self { columns, rows, by_rows, row_ends, values, reciprocals, work }
+        let (values, reciprocals, work) = (vec![0.0; values], vec![0.0; n], vec![0.0; n]);
+        Self { panels, rows, by_rows, row_ends, values, reciprocals, work }
     }
 
     /// Factorises the matrix whose upper triangle is in compressed columns. `mend(k, pivot)` gives the
@@ -68,28 +96,39 @@ impl Simplicial {
         (starts, indices, entries): (&[usize], &[usize], &[f64]),
         mend: impl Fn(usize, f64) -> f64,
     ) -> bool {
-        let Self { columns, rows, by_rows, row_ends, values, reciprocals, work } = self;
-        dispatch(
+        let Self { panels, rows, by_rows, row_ends, values, reciprocals, work } = self;
+        let (panels, rows, values, work) = (&panels[..], &rows[..], &mut values[..], &mut work[..]);
+        vectorized(
             #[inline(always)]
             || {
-                let mut first = 0;
-                for (k, &last) in row_ends[..columns.len()].iter().enumerate() {
-                    (starts[k]..starts[k + 1]).for_each(|p| work[indices[p]] = entries[p]);
-                    let mut pivot = std::mem::take(&mut work[k]);
-                    for &[j, position] in &by_rows[first..last] {
-                        let (j, end) = (j as usize, position as usize);
-                        let known = std::mem::take(&mut work[j]);
-                        subtract(
-                            work,
-                            Column { run: columns[j].run.min(end), end, ..columns[j] },
-                            rows,
-                            values,
-                            known,
-                        );
-                        values[end] = known * reciprocals[j];
-                        pivot -= known * values[end];
+                let mut done = 0;
+                for own in panels {
+                    for c in 0..own.width as usize {
+                        let (first, k) = (own.first as usize, own.first as usize + c);
+                        for p in starts[k]..starts[k + 1] {
+                            work[indices[p]] = entries[p];
+                        }
+                        let mut pivot = std::mem::take(&mut work[k]);
+                        for &[p, place] in &by_rows[done..row_ends[k]] {
+                            let panel = panels[p as usize];
+                            pivot -= by_width!(panel.extend(
+                                place as usize,
+                                work,
+                                rows,
+                                values,
+                                reciprocals
+                            ));
+                        }
+                        let small = &mut values[own.values as usize..];
+                        for b in 0..c {
+                            let earlier = (0..b).map(|a| small[triangle(b) + a] * work[first + a]);
+                            work[first + b] -= earlier.sum::<f64>();
+                            small[triangle(c) + b] = work[first + b] * reciprocals[first + b];
+                            pivot -= work[first + b] * small[triangle(c) + b];
+                        }
+                        (first..k).for_each(|j| work[j] = 0.0);
+                        (reciprocals[k], done) = (mend(k, pivot).recip(), row_ends[k]);
                     }
-                    (reciprocals[k], first) = (mend(k, pivot).recip(), last);
                 }
             },
         );
@@ -98,54 +137,134 @@ impl Simplicial {
 
     /// Replaces `x` by `A⁻¹x`.
     pub fn solve(&self, x: &mut [f64]) {
-        let Self { columns, rows, values, reciprocals, .. } = self;
-        dispatch(
+        let Self { panels, rows, values, reciprocals, .. } = self;
+        vectorized(
             #[inline(always)]
-            || {
-                for (j, &column) in columns.iter().enumerate() {
-                    subtract(x, column, rows, values, x[j]);
+            move || {
+                for &panel in panels {
+                    by_width!(panel.forward(x, rows, values));
                 }
-                for (j, &column) in columns.iter().enumerate().rev() {
-                    x[j] = x[j] * reciprocals[j] - dot(x, column, rows, values);
+                for &panel in panels.iter().rev() {
+                    by_width!(panel.backward(x, rows, values, reciprocals));
                 }
             },
         );
     }
 }
 
-/// Subtracts `factor` times the `column` from `x`.
+/// The entries below the diagonal in so many rows.
 #[inline(always)]
-fn subtract(
-    x: &mut [f64],
-    Column { start, run, end }: Column,
-    rows: &[u32],
-    values: &[f64],
-    factor: f64,
-) {
-    for (&i, value) in rows[start..run].iter().zip(&values[start..run]) {
-        x[i as usize] -= factor * value;
-    }
-    if run < end {
-        for (x, value) in x[rows[run] as usize..].iter_mut().zip(&values[run..end]) {
-            *x -= factor * value;
-        }
-    }
+const fn triangle(rows: usize) -> usize {
+    rows * rows.saturating_sub(1) / 2
 }
 
-#[inline(always)]
-fn dot(x: &[f64], Column { start, run, end }: Column, rows: &[u32], values: &[f64]) -> f64 {
-    let mut sum = 0.0;
-    for (&i, value) in rows[start..run].iter().zip(&values[start..run]) {
-        sum += x[i as usize] * value;
-    }
-    if run < end {
-        let (x, x_rest) = x[rows[run] as usize..][..end - run].as_chunks::<4>();
-        let ((values, rest), mut lanes) = (values[run..end].as_chunks::<4>(), [0.0; 4]);
-        for (x, values) in x.iter().zip(values) {
-            (0..4).for_each(|lane| lanes[lane] += x[lane] * values[lane]);
+impl Panel {
+    /// Its first `len` rows, its triangle, and its columns cut to those rows.
+    #[inline(always)]
+    fn parts<'a, const W: usize>(
+        self,
+        len: usize,
+        rows: &'a [u32],
+        values: &'a [f64],
+    ) -> (&'a [u32], &'a [f64], [&'a [f64]; W]) {
+        let (small, rest) = values[self.values as usize..].split_at(triangle(W));
+        let mut columns = [rest; W];
+        for (c, column) in columns.iter_mut().enumerate() {
+            *column = &rest[c * self.len as usize..][..len];
         }
-        sum += lanes.iter().sum::<f64>()
-            + x_rest.iter().zip(rest).map(|(x, value)| x * value).sum::<f64>();
+        (&rows[self.rows as usize..][..len], small, columns)
     }
-    sum
+
+    /// Solves with its triangle for its own entries of `x`, and returns them once they have been
+    /// eliminated from its first `len` rows.
+    #[inline(always)]
+    fn eliminate<const W: usize>(
+        self,
+        len: usize,
+        x: &mut [f64],
+        rows: &[u32],
+        values: &[f64],
+    ) -> [f64; W] {
+        let (rows, small, columns) = self.parts::<W>(len, rows, values);
+        let mut known = [0.0; W];
+        known.copy_from_slice(&x[self.first as usize..][..W]);
+        for c in 1..W {
+            (0..c).for_each(|b| known[c] -= small[triangle(c) + b] * known[b]);
+        }
+        let term = |t: usize| {
+            (1..W).fold(known[0] * columns[0][t], |sum, c| sum + known[c] * columns[c][t])
+        };
+        let scattered = len.min(self.scattered as usize);
+        for t in 0..scattered {
+            x[rows[t] as usize] -= term(t);
+        }
+        if scattered < len {
+            let run = &mut x[rows[scattered] as usize..][..len - scattered];
+            for (x, t) in run.iter_mut().zip(scattered..len) {
+                *x -= term(t);
+            }
+        }
+        known
+    }
+
+    /// Makes its entries in the row at `place`, from that row's `work`. Returns what they take from
+    /// the row's pivot.
+    #[inline(always)]
+    fn extend<const W: usize>(
+        self,
+        place: usize,
+        work: &mut [f64],
+        rows: &[u32],
+        values: &mut [f64],
+        reciprocals: &[f64],
+    ) -> f64 {
+        let (known, first) = (self.eliminate::<W>(place, work, rows, values), self.first as usize);
+        work[first..][..W].fill(0.0);
+        let mut taken = 0.0;
+        for (c, known) in known.into_iter().enumerate() {
+            let entry = known * reciprocals[first + c];
+            values[self.values as usize + triangle(W) + c * self.len as usize + place] = entry;
+            taken += known * entry;
+        }
+        taken
+    }
+
+    #[inline(always)]
+    fn forward<const W: usize>(self, x: &mut [f64], rows: &[u32], values: &[f64]) {
+        let known = self.eliminate::<W>(self.len as usize, x, rows, values);
+        x[self.first as usize..][..W].copy_from_slice(&known);
+    }
+
+    #[inline(always)]
+    fn backward<const W: usize>(
+        self,
+        x: &mut [f64],
+        rows: &[u32],
+        values: &[f64],
+        reciprocals: &[f64],
+    ) {
+        let (first, len) = (self.first as usize, self.len as usize);
+        let (rows, small, columns) = self.parts::<W>(len, rows, values);
+        let (blocks, mut sums) = ((len - self.scattered as usize) / 4, [0.0; W]);
+        let scattered = len - 4 * blocks;
+        for t in 0..scattered {
+            let entry = x[rows[t] as usize];
+            (0..W).for_each(|c| sums[c] += entry * columns[c][t]);
+        }
+        if blocks > 0 {
+            let run = x[rows[scattered] as usize..][..4 * blocks].as_chunks::<4>().0;
+            for (sum, column) in sums.iter_mut().zip(columns) {
+                let mut lanes = [0.0; 4];
+                for (x, values) in run.iter().zip(column[scattered..].as_chunks::<4>().0) {
+                    lanes = from_fn(|lane| lanes[lane] + x[lane] * values[lane]);
+                }
+                *sum += (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+            }
+        }
+        for c in (0..W).rev() {
+            let solved = x[first + c] * reciprocals[first + c] - sums[c];
+            (0..c).for_each(|b| sums[b] += small[triangle(c) + b] * solved);
+            x[first + c] = solved;
+        }
+    }
 }

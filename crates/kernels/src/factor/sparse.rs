@@ -2,15 +2,19 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
+    factorize_symbolic_cholesky,
 };
+use faer::sparse::linalg::{SupernodalThreshold, amd};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, Side};
 
 use super::simplicial::Simplicial;
 use super::{PAR, column};
+
+/// Large blocks pay from this many times the work for each entry at which faer would take them.
+const SUPERNODAL: SupernodalThreshold = SupernodalThreshold(2.5);
 
 /// A sparse LDLᵀ factorisation of a symmetric quasi-definite matrix. It does not pivot, so its
 /// size and cost are known before it starts.
@@ -97,7 +101,10 @@ impl SparseLdl {
             pattern,
             Side::Upper,
             SymmetricOrdering::Identity,
-            Default::default(),
+            CholeskySymbolicParams {
+                supernodal_flop_ratio_threshold: SUPERNODAL,
+                ..Default::default()
+            },
         )
         .ok()?;
         let (signs, ordered) = (order.iter().map(|&i| signs[i]).collect(), vec![0.0; n]);

@@ -55,14 +55,30 @@ impl Full {
         }
         self.free = (0..self.n).filter(|&i| system.is_free(i)).collect();
         let (free, m) = (&self.free, self.free.len());
-        let entry = |i: usize, j: usize| {
-            let added = if i == j { system.diagonal[i] } else { 0.0 };
-            system.rows[i] * system.matrix.get(i, j) * system.columns[j] + added
-        };
-        let fill = |i: usize, row: &mut [f64], transposed: bool| {
+        let mut whole = Vec::new();
+        let mut fill = |i: usize, row: &mut [f64], transposed: bool| {
+            let (own, others) = if transposed {
+                (system.columns, system.rows)
+            } else {
+                (system.rows, system.columns)
+            };
+            let entries = match system.matrix {
+                Storage::Dense(dense) if !transposed => dense.view().row(i),
+                matrix => {
+                    whole.clear();
+                    if transposed {
+                        whole.extend((0..own.len()).map(|j| matrix.get(j, i)));
+                    } else {
+                        whole.resize(own.len(), 0.0);
+                        matrix.for_each_in_row(i, |j, entry| whole[j] = entry);
+                    }
+                    &whole
+                }
+            };
             for (out, &j) in row.iter_mut().zip(free) {
-                *out = if transposed { entry(j, i) } else { entry(i, j) };
+                *out = own[i] * entries[j] * others[j];
             }
+            row[free.partition_point(|&j| j < i)] += system.diagonal[i];
         };
         let first = if self.augmented { m } else { 0 };
         self.lu.factorize(first + m, &mut |k, row| {

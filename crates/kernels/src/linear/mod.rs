@@ -19,6 +19,9 @@ use crate::{Storage, deadline, vector};
 
 /// The bytes for each entry that the analysis of a sparse pattern takes.
 const ANALYSIS: f64 = 160.0;
+/// Dense factors are taken unseen if their work for each entry is below this. Sparse ones would save
+/// less than their ordering costs.
+const ORDERING: f64 = 100.0;
 
 /// Up to this size a dense factorisation costs nothing, and its pivoting copes with any matrix.
 const SMALL: usize = 40;
@@ -124,7 +127,9 @@ impl Factors {
         if let Some(banded) = Banded::of(sparse).filter(|_| kind != Kind::LeastSquares) {
             return fitting(Layout::Banded(banded));
         }
-        if memory::check(ANALYSIS * (sparse.values().len() + sparse.rows()) as f64).is_err() {
+        let places = (sparse.values().len() + sparse.rows()) as f64;
+        let is_cheap = |factors: &Self| factors.size.work < ORDERING * places;
+        if memory::check(ANALYSIS * places).is_err() || dense().is_some_and(|own| is_cheap(&own)) {
             return dense();
         }
         let sparse = QuasiDefinite::analyze(sparse, Embedding::choose(sparse, kind));

@@ -17,7 +17,9 @@ pub struct Solved {
     pub x: Vec<f64>,
     /// The norm of its residual.
     pub error: f64,
-    /// The part of the residual before any correction that came from the shift.
+    /// That norm before any correction.
+    pub unrefined: f64,
+    /// The part of that residual that came from the shift.
     pub bias: f64,
     /// The part that came from rounding in the factors, which grows as the shift falls.
     pub noise: f64,
@@ -29,14 +31,27 @@ impl Factors {
     ///
     /// This removes the shift where the matrix allows it, and keeps it where the matrix is singular.
     pub fn solve(&mut self, system: System<'_>, rhs: &[f64], enough: f64) -> Solved {
-        let [mut x, mut residual, mut scratch] = [(); 3].map(|()| rhs.to_vec());
+        let mut x = rhs.to_vec();
         self.apply(system, &mut x);
+        self.refine(system, rhs, x, enough)
+    }
+
+    /// The rest of [`Factors::solve`], from the `x` that [`Factors::apply`] gives.
+    pub fn refine(
+        &mut self,
+        system: System<'_>,
+        rhs: &[f64],
+        mut x: Vec<f64>,
+        enough: f64,
+    ) -> Solved {
+        let [mut residual, mut scratch] = [(); 2].map(|()| rhs.to_vec());
         system.mul(&x, &mut residual, &mut scratch);
         self.products += 1;
         vector::update(&mut residual, [rhs, system.diagonal], |product, [b, diagonal]| {
             if diagonal.is_finite() { b - product } else { 0.0 }
         });
         let (mut error, shift) = (vector::norm(&residual), self.shift);
+        let unrefined = error;
         let (bias, noise) = match error > enough {
             true => (
                 shift * vector::norm(&x),
@@ -74,6 +89,6 @@ impl Factors {
                 (error, idle, gained) = (vector::norm(&residual), 0, 0.0);
             }
         }
-        Solved { x, error, bias, noise }
+        Solved { x, error, unrefined, bias, noise }
     }
 }

@@ -132,8 +132,13 @@ impl<S: Set> Map<S> {
     /// Writes T(x) and the scaled residual D⁻¹(T(x) − x)/λ after a successful search, and returns
     /// the norm of that residual.
     pub fn correct(&self, x: &[f64], image: &mut [f64], residual: &mut [f64]) -> f64 {
+        self.image(x, &self.fy, image, residual)
+    }
+
+    /// The same for the step from `x` against any `value` of F.
+    pub fn image(&self, x: &[f64], value: &[f64], image: &mut [f64], residual: &mut [f64]) -> f64 {
         let step = self.step;
-        vector::map(image, [x, &self.fy, &self.scales], move |[x, f, d]| x - step * d * d * f);
+        vector::map(image, [x, value, &self.scales], move |[x, f, d]| x - step * d * d * f);
         self.set.project(image);
         vector::map(residual, [x, image, &self.scales], move |[x, t, d]| (t - x) / (d * step));
         vector::norm(residual)

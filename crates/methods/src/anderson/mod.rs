@@ -2,6 +2,7 @@
 
 mod map;
 pub(crate) mod memory;
+mod opening;
 mod rescale;
 
 use std::mem::swap;
@@ -11,6 +12,7 @@ use varineq_kernels::vector;
 
 use self::map::Map;
 use self::memory::Memory;
+use self::opening::Opening;
 use crate::error::if_finite;
 use crate::{Error, Method, Oracle, Step};
 
@@ -37,9 +39,10 @@ const SETTLED: f64 = 0.9;
 const RESTART_GAIN: [f64; 2] = [0.5, 0.95];
 
 /// The method for any monotone, locally Lipschitz operator. It needs no constants, and evaluates
-/// F only inside the set, about twice a step.
+/// F only inside the set, once or twice a step.
 ///
-/// It applies type-II Anderson acceleration to the extragradient map T, whose step shrinks and
+/// It opens by accelerating the plain projected step, for as long as that halves the residual every
+/// few steps. Then it applies type-II Anderson acceleration to the extragradient map T, whose step shrinks and
 /// grows with F. An accelerated point is dropped for the plain step if its residual has risen, or
 /// is above a bound that falls to 0 with the number of points kept. So either the residuals of
 /// the kept points tend to 0, or from some step on the method is plain extragradient.
@@ -52,6 +55,7 @@ const RESTART_GAIN: [f64; 2] = [0.5, 0.95];
 pub struct Anderson<S> {
     map: Map<S>,
     memory: Memory,
+    opening: Option<Opening>,
     x: Vec<f64>,
     fx: Vec<f64>,
     evaluated: bool,
@@ -103,6 +107,7 @@ impl<S: Set> Anderson<S> {
         Ok(Self {
             map: Map::new(set),
             memory: Memory::new(n, memory::DEPTH),
+            opening: Some(Opening::NEW),
             x,
             fx: vec![0.0; n],
             evaluated: false,
@@ -301,6 +306,9 @@ impl<S: Set> Method for Anderson<S> {
             self.evaluated = true;
         }
         self.steps += 1;
+        if self.open(f)? {
+            return Ok(Step::Moved);
+        }
         if !self.apply_map(f)? {
             if !self.accelerated || self.x == self.map.y {
                 return Ok(Step::Stuck);

@@ -10,6 +10,8 @@ use varineq_operators::Affine;
 const TRIES: usize = 3;
 const FAR: f64 = 100.0;
 const ALIKE: std::ops::Range<f64> = 0.2..5.0;
+/// A residual is taken on trust if it is expected to be this many times smaller than it need be.
+const TRUST: f64 = 10.0;
 /// A shift stays in this range, and changes by at most this factor at a time.
 const SHIFTS: (f64, f64) = (1e-15, 1e-6);
 const BOOST: f64 = 100.0;
@@ -25,6 +27,8 @@ pub(super) struct System {
     pub factors: Factors,
     /// What is added to the diagonal; infinite for a pinned variable.
     pub diagonal: Vec<f64>,
+    /// The residual of the first solve with the present factors before refinement, over the size of its solution.
+    inaccuracy: f64,
 }
 
 impl System {
@@ -34,6 +38,7 @@ impl System {
             factors: Factors::analyze(operator.matrix().storage(), Kind::Monotone, bytes)?,
             scales: operator.positive_equilibration(bounds),
             diagonal: vec![0.0; operator.offset().len()],
+            inaccuracy: f64::INFINITY,
             operator: operator.clone(),
             bounds: bounds.clone(),
         })
@@ -113,18 +118,28 @@ impl System {
             let settled = solved.as_ref().is_some_and(|solved| {
                 solved.error <= FAR * enough || ALIKE.contains(&(shift.0 / used))
             });
-            found = solved.map(|solved| solved.x);
+            found = solved;
             if settled {
                 break;
             }
         }
-        found
+        self.inaccuracy = found
+            .as_ref()
+            .map_or(f64::INFINITY, |solved| solved.unrefined / vector::norm(&solved.x));
+        found.map(|solved| solved.x)
     }
 
-    /// Solves again with the last factors.
+    /// Solves again with the last factors. If the first solve foretells a residual that is `enough` by
+    /// far, this one's is not looked at.
     pub fn solve(&mut self, rhs: &[f64], enough: f64) -> Vec<f64> {
+        let (inaccuracy, mut x) = (self.inaccuracy, rhs.to_vec());
         let (factors, system) = self.parts();
-        factors.solve(system, rhs, enough).x
+        factors.apply(system, &mut x);
+        if TRUST * inaccuracy * vector::norm(&x) <= enough {
+            x
+        } else {
+            factors.refine(system, rhs, x, enough).x
+        }
     }
 }
 

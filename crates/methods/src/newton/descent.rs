@@ -7,6 +7,7 @@ use varineq_geometry::{BoxSet, Set};
 use varineq_kernels::linear::Kind;
 use varineq_kernels::{deadline, vector};
 
+use super::central::CentralPath;
 use super::linearization::{Lazy, Linearization};
 use super::model::Scales;
 use crate::error::if_finite;
@@ -20,8 +21,10 @@ const ARMIJO: f64 = 1e-4;
 /// After this many full steps the method is creeping, as it does along a power of x. Steps are then
 /// doubled for as long as that halves the merit.
 const CREEPING: usize = 10;
+/// Near a solution each step leaves far less than this share of the merit.
+const SLOW: f64 = 0.1;
 /// A direction this long in the scaled variables comes from a singular matrix.
-const WILD: f64 = 1e8;
+const WILD: f64 = 1e11;
 /// The step of a difference follows its variable's scale, but falls by at most this factor from one
 /// Jacobian to the next: F may have terms that cancel, and then needs the longer step.
 const SHRINK: f64 = 1e-2;
@@ -60,14 +63,16 @@ pub(super) struct Descent {
     /// The Jacobian, and whether it is that at the present point.
     slopes: Slopes,
     is_current: bool,
+    /// The scales there, between [`Descent::residual`] and the step after it.
+    known_scales: Option<Scales>,
     /// The sizes from which differences take their steps.
     sizes: Vec<f64>,
     pull: Pull,
     history: VecDeque<Iterate>,
     /// The latest steps in a row that were not shortened.
     full_steps: usize,
-    /// The latest steps in a row that were.
-    pub short_steps: usize,
+    /// Those that left more than [`SLOW`] of the merit.
+    pub slow_steps: usize,
     newton: Lazy,
     damped: Lazy,
 }
@@ -79,9 +84,10 @@ impl Descent {
             pull: Pull { center: at.x.clone(), weights: vec![0.0; at.x.len()] },
             bounds: bounds.clone(),
             is_current: false,
+            known_scales: None,
             history: VecDeque::new(),
             full_steps: 0,
-            short_steps: 0,
+            slow_steps: 0,
             newton: Lazy::new(Kind::General, memory),
             damped: Lazy::new(Kind::LeastSquares, memory),
             slopes,
@@ -98,8 +104,9 @@ impl Descent {
     ) -> Result<(), Error> {
         self.is_current &= center.x == self.at.x;
         self.at.clone_from(center);
+        self.known_scales = None;
         self.history.clear();
-        (self.full_steps, self.short_steps) = (0, 0);
+        (self.full_steps, self.slow_steps) = (0, 0);
         self.pull.center.clone_from(&center.x);
         self.pull.weights.fill(0.0);
         let Scales { rows, columns, .. } = self.scales(f)?;
@@ -109,6 +116,9 @@ impl Descent {
 
     /// The scales at the present point, after bringing the Jacobian up to date.
     fn scales(&mut self, f: &mut Oracle<'_>) -> Result<Scales, Error> {
+        if let Some(scales) = self.known_scales.take() {
+            return Ok(scales);
+        }
         loop {
             let fresh = !std::mem::replace(&mut self.is_current, true);
             if fresh {
@@ -150,13 +160,56 @@ impl Descent {
     /// ‖Φ‖∞ at the present point.
     pub fn residual(&mut self, f: &mut Oracle<'_>) -> Result<f64, Error> {
         let (scales, value) = (self.scales(f)?, self.pull.on(&self.at));
-        let phi = |i: usize| scales.phi(&self.bounds, i, self.at.x[i], value[i])[0].abs();
-        Ok((0..value.len()).map(phi).fold(0.0, vector::larger))
+        let residual = scales.residual(&self.bounds, &self.at.x, &value);
+        self.known_scales = Some(scales);
+        Ok(residual)
+    }
+
+    /// Moves into the interior, unless there are no bounds or F is not finite there.
+    pub fn enter_path(&mut self, f: &mut Oracle<'_>) -> Result<Option<CentralPath>, Error> {
+        let (scales, mut x) = (self.scales(f)?, self.at.x.clone());
+        let Some(path) = CentralPath::enter(&self.bounds, &scales, &mut x, &self.at.fx) else {
+            return Ok(None);
+        };
+        Ok(self.move_to(f, x, |_| true)?.then_some(path))
+    }
+
+    /// Takes a step along `path`, and returns whether it could.
+    pub fn follow(&mut self, f: &mut Oracle<'_>, path: &mut CentralPath) -> Result<bool, Error> {
+        self.scales(f)?;
+        let factors = self.newton.get(&self.slopes);
+        let change = factors.and_then(|own| path.direction(&self.slopes.matrix, &self.at.fx, own));
+        let Some(change) = change else { return Ok(false) };
+        for length in (0..TRIALS).map(|k| change.length * 0.5_f64.powi(k)) {
+            let x = path.trial(&self.at, &change, length);
+            if self.move_to(f, x, |values| path.advance(&change, length, values))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Moves to the projection of `x` and forgets the way so far, if F is finite there and its
+    /// values before and after `pass`.
+    fn move_to(
+        &mut self,
+        f: &mut Oracle<'_>,
+        mut x: Vec<f64>,
+        pass: impl FnOnce([&[f64]; 2]) -> bool,
+    ) -> Result<bool, Error> {
+        self.bounds.project(&mut x);
+        let mut fx = vec![0.0; x.len()];
+        let moves = if_finite(f.evaluate(&x, &mut fx))?.is_some() && pass([&self.at.fx, &fx]);
+        if moves {
+            (self.at, self.is_current, self.full_steps) = (Iterate { x, fx }, false, 0);
+            self.history.clear();
+        }
+        Ok(moves)
     }
 
     /// Searches along Newton's direction, or else along that of Levenberg and Marquardt. Returns
-    /// whether it found a better point. A `bold` step need not lower the merit.
-    pub fn step(&mut self, f: &mut Oracle<'_>, bold: bool) -> Result<bool, Error> {
+    /// whether it found a better point.
+    pub fn step(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
         let scales = self.scales(f)?;
         if self.history.len() == MEMORY {
             self.history.pop_front();
@@ -165,13 +218,16 @@ impl Descent {
         let Self { bounds, at, slopes, pull, history, full_steps, newton, damped, .. } = self;
         let linear =
             Linearization::new(slopes, &scales, bounds, &pull.weights, (&at.x, &pull.on(at)));
-        let merit = |point: &Iterate| {
-            let value = pull.on(point);
-            0.5 * (0..value.len())
-                .map(|i| scales.phi(bounds, i, point.x[i], value[i])[0].powi(2))
-                .sum::<f64>()
+        let merit = |point: &Iterate| scales.merit(bounds, &point.x, &pull.on(point));
+        let (present, mut worst) = (merit(at), None);
+        // Most steps improve on the present point, and need no look at the others.
+        let mut is_within = |trial: f64, fall: f64| {
+            trial <= present + fall
+                || trial
+                    <= fall
+                        + *worst
+                            .get_or_insert_with(|| history.iter().map(merit).fold(0.0, f64::max))
         };
-        let reference = history.iter().map(merit).fold(0.0, f64::max);
         let mut search = |direction: Option<Vec<f64>>| {
             let Some(direction) = direction.filter(|d| vector::norm_inf(d) < WILD) else {
                 return Ok(None);
@@ -189,8 +245,7 @@ impl Descent {
                 Ok::<_, Error>(usable.then(|| (merit(&trial), trial)))
             };
             for length in (0..TRIALS).map(|k| 0.5_f64.powi(k)).take_while(|_| slope < 0.0) {
-                let enough =
-                    |trial: &(f64, Iterate)| bold || trial.0 <= reference + ARMIJO * length * slope;
+                let enough = |trial: &(f64, Iterate)| is_within(trial.0, ARMIJO * length * slope);
                 let Some(mut best) = try_length(length)?.filter(enough) else { continue };
                 *full_steps = if length == 1.0 { *full_steps + 1 } else { 0 };
                 for length in
@@ -202,7 +257,7 @@ impl Descent {
                     };
                     best = better;
                 }
-                return Ok(Some(best.1));
+                return Ok(Some(best));
             }
             Ok::<_, Error>(None)
         };
@@ -211,9 +266,9 @@ impl Descent {
         if found.is_none() && !deadline::passed() {
             found = search(damped.get(slopes).and_then(|factors| linear.damped(factors)))?;
         }
-        let Some(next) = found else { return Ok(false) };
+        let Some((merit, next)) = found else { return Ok(false) };
         (self.at, self.is_current) = (next, false);
-        self.short_steps = if self.full_steps == 0 { self.short_steps + 1 } else { 0 };
+        self.slow_steps = if merit > SLOW * present { self.slow_steps + 1 } else { 0 };
         Ok(true)
     }
 }

@@ -2,6 +2,7 @@
 
 use varineq_diagnostics::Slopes;
 use varineq_geometry::BoxSet;
+use varineq_kernels::Storage;
 use varineq_kernels::linear::{Factors, Kind, System};
 use varineq_kernels::vector::{self, clip};
 
@@ -41,11 +42,17 @@ impl<'a> Linearization<'a> {
             let [value, by_x, by_f] = scales.phi(bounds, i, x[i], fx[i]);
             (phi[i], rows[i]) = (value, by_f / scales.rows[i]);
             diagonal[i] = by_x + rows[i] * pull[i] * columns[i];
-            gradient[i] += diagonal[i] * value;
-            slopes
-                .matrix
-                .for_each_in_row(i, |j, slope| gradient[j] += rows[i] * slope * columns[j] * value);
+            let weight = rows[i] * value;
+            match &slopes.matrix {
+                Storage::Dense(dense) => {
+                    vector::add_multiple(&mut gradient, weight, dense.view().row(i))
+                }
+                sparse => sparse.for_each_in_row(i, |j, slope| gradient[j] += weight * slope),
+            }
         }
+        vector::update(&mut gradient, [columns, &diagonal, &phi], |sum, [c, d, phi]| {
+            sum * c + d * phi
+        });
         Self { slopes, columns, rows, diagonal, phi, gradient }
     }
 

@@ -1,26 +1,25 @@
 //! The semismooth Newton method, rescaled at each step, with proximal restarts.
 
+mod central;
 mod descent;
 mod linearization;
 mod model;
 
 use varineq_diagnostics::Slopes;
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
-use varineq_kernels::{deadline, vector};
+use varineq_kernels::deadline;
 
+use self::central::CentralPath;
 use self::descent::{Descent, Iterate};
 use crate::{Error, Method, Oracle, Step};
 
 /// The most plain steps from the start, and from a later centre.
 const PLAIN: [usize; 2] = [100, 30];
-/// After this many shortened steps in a row, the search is suspended once, for at most the next number.
-/// The merit rises wherever the edge of a contact region moves, though full steps would soon end there.
-const CRAWLING: usize = 8;
-const BOLD: usize = 100;
-/// With fewer variables no such edge has far to go, and full steps only lead a model astray.
+/// After this many slow steps in a row the central path is followed once, for at most the next number.
+const CRAWLING: usize = 4;
+const PATH_STEPS: usize = 60;
+/// With fewer variables no edge of a contact region has far to go.
 const GRID: usize = 400;
-/// Such steps have run off once x is this many times as large as before them.
-const RUNAWAY: f64 = 1e3;
 /// The most proximal rounds, and the most steps in one.
 const ROUNDS: usize = 200;
 const ROUND_STEPS: usize = 10;
@@ -33,12 +32,12 @@ const PULLS: (f64, f64) = (1e-4, 1e8);
 /// A ‖Φ‖∞ below this is rounding error.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-/// The one run of steps without a search.
+/// The one way round by the central path.
 #[derive(Debug)]
-enum Watchdog {
+enum Detour {
     Unused,
     /// With the point to return to, and the steps left.
-    Running(Iterate, usize),
+    Running(CentralPath, Iterate, usize),
     Spent,
 }
 
@@ -47,7 +46,7 @@ enum Watchdog {
 /// It solves Φ(x) = 0, where Φ joins each variable to its row by Fischer and Burmeister's function.
 /// At each step the variables and the rows get new units from the Jacobian, so the user's do not
 /// matter. The line search is not monotone, and falls back on the direction of Levenberg and
-/// Marquardt. If it crawls on a large problem, full steps are tried, and undone unless they succeed.
+/// Marquardt. If it crawls on a large problem with bounds, it goes round by the central path.
 /// If the steps fail, the method returns to the start and solves a chain of problems, each pulled
 /// towards the answer of the one before, which can cross a ridge of ‖Φ‖.
 ///
@@ -66,7 +65,7 @@ pub struct Newton {
     steps_left: usize,
     rounds: usize,
     steps: u64,
-    watchdog: Watchdog,
+    detour: Detour,
 }
 
 impl Newton {
@@ -85,7 +84,7 @@ impl Newton {
             steps_left: PLAIN[0],
             rounds: 0,
             steps: 0,
-            watchdog: Watchdog::Unused,
+            detour: Detour::Unused,
         })
     }
 
@@ -107,7 +106,7 @@ impl Newton {
             if self.pull == 0.0 && residual <= ROUNDING {
                 return Ok(Step::Stuck);
             }
-            if self.bold_step(f, descent)? {
+            if self.interior_step(f, descent)? {
                 return Ok(Step::Moved);
             }
             let succeeded = self.pull > 0.0
@@ -115,7 +114,7 @@ impl Newton {
                 && residual <= ROUND_ACCURACY * self.pull.min(1.0);
             if !succeeded && self.steps_left > 0 {
                 self.steps_left -= 1;
-                if descent.step(f, false)? {
+                if descent.step(f)? {
                     return Ok(Step::Moved);
                 }
             }
@@ -130,23 +129,24 @@ impl Newton {
         }
     }
 
-    /// Takes a step without a search if one is due, and returns whether it did.
-    fn bold_step(&mut self, f: &mut Oracle<'_>, descent: &mut Descent) -> Result<bool, Error> {
+    /// Takes a step along the central path if one is due, and returns whether it did.
+    fn interior_step(&mut self, f: &mut Oracle<'_>, descent: &mut Descent) -> Result<bool, Error> {
         let is_due =
-            self.pull == 0.0 && descent.short_steps >= CRAWLING && self.bounds.dim() >= GRID;
-        if is_due && matches!(self.watchdog, Watchdog::Unused) {
-            self.watchdog = Watchdog::Running(descent.at.clone(), BOLD);
+            self.pull == 0.0 && descent.slow_steps >= CRAWLING && self.bounds.dim() >= GRID;
+        if is_due && matches!(self.detour, Detour::Unused) {
+            let before = descent.at.clone();
+            self.detour = (descent.enter_path(f)?)
+                .map_or(Detour::Spent, |path| Detour::Running(path, before, PATH_STEPS));
         }
-        let Watchdog::Running(before, left) = &mut self.watchdog else { return Ok(false) };
-        if *left > 0
-            && descent.step(f, true)?
-            && vector::norm_inf(&descent.at.x) <= RUNAWAY * vector::norm_inf(&before.x)
-        {
-            *left -= 1;
-            return Ok(true);
+        let Detour::Running(path, before, left) = &mut self.detour else { return Ok(false) };
+        if !path.has_ended() {
+            if *left > 0 && descent.follow(f, path)? {
+                *left -= 1;
+                return Ok(true);
+            }
+            descent.restart(f, before, 0.0)?;
         }
-        descent.restart(f, before, 0.0)?;
-        self.watchdog = Watchdog::Spent;
+        self.detour = Detour::Spent;
         Ok(false)
     }
 

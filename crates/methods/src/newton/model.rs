@@ -14,7 +14,8 @@ fn soft_min(a: f64, b: f64) -> [f64; 3] {
     if a > INFINITE {
         return [b, 0.0, 1.0];
     }
-    let root = a.hypot(b);
+    let root = (a * a + b * b).sqrt();
+    let root = if (TINY.sqrt()..INFINITE).contains(&root) { root } else { a.hypot(b) };
     if root == 0.0 {
         return [0.0, 1.0 - 0.5_f64.sqrt(), 1.0 - 0.5_f64.sqrt()];
     }
@@ -44,17 +45,29 @@ impl Scales {
         vector::update(&mut terms, [x, fx, pull], |terms, [x, f, pull]| {
             terms + f.abs() + pull * x.abs()
         });
-        let mut is_felt = vec![false; x.len()];
-        let mut note = |i: usize, j: usize, slope: f64| {
-            let reach = terms[i] / slope.abs();
-            is_felt[j] |= slope != 0.0;
-            if reach > TINY && reach < columns[j] {
-                columns[j] = reach;
-            }
+        // A column stays infinite if no row depends on it, and is finite in any case if one does.
+        let nearer = |old: f64, slope: f64, terms: f64| {
+            let reach = terms / slope.abs();
+            let reach = if reach > TINY && reach < f64::MAX { reach } else { f64::MAX };
+            if slope != 0.0 && reach < old { reach } else { old }
         };
-        matrix.for_each(&mut note);
-        pull.iter().enumerate().for_each(|(i, &pull)| note(i, i, pull));
-        let or_else = |size: f64, other: f64| match (size.is_normal(), other.is_normal()) {
+        match matrix {
+            Storage::Dense(dense) => (0..x.len()).for_each(|i| {
+                let (row, terms) = (dense.view().row(i), terms[i]);
+                vector::update(&mut columns, [row], move |old, [slope]| nearer(old, slope, terms));
+            }),
+            Storage::Sparse(sparse) => {
+                sparse.for_each(|i, j, slope| columns[j] = nearer(columns[j], slope, terms[i]));
+            }
+        }
+        vector::update(&mut columns, [pull, &terms], move |old, [pull, terms]| {
+            nearer(old, pull, terms)
+        });
+        let is_felt = columns.iter().map(|column| column.is_finite()).collect();
+        let or_else = |size: f64, other: f64| match (
+            size.is_normal() && size < f64::MAX,
+            other.is_normal(),
+        ) {
             (true, _) => size,
             (_, true) => other.abs(),
             _ => 1.0,
@@ -65,6 +78,20 @@ impl Scales {
             or_else(r + pull * c, f)
         });
         Self { columns, rows: terms, is_felt }
+    }
+
+    fn phis(&self, bounds: &BoxSet, x: &[f64], fx: &[f64]) -> impl Iterator<Item = f64> {
+        (0..x.len()).map(move |i| self.phi(bounds, i, x[i], fx[i])[0])
+    }
+
+    /// ‖Φ‖∞.
+    pub fn residual(&self, bounds: &BoxSet, x: &[f64], fx: &[f64]) -> f64 {
+        self.phis(bounds, x, fx).map(f64::abs).fold(0.0, vector::larger)
+    }
+
+    /// ½‖Φ‖².
+    pub fn merit(&self, bounds: &BoxSet, x: &[f64], fx: &[f64]) -> f64 {
+        0.5 * self.phis(bounds, x, fx).map(|phi| phi * phi).sum::<f64>()
     }
 
     /// Φᵢ where the variable is `x` and the row `f`, and its slopes in x/c and in F/r.

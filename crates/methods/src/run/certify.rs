@@ -117,6 +117,11 @@ impl<'a> Certifier<'a> {
         &self.best
     }
 
+    /// Lets the next point that is considered replace the best.
+    pub fn forget_estimate(&mut self) {
+        (self.estimate, self.verdict) = (f64::INFINITY, None);
+    }
+
     /// Confirms the best point if that has not been done, and returns whether it meets the goal.
     pub fn review(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
         if self.verdict.is_none() {

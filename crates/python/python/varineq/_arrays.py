@@ -87,6 +87,8 @@ def vector(
 
 def spread(value: Any, name: str, size: int, labels: Labels | None = None) -> Vector:
     """A vector, or one number for all its entries."""
+    if is_plain(value) and value.shape == (size,):
+        return value
     if type(value) is not float:
         array = numbers(value, name)
         if array.size != 1 or is_pandas(value):
@@ -104,12 +106,9 @@ def matrix(value: Any, name: str, shape: tuple[int, int] | None = None) -> Entri
     entries: Entries
     if is_sparse(value) and value.ndim == 2:
         # Repeated truth values do not add up.
-        listed, found = (
-            (value.tocsr() if value.dtype == bool else value).tocoo(),
-            value.shape,
-        )
-        rows, columns = listed.row.astype(np.uintp), listed.col.astype(np.uintp)
-        entries = found, rows, columns, numbers(listed.data, name)
+        listed, found = value.tocsr() if value.dtype == bool else value, value.shape
+        rows, columns, values = _coordinates(listed)
+        entries = found, rows, columns, numbers(values, name)
     else:
         entries = numbers(value, name)
         if shape == (1, 1) and entries.size == 1:
@@ -119,6 +118,17 @@ def matrix(value: Any, name: str, shape: tuple[int, int] | None = None) -> Entri
         wanted = "a matrix" if shape is None else f"a matrix of shape {shape}"
         raise ValueError(f"{name} must be {wanted}, not of shape {found}")
     return entries
+
+
+def _coordinates(sparse: Any) -> tuple[Indices, Indices, Any]:
+    # SciPy's own conversion takes as long as a small solve.
+    if sparse.format not in ("csr", "csc"):
+        listed = sparse.tocoo()
+        return listed.row.astype(np.uintp), listed.col.astype(np.uintp), listed.data
+    starts = sparse.indptr
+    outer = np.arange(len(starts) - 1, dtype=np.uintp).repeat(starts[1:] - starts[:-1])
+    inner, values = sparse.indices[: len(outer)].astype(np.uintp), sparse.data[: len(outer)]
+    return (outer, inner, values) if sparse.format == "csr" else (inner, outer, values)
 
 
 def shape_of(entries: Entries) -> tuple[int, ...]:

@@ -15,6 +15,8 @@ __all__ = [
     "lcp",
     "main",
     "methods",
+    "plain_game",
+    "plain_lcp",
     "traffic",
 ]
 
@@ -31,6 +33,8 @@ def game(payoffs: Entries, call: Call) -> list[Outcome]: ...
 def lcp(
     matrix: Entries, q: Vector, sides: tuple[float | Vector, float | Vector], call: Call
 ) -> list[Outcome]: ...
+def plain_game(payoffs: object) -> Outcome | None: ...
+def plain_lcp(matrix: object, q: object) -> Outcome | None: ...
 def function(
     fun: Map,
     jac: Callable[[Vector], Entries] | None,

@@ -141,6 +141,13 @@ def solve_lcp(
     >>> varineq.solve_lcp([[2, 1], [1, 2]], [-4, -4], upper=[1, 9]).x
     array([1. , 1.5])
     """
+    # In a loop over small problems, the lines after these would take most of the time.
+    if (
+        (method is tol is max_iter is time_limit is threads is callback is options is None)
+        and (history is False and x0 is None and type(lower) is int and lower == 0 and upper is np.inf)
+        and (outcome := _native.plain_lcp(M, q))
+    ):
+        return result_of(outcome)
     labels = Labels()
     if is_pandas(M) and M.ndim == 2:
         rows = M.index
@@ -210,6 +217,12 @@ def solve_game(
     >>> round(result.value, 6), result.row_strategy.round(6)
     (0.75, array([0.25, 0.75]))
     """
+    if (
+        (method is tol is max_iter is time_limit is threads is callback is options is None)
+        and history is False
+        and (outcome := _native.plain_game(payoffs))
+    ):
+        return result_of(outcome)
     call = Call(method, tol, max_iter, time_limit, threads, callback, history, options)
     result = result_of(_native.game(matrix(payoffs, "payoffs"), call)[0])
     if is_pandas(payoffs):

@@ -84,7 +84,7 @@ const STEP: &str = "L, or a step";
 
 #[rustfmt::skip]
 const CATALOG: &[MethodInfo] = &[
-    entry("auto", ["picks among the next six, and changes over when that pays", LOCAL, "nothing"],
+    entry("auto", ["picks among the next seven, and changes over when that pays", LOCAL, "nothing"],
         Plan),
     entry("anderson", ["adaptive extragradient with Anderson acceleration and restarts", LOCAL, "nothing"],
         Own(Domain::AnySet, own::anderson)),
@@ -98,6 +98,8 @@ const CATALOG: &[MethodInfo] = &[
         Own(Domain::Lcp, own::lemke)).watched(FACTORIZING),
     entry("newton", ["semismooth Newton steps in units of their own, with proximal restarts", "F smooth, on boxes, simplices and balls; it need not be monotone", "memory for a Jacobian and its factors"],
         Own(Domain::Box, own::newton)).watched(FACTORIZING),
+    entry("pivots", ["the simplex method or principal pivots, in one step", "a small game, or a small positive definite matrix on a box", "nothing"],
+        Own(Domain::Matrix, own::pivots)).watched(FACTORIZING),
     entry("projection", ["the projected step against F", STRONG, "μ and L, or a step"],
         Published(|c| descent(c, MirrorDescent::projection))),
     entry("mirror-descent", ["the same in any geometry", STRONG, "μ and L, or a step"],

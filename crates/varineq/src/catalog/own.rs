@@ -1,6 +1,6 @@
 //! The parts of `auto`.
 
-use varineq_methods::{Anderson, Halpern, InteriorPoint, Lemke, Newton, Relaxation};
+use varineq_methods::{Anderson, Halpern, InteriorPoint, Lemke, Newton, Pivots, Relaxation};
 
 use super::setup::{Built, Setup};
 use crate::model::Class;
@@ -35,6 +35,14 @@ pub(super) fn halpern<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
             need: "a matrix game, without constraints".into(),
         }),
     }
+}
+
+pub(super) fn pivots<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    Ok(Box::new(match &setup.model.class {
+        Class::Game(payoffs) => Pivots::for_game(payoffs, setup.model.set, setup.start)?,
+        _ => on_box(setup, "pivots")
+            .and_then(|(f, bounds)| Pivots::for_lcp(f, bounds, setup.start))?,
+    }))
 }
 
 pub(super) fn relaxation<'a>(setup: &Setup<'a, '_>) -> Built<'a> {

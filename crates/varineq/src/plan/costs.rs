@@ -46,7 +46,6 @@ pub(super) struct Function {
     pub dim: usize,
     /// `None` if it is dense.
     pub pattern: Option<Pattern>,
-    pub has_bounds: bool,
     pub has_jacobian: bool,
 }
 

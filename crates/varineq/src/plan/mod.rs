@@ -117,6 +117,7 @@ impl Plan<'_, '_, '_> {
             match ending {
                 Ending::Passed => return self.finish_exactly(f).map(|()| ending),
                 Ending::Refuted | Ending::NoiseLevel => return Ok(ending),
+                Ending::Stalled if stage.until == Until::Missed => self.certifier.forget_estimate(),
                 Ending::Stalled if self.certifier.review(f)? => return Ok(ending),
                 Ending::Left => {}
                 _ => exhausted.push(attempt),

@@ -2,7 +2,7 @@
 
 use varineq_kernels::linear::Factors;
 use varineq_kernels::memory;
-use varineq_methods::InteriorPoint;
+use varineq_methods::{InteriorPoint, Pivots};
 
 use super::costs::{self, Function, is_sparse, matrix_step};
 use crate::model::{Class, Model};
@@ -34,6 +34,8 @@ const LONG_RUN: f64 = 1000.0;
 const FEW_ROWS: usize = 200;
 /// The steps on a game in which the pivots of its exact finish get their chances.
 const GAME_STEPS: f64 = 1800.0;
+/// The most payoffs for pivots from scratch. Beyond that, a few steps to guess the supports repay.
+const TINY_GAME: usize = 1 << 11;
 /// The most variables for pivots on a dense tableau.
 const PIVOTING: usize = 2500;
 /// Once all else has failed, Newton's method may cost this many times the steps so far.
@@ -61,11 +63,23 @@ pub(super) struct Outlook<'a> {
 /// A zero on the diagonal means a saddle problem such as a linear program, on which first-order
 /// steps circle for long. Along a narrow band they carry news by a few rows at a time.
 fn foretells_slow_steps(matrix: &Matrix) -> bool {
-    Factors::is_banded(matrix.storage()) || (0..matrix.rows()).any(|i| matrix.get(i, i) <= 0.0)
+    Factors::is_banded(matrix.storage()) || !matrix.has_positive_diagonal()
 }
 
 /// The conditions of the table.
 impl Outlook<'_> {
+    /// Whether plain pivots would be over before another method had been set up.
+    pub fn is_tiny(&mut self) -> bool {
+        let entries = |matrix: &Matrix| matrix.rows() * matrix.columns();
+        match &self.model.class {
+            Class::Game(payoffs) => entries(payoffs) <= TINY_GAME,
+            Class::Lcp(f, _) => {
+                entries(f.matrix()) <= Pivots::LARGEST && f.matrix().has_positive_diagonal()
+            }
+            _ => false,
+        }
+    }
+
     pub fn suits_sweeps(&mut self) -> bool {
         self.model.class.as_affine().is_some_and(|f| is_sparse(f.matrix()))
             && self.prefers_first_order()
@@ -79,13 +93,13 @@ impl Outlook<'_> {
                     FACTORIZATIONS,
                     FIRST_FORECAST[usize::from(foretells_slow_steps(f.matrix()))],
                 ),
-                // A model that comes with a Jacobian is seldom well scaled, or even monotone. On a large
-                // grid Newton's steps are many too, so there the first-order ones get their chance.
+                // A model that comes with a Jacobian is seldom well scaled, or even monotone. Where
+                // an ordering alone takes long, the first-order steps get their chance.
                 (_, Some(f))
                     if f.has_jacobian && (f.is_plain() || self.is_ordering_negligible()) =>
                 {
                     let steps = FIRST_FORECAST[1].min(self.affordable_steps());
-                    self.is_cheaper(self.expected_factorizations(), steps)
+                    self.is_cheaper(FACTORIZATIONS, steps)
                 }
                 _ => false,
             };
@@ -135,14 +149,10 @@ impl<'a> Outlook<'a> {
         tolerance: f64,
     ) -> Self {
         let function = (!matches!(model.class, Class::Lcp(..) | Class::Game(_))).then(|| {
-            let (dim, bounds) = (operator.dim(), BoxSet::of(model.set));
-            let is_free = |bounds: &BoxSet| {
-                bounds.lower().iter().chain(bounds.upper()).all(|end| end.is_infinite())
-            };
-            let (on_box, has_bounds) = (bounds.is_some(), !bounds.as_ref().is_some_and(is_free));
+            let (dim, on_box) = (operator.dim(), BoxSet::of(model.set).is_some());
             let pattern =
                 operator.pattern().filter(|pattern| on_box && pattern.entries() / dim < dim);
-            Function { dim, pattern, has_bounds, has_jacobian: operator.has_jacobian() }
+            Function { dim, pattern, has_jacobian: operator.has_jacobian() }
         });
         let suits_newton = function.is_none() || OnBox::of(model.set).is_some();
         Self {
@@ -171,7 +181,7 @@ impl<'a> Outlook<'a> {
                 let now = measure.min(before);
                 self.reviewed = Some((self.steps, now));
                 let forecast = self.forecast(now, (before / now).ln() / (self.steps - then));
-                self.is_cheaper(self.expected_factorizations(), forecast)
+                self.is_cheaper(FACTORIZATIONS, forecast)
             }
             _ => false,
         };
@@ -197,6 +207,7 @@ impl<'a> Outlook<'a> {
         let spare = if self.steps > ORDERING { EXACT_WORK / self.first_order_step() } else { 0.0 };
         let is_lcp = matches!(self.model.class, Class::Lcp(..));
         is_lcp
+            && self.steps > 0.0
             && !self.left
             && self.is_cheaper(1.0, spare.clamp(self.steps / EXACT_SHARE, EXACT_SHARE * self.steps))
     }
@@ -213,15 +224,6 @@ impl<'a> Outlook<'a> {
                 operator.map_or(f64::INFINITY, |operator| matrix_step(operator.matrix()))
             }
         }
-    }
-
-    /// On a grid, each of Newton's steps moves the edge of the contact region by a few points. So
-    /// for a sparse function with bounds their number grows with the side, which that of
-    /// interior-point steps does not.
-    fn expected_factorizations(&self) -> f64 {
-        let grid =
-            self.function.as_ref().filter(|function| function.has_bounds && !function.is_plain());
-        grid.map_or(FACTORIZATIONS, |function| (function.dim as f64).sqrt().max(FACTORIZATIONS))
     }
 
     /// The first-order steps that nobody would mind waiting for: about a second's worth, or for a
@@ -257,15 +259,15 @@ impl<'a> Outlook<'a> {
 
     /// The ordering of a large matrix costs about as much as a factorisation, so it is made only
     /// if the factorisations could then pay. That of a smaller one waits until the steps have cost
-    /// half as much. So does that of a system of equations, if the steps are far from their end.
+    /// half as much. So does that of a function, if the steps are far from their end.
     fn is_worth_analyzing(&self, factorizations: f64, steps: f64) -> bool {
         let free = match (&self.function, self.model.class.as_affine()) {
             (Some(function), _) => function.is_plain(),
             (_, operator) => operator.is_some_and(|operator| !is_sparse(operator.matrix())),
         };
         let promising = steps > 2.0 * ORDERING * (factorizations + 1.0);
-        let is_system = self.function.as_ref().is_some_and(|function| !function.has_bounds);
-        let is_minor = self.is_ordering_negligible() || is_system && steps > 2.0 * ORDERING;
+        let is_minor =
+            self.is_ordering_negligible() || self.function.is_some() && steps > 2.0 * ORDERING;
         let due = is_minor && self.steps >= 0.5 * ORDERING;
         free || self.model.set.dim() <= FEW_ROWS || promising || due
     }

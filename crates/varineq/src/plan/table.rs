@@ -3,7 +3,7 @@
 //! A stage is taken if its condition holds and no stage before it has settled the problem.
 
 use self::Origin::{Best, Start};
-use self::Until::{FactorizingPays, Stalled};
+use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::model::Class;
 
@@ -11,12 +11,14 @@ use crate::model::Class;
 pub(super) fn auto(class: &Class) -> &'static [Stage] {
     match class {
         Class::Game(_) => const { &[
+            stage("pivots",         |o| o.is_tiny(),                Start, Missed),
             stage("halpern",        |_| true,                       Start, FactorizingPays),
             stage("interior-point", |o| o.factors_fit(),            Best,  Stalled),
             stage("lemke",          |o| o.suits_pivots(),           Start, Stalled),
             stage("halpern",        |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
         Class::Lcp(..) => const { &[
+            stage("pivots",         |o| o.is_tiny(),                Start, Missed),
             stage("relaxation",     |o| o.suits_sweeps(),           Start, FactorizingPays),
             stage("anderson",       |o| o.prefers_first_order(),    Best,  FactorizingPays),
             stage("interior-point", |o| o.factors_fit(),            Best,  Stalled),
@@ -52,6 +54,8 @@ pub(super) enum Until {
     Stalled,
     /// It stalls, or the rest of its steps would cost more than factorising.
     FactorizingPays,
+    /// Its one try has missed. The next stages then go on as if it had not been made.
+    Missed,
 }
 
 type Condition = fn(&mut Outlook<'_>) -> bool;

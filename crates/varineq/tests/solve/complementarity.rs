@@ -168,7 +168,7 @@ fn units_change_little_and_zeros_are_exact() {
 #[test]
 fn a_good_start_saves_work() {
     for operator in
-        [problems::obstacle(40, 5.0), problems::harker_pang(12, 3), problems::harker_pang(200, 3)]
+        [problems::obstacle(40, 5.0), problems::harker_pang(100, 3), problems::harker_pang(200, 3)]
     {
         let operator = operator.unwrap();
         let first = on_orthant(&operator, 1.0, 0.0).solve().unwrap();

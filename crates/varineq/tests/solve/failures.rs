@@ -16,7 +16,7 @@ fn a_nan_is_reported_with_its_place_and_the_best_point() {
         let solution = solve(from_fn(2, |_, f| f.fill(bad)), Orthant::new(2)).unwrap();
         assert!(solution.status == Status::NotFinite && solution.message.contains("coordinate 1"));
 
-        for first_bad in 15..25 {
+        for first_bad in 16..26 {
             let (mut problem, mut calls) = (problems::cournot(), 0);
             let failing = from_fn(5, |x, f| {
                 problem.operator.evaluate(x, f).unwrap();

@@ -113,7 +113,7 @@ fn solve_recognises_a_game_and_an_equilibrium() {
     let payoffs = problems::uniform_game(4, 6, 1).unwrap();
     let set = Product::new().with(Simplex::new(4)).with(Simplex::new(6));
     let solution = varineq::solve(Bilinear::new(payoffs.clone()), set).unwrap();
-    assert_eq!(solution.method, "halpern");
+    assert_eq!(solution.method, "pivots");
     let again = Solver::new().start(&solution.x).solve_game(&Game::new(payoffs)).unwrap().solution;
     assert!(again.is_solved() && again.iterations == 0);
 }

@@ -267,7 +267,7 @@ fn a_steep_side_of_a_kink_or_an_overflow_at_1_does_not_mislead() {
 }
 
 #[test]
-fn newton_finds_a_contact_region_in_fewer_steps_than_twice_the_side() {
+fn newton_finds_a_contact_region_in_fewer_steps_than_the_side() {
     let side = 40;
     let at = |r: usize, c: usize| match r.max(c) < side {
         true => format!("u{}", r * side + c),
@@ -282,6 +282,6 @@ fn newton_finds_a_contact_region_in_fewer_steps_than_twice_the_side() {
     let names = Vec::from_iter(places().map(|(r, c)| at(r, c)));
     let model = Formulas::new(&names, Vec::from_iter(places().map(row))).compile().unwrap();
     let solution = Solver::new().method("newton").solve(model, Orthant::new(side * side)).unwrap();
-    assert!(solution.is_solved() && solution.iterations < 2 * side as u64, "{solution}");
+    assert!(solution.is_solved() && solution.iterations < side as u64, "{solution}");
     assert!(solution.x.contains(&0.0));
 }

@@ -169,10 +169,10 @@ fn a_budget_of_any_size_is_spent_as_the_closed_form_says() {
 fn limits_count_all_the_steps_of_a_constrained_solve() {
     let utility = from_fn(2, |x, f| f.copy_from_slice(&[-1.0 / x[0], -2.0 / x[1]]));
     let budget = Constraints::new().at_most(row([2.0, 5.0]), [3e9]).unwrap();
-    let mut solver = Solver::new().max_iterations(110).tolerance(0.0);
+    let mut solver = Solver::new().max_iterations(90).tolerance(0.0);
     let found = solver.solve_constrained(utility, Orthant::new(2), &budget).unwrap().solution;
-    assert_eq!((found.status, found.iterations), (Status::IterationLimit, 110));
-    assert!(found.message.contains("limit of 110 iterations"), "{found}");
+    assert_eq!((found.status, found.iterations), (Status::IterationLimit, 90));
+    assert!(found.message.contains("limit of 90 iterations"), "{found}");
 }
 
 /// A multiplier that overshoots sends x to 0, where the residual is small and does not change.

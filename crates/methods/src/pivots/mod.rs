@@ -1,0 +1,102 @@
+//! Plain pivots, for problems so small that any set-up would take longer than they do.
+
+mod principal;
+mod simplex;
+
+use varineq_geometry::{BoxSet, Error as Invalid, Set};
+use varineq_kernels::{Storage, vector};
+use varineq_operators::{Affine, Matrix};
+
+use crate::{Error, Method, Oracle, Step};
+
+#[derive(Debug)]
+enum Problem<'a> {
+    Game(&'a Matrix),
+    Lcp(&'a Affine, &'a BoxSet),
+}
+
+/// One step, from scratch: the simplex method on a game, or principal pivots on a matrix with a
+/// positive diagonal. Nothing guards against degeneracy. It gives up instead, and stays at its start.
+/// Each pivot counts as an evaluation.
+#[derive(Debug)]
+pub struct Pivots<'a> {
+    problem: Problem<'a>,
+    x: Vec<f64>,
+}
+
+impl<'a> Pivots<'a> {
+    /// The most entries of a tableau. Beyond that, steps or factorisations are quicker.
+    pub const LARGEST: usize = 1 << 13;
+
+    /// For the game with these `payoffs`, whose strategies are the `set`.
+    pub fn for_game(payoffs: &'a Matrix, set: &dyn Set, start: &[f64]) -> Result<Self, Error> {
+        Self::new(Problem::Game(payoffs), set, start)
+    }
+
+    /// For `operator` on `bounds`.
+    pub fn for_lcp(operator: &'a Affine, bounds: &'a BoxSet, start: &[f64]) -> Result<Self, Error> {
+        Self::new(Problem::Lcp(operator, bounds), bounds, start)
+    }
+
+    fn new(problem: Problem<'a>, set: &dyn Set, start: &[f64]) -> Result<Self, Error> {
+        let matrix = match problem {
+            Problem::Game(payoffs) => payoffs,
+            Problem::Lcp(operator, _) => operator.matrix(),
+        };
+        if matrix.rows() * matrix.columns() > Self::LARGEST {
+            let need = format!("a matrix of at most {} entries", Self::LARGEST);
+            return Err(Error::Missing { method: "pivots", need });
+        }
+        Invalid::check_size("the start", start.len(), set.dim())?;
+        let mut x = start.to_vec();
+        set.project(&mut x);
+        Ok(Self { problem, x })
+    }
+}
+
+impl Method for Pivots<'_> {
+    fn name(&self) -> &str {
+        "pivots"
+    }
+
+    fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
+        let mut pivots = 0;
+        let found = match self.problem {
+            Problem::Game(payoffs) => simplex::solve(payoffs, &mut pivots),
+            Problem::Lcp(operator, bounds) => principal::solve(operator, bounds, &mut pivots),
+        };
+        f.charge(pivots);
+        if let Some(x) = found.filter(|x| vector::first_not_finite(x).is_none()) {
+            self.x = x;
+        }
+        Ok(Step::Stuck)
+    }
+
+    fn point(&self) -> &[f64] {
+        &self.x
+    }
+}
+
+/// The rows of a tableau for `matrix`, with `more` rows and at least one more column, all of zeros.
+/// Also returns its width.
+fn tableau(matrix: &Matrix, more: usize) -> (Vec<f64>, usize) {
+    let width = (matrix.columns() + 1).next_multiple_of(4);
+    let mut entries = vec![0.0; (matrix.rows() + more) * width];
+    match matrix.storage() {
+        Storage::Dense(dense) => (entries.chunks_exact_mut(width))
+            .zip(dense.values().chunks_exact(matrix.columns()))
+            .for_each(|(out, row)| out[..row.len()].copy_from_slice(row)),
+        Storage::Sparse(sparse) => sparse.for_each(|i, j, entry| entries[i * width + j] = entry),
+    }
+    (entries, width)
+}
+
+/// The first index with the largest of the `scores`, if that is above `least`.
+#[inline]
+fn largest(scores: impl Iterator<Item = f64>, least: f64) -> Option<usize> {
+    let (mut best, mut index) = (least, usize::MAX);
+    for (k, score) in scores.enumerate() {
+        (best, index) = std::hint::select_unpredictable(score > best, (score, k), (best, index));
+    }
+    (index != usize::MAX).then_some(index)
+}
