@@ -13,7 +13,7 @@ type Reading = fn(&Record) -> Option<f64>;
 
 /// The points of a method that are measured.
 pub const POINTS: [(&str, Reading); 2] =
-    [("last point", |record| record.last), ("average", |record| record.average)];
+    [("last point", |record| record.merit_last), ("average", |record| record.merit_average)];
 /// The most runs in one panel.
 const CURVES: usize = 8;
 /// The ratio of the longest run to the shortest from which the horizontal axis is logarithmic.
@@ -23,7 +23,7 @@ const RISE: f64 = 1e4;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Abscissa {
-    Steps,
+    Iterations,
     Evaluations,
     Seconds,
 }
@@ -31,7 +31,7 @@ pub enum Abscissa {
 impl Abscissa {
     fn title(self) -> &'static str {
         match self {
-            Self::Steps => "steps",
+            Self::Iterations => "iterations",
             Self::Evaluations => "evaluations of F by the method",
             Self::Seconds => "seconds, without checks",
         }
@@ -39,7 +39,7 @@ impl Abscissa {
 
     fn of(self, record: &Record) -> f64 {
         match self {
-            Self::Steps => record.iteration as f64,
+            Self::Iterations => record.iteration as f64,
             Self::Evaluations => record.own_evaluations as f64,
             Self::Seconds => record.own_seconds,
         }
@@ -102,13 +102,13 @@ impl View<'_> {
     fn axes(self, runs: &[Run<'_>]) -> (Abscissa, [Axis; 2]) {
         let ends = || runs.iter().filter_map(|run| run.1.history.last());
         let evaluates = ends().any(|end| end.own_evaluations > 0);
-        let default = if evaluates { Abscissa::Evaluations } else { Abscissa::Steps };
+        let default = if evaluates { Abscissa::Evaluations } else { Abscissa::Iterations };
         let abscissa = self.abscissa.unwrap_or(default);
         let lengths = || ends().map(|end| abscissa.of(end));
         let uneven = lengths().fold(0.0, f64::max) > UNEVEN * lengths().fold(f64::MAX, f64::min);
         let x = if self.logarithmic.unwrap_or(uneven) { Axis::log } else { Axis::linear };
 
-        let starts = runs.iter().filter_map(|run| run.1.history.first()?.last);
+        let starts = runs.iter().filter_map(|run| run.1.history.first()?.merit_last);
         let start = starts.filter(|start| start.is_finite() && *start > 0.0).reduce(f64::max);
         let y = Axis::log(self.title()).down_to(1e-16 * start.unwrap_or(1.0));
         let y = start.into_iter().fold(y, |y, start| y.up_to(RISE * start));

@@ -28,10 +28,10 @@ pub struct Laboratory {
     solution: Option<PathBuf>,
     /// What the plot's horizontal axis counts, of the method's own work [default: evaluations]
     #[arg(long, value_name = "COUNT", requires = "plot")]
-    axis: Option<Abscissa>,
+    plot_axis: Option<Abscissa>,
     /// The scale of that axis [default: log if the runs differ much in length]
     #[arg(long, value_parser = ["linear", "log"], requires = "plot")]
-    scale: Option<String>,
+    plot_scale: Option<String>,
     /// The steps without progress after which a run has stalled [default: 2000]
     #[arg(long, value_name = "N")]
     patience: Option<u64>,
@@ -58,8 +58,8 @@ impl Laboratory {
         let implied = self.solution.as_ref().map(|_| "distance");
         View {
             measure: self.measure.as_deref().or(implied).or(recorded.then_some("residual")),
-            abscissa: self.axis,
-            logarithmic: self.scale.as_ref().map(|scale| scale == "log"),
+            abscissa: self.plot_axis,
+            logarithmic: self.plot_scale.as_ref().map(|scale| scale == "log"),
         }
     }
 

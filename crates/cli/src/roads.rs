@@ -97,7 +97,7 @@ impl Roads<'_> {
                 format!("pairs of zones: {}; trips: {}", demand.trips.len(), total(&demand.trips)),
             );
             if let Some((own, stated)) =
-                demand.zones.zip(file.zones).filter(|(own, stated)| own != stated)
+                demand.zone_count.zip(file.zone_count).filter(|(own, stated)| own != stated)
             {
                 tracing::warn!(
                     "{} is for {own} zones, but the network has {stated}",
@@ -145,7 +145,7 @@ impl Assigned {
 
 /// The numbers up to the stated number of zones or below the first through node, and all that have trips.
 fn zones(file: &NetworkFile, demands: &[TripsFile]) -> Vec<u64> {
-    let stated = 1..=file.zones.unwrap_or(0).min(MOST_ZONES);
+    let stated = 1..=file.zone_count.unwrap_or(0).min(MOST_ZONES);
     let mut zones = BTreeSet::from_iter(stated.chain(file.network.zones().iter().copied()));
     // Most files number their zones from 1 without a gap, which spares a search for each pair.
     let run = zones.iter().zip(1..).take_while(|&(&zone, k)| zone == k).count() as u64;

@@ -24,7 +24,7 @@ mod spectrum;
 
 pub use error::Error;
 pub use gap::{Bracket, Maximizer, duality_gap, gap, strong_gap};
-pub use measures::{EquilibratedResidual, GameGap, Measure, NaturalResidual, RowError};
+pub use measures::{EquilibratedResidual, GameGap, Measure, NaturalResidual, RowViolation};
 pub use probe::{Probe, probe};
 pub use sequence::WeightedSequence;
 pub use spectrum::{matrix_modulus, matrix_norm};

@@ -15,7 +15,7 @@
 //! let mut jacobian = Jacobian::new(market.pattern().unwrap());
 //! jacobian.evaluate(&mut market, &[1.0, 1.0])?;
 //! assert_eq!(jacobian.values(), [2.0, 2.0, 2.0, 3.0]);
-//! assert_eq!(market.explain(&[0.0, 0.0]).unwrap(), "in the definition `price`, 8 / 0 is inf");
+//! assert_eq!(market.explain_not_finite(&[0.0, 0.0]).unwrap(), "in the definition `price`, 8 / 0 is inf");
 //! # Ok::<(), varineq_operators::Failure>(())
 //! ```
 

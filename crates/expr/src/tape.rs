@@ -117,7 +117,7 @@ impl Operator for Tape {
         Ok(())
     }
 
-    fn explain(&mut self, x: &[f64]) -> Option<String> {
+    fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
         self.run(x).ok()?;
         explain(&self.shared.program, &self.values)
     }

@@ -41,7 +41,7 @@ pub fn write_recording(
         (points, averages) = (points.max(state.point.len()), averages.max(state.average.len()));
     }
     let measures = ["last", "average"].map(|point| format!("{measure}_{point}").replace('-', "_"));
-    let entries = [("x", points), ("average", averages)].into_iter();
+    let entries = [("x", points), ("x_average", averages)].into_iter();
     let entries: Vec<_> =
         entries.flat_map(|(name, len)| (1..=len).map(move |i| format!("{name}_{i}"))).collect();
     let mut header = [&COLUMNS[..], &["label", "own_evaluations", "own_seconds"]].concat();
@@ -60,7 +60,7 @@ pub fn write_recording(
             (
                 cells(record, solution.method_at(record.iteration)),
                 (escaped(label), record.own_evaluations, record.own_seconds),
-                (record.last, record.average),
+                (record.merit_last, record.merit_average),
                 values(solution.states.get(k).unwrap_or(&State::default())),
             )
         })

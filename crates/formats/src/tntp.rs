@@ -22,7 +22,7 @@ pub struct NetworkFile {
     /// `<DISTANCE FACTOR>`, or 0.
     pub distance_weight: f64,
     /// `<NUMBER OF ZONES>`, if it is stated.
-    pub zones: Option<u64>,
+    pub zone_count: Option<u64>,
 }
 
 /// Trips, with the weights that their file states.
@@ -36,7 +36,7 @@ pub struct TripsFile {
     /// `<DISTANCE FACTOR>`, likewise.
     pub distance_weight: Option<f64>,
     /// `<NUMBER OF ZONES>`, if it is stated.
-    pub zones: Option<u64>,
+    pub zone_count: Option<u64>,
 }
 
 const NETWORK_TAGS: [&str; 5] =
@@ -210,7 +210,7 @@ pub fn read_network(path: impl AsRef<Path>) -> Result<NetworkFile, Error> {
             ),
             toll_weight: weight("TOLL FACTOR")?,
             distance_weight: weight("DISTANCE FACTOR")?,
-            zones: sections.zones(),
+            zone_count: sections.zones(),
         })
     })
 }
@@ -290,7 +290,7 @@ pub fn read_trips_file(path: impl AsRef<Path>) -> Result<TripsFile, Error> {
             trips,
             toll_weight: toll_weight?,
             distance_weight: distance_weight?,
-            zones: sections.zones(),
+            zone_count: sections.zones(),
         })
     })
 }

@@ -30,10 +30,10 @@ pub struct Record {
     /// The recorded measure at the last point, if that was measured at this step. It is the
     /// estimate above, unless another has been chosen.
     #[serde(default)]
-    pub last: Option<f64>,
+    pub merit_last: Option<f64>,
     /// The same at the average, if the method has one.
     #[serde(default)]
-    pub average: Option<f64>,
+    pub merit_average: Option<f64>,
 }
 
 impl Record {
@@ -44,8 +44,8 @@ impl Record {
         measure: f64::INFINITY,
         own_evaluations: 0,
         own_seconds: 0.0,
-        last: None,
-        average: None,
+        merit_last: None,
+        merit_average: None,
     };
 }
 

@@ -38,6 +38,7 @@ pub trait Method {
     }
 
     /// A direction that may prove that there is no solution, if the last step found one.
+    #[doc(hidden)]
     fn ray(&self) -> Option<&[f64]> {
         None
     }

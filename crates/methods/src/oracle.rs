@@ -85,7 +85,9 @@ impl<'a> Oracle<'a> {
 
     /// What the operator says of the latest point at which it began to fail.
     pub(crate) fn explain_failure(&mut self) -> Option<String> {
-        (!self.culprit.is_empty()).then(|| self.operator.explain(&self.culprit)).flatten()
+        (!self.culprit.is_empty())
+            .then(|| self.operator.explain_not_finite(&self.culprit))
+            .flatten()
     }
 
     /// The operator, still counted but not checked. Its [structure](Operator::structure) is hidden.

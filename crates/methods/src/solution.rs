@@ -3,7 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize};
-use varineq_diagnostics::RowError;
+use varineq_diagnostics::RowViolation;
 
 use crate::{Record, State};
 
@@ -86,7 +86,7 @@ pub struct Solution {
     pub certificate: Option<Vec<f64>>,
     /// If the point is no solution, the few rows that are furthest from holding, the worst first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub worst_rows: Vec<RowError>,
+    pub worst_rows: Vec<RowViolation>,
     /// Each method that was in charge, with the first iteration that it made.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) methods: Vec<(u64, String)>,

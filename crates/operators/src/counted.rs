@@ -65,7 +65,7 @@ impl<F: Operator> Operator for Counted<F> {
         out.check_places()
     }
 
-    fn explain(&mut self, x: &[f64]) -> Option<String> {
-        self.inner.explain(x)
+    fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
+        self.inner.explain_not_finite(x)
     }
 }

@@ -77,7 +77,7 @@ impl<'a, F: Operator> Inexact<'a, F> {
     /// F_k with δ_k = `level` · (k + 1)^−`exponent`.
     pub fn decaying(inner: F, level: f64, exponent: f64, noise: Noise<'a>) -> Result<Self, Error> {
         let exponent = Invalid::check_nonnegative("the exponent γ", exponent)?;
-        Self::varying(inner, Sequence::power(level, exponent), noise)
+        Self::varying(inner, Sequence::decaying(level, exponent), noise)
     }
 
     /// F_k with any `levels` δ_k.
@@ -113,7 +113,7 @@ impl<F: Operator> Operator for Inexact<'_, F> {
         self.inner.begin_step(k);
     }
 
-    fn explain(&mut self, x: &[f64]) -> Option<String> {
-        self.inner.explain(x)
+    fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
+        self.inner.explain_not_finite(x)
     }
 }

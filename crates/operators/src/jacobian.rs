@@ -48,6 +48,7 @@ impl Jacobian {
 
     /// The columns and the values of row `i`. Panics unless `i` is below n.
     #[inline]
+    #[doc(hidden)]
     pub fn row(&self, i: usize) -> (&[u32], &[f64]) {
         (self.pattern.row(i), &self.values[self.pattern.span(i)])
     }

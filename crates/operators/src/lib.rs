@@ -38,6 +38,7 @@ pub use bilinear::Bilinear;
 pub use check::{JacobianCheck, check_jacobian};
 pub use closure::{from_fn, try_from_fn};
 pub use counted::Counted;
+#[doc(hidden)]
 pub use differences::Differences;
 pub use error::Error;
 pub use inexact::{Inexact, Noise};

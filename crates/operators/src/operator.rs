@@ -55,7 +55,7 @@ pub trait Operator {
     }
 
     /// Why F is not finite at `x`, in the modeller's words.
-    fn explain(&mut self, x: &[f64]) -> Option<String> {
+    fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
         let _ = x;
         None
     }
@@ -100,8 +100,8 @@ macro_rules! forward_operator {
             fn jacobian(&mut self, x: &[f64], out: &mut Jacobian) -> Result<(), Failure> {
                 (**self).jacobian(x, out)
             }
-            fn explain(&mut self, x: &[f64]) -> Option<String> {
-                (**self).explain(x)
+            fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
+                (**self).explain_not_finite(x)
             }
         }
     )*};

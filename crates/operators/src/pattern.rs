@@ -70,6 +70,7 @@ impl Pattern {
 
     /// The columns of row `i`, in rising order. Panics unless `i` is below n.
     #[inline]
+    #[doc(hidden)]
     pub fn row(&self, i: usize) -> &[u32] {
         let span = self.span(i);
         match &*self.0 {

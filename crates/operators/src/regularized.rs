@@ -116,7 +116,7 @@ impl<F: Operator, G: Geometry> Operator for Regularized<F, G> {
         out.check_places()
     }
 
-    fn explain(&mut self, x: &[f64]) -> Option<String> {
-        self.inner.explain(x)
+    fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
+        self.inner.explain_not_finite(x)
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 /// ```
 /// use varineq_operators::Sequence;
 ///
-/// assert_eq!(Sequence::power(3.0, 0.5).at(3), 1.5);
+/// assert_eq!(Sequence::decaying(3.0, 0.5).at(3), 1.5);
 /// assert_eq!(Sequence::from_fn(|k| if k % 2 == 0 { 0.1 } else { 0.2 }).at(3), 0.2);
 /// ```
 #[derive(Clone)]
@@ -28,7 +28,7 @@ impl Sequence {
     }
 
     /// `first` · (k + 1)^−`exponent`.
-    pub fn power(first: f64, exponent: f64) -> Self {
+    pub fn decaying(first: f64, exponent: f64) -> Self {
         Self::from_fn(move |k| first * (k as f64 + 1.0).powf(-exponent))
     }
 

@@ -7,7 +7,7 @@ use crate::{Error, Failure, Jacobian, Operator, Pattern, Structure};
 
 /// `operator`, with the promise that Fᵢ depends on xⱼ only at the places of `pattern`.
 ///
-/// [`Differences`](crate::Differences) then need few evaluations.
+/// Differences then need few evaluations.
 pub fn with_pattern<F: Operator>(operator: F, pattern: Pattern) -> Result<impl Operator, Error> {
     let own = operator.has_jacobian().then(|| {
         let write = |inner: &mut F, x: &[f64], out: &mut Jacobian| inner.jacobian(x, out);
@@ -105,7 +105,7 @@ where
         relay.fill(out, |out| write(&mut self.inner, x, out))
     }
 
-    fn explain(&mut self, x: &[f64]) -> Option<String> {
-        self.inner.explain(x)
+    fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
+        self.inner.explain_not_finite(x)
     }
 }

@@ -3,7 +3,7 @@
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{IntoPyDict, PyDict};
 use varineq::{Record, Solution, State};
 use varineq_formats::{Reader, Report};
 use varineq_traffic::{Skim, Trips};
@@ -46,8 +46,8 @@ impl Outcome {
         columns.set_item("measure", values(|record| Some(record.measure)))?;
         columns.set_item("own_evaluations", counts(|record| record.own_evaluations))?;
         columns.set_item("own_seconds", values(|record| Some(record.own_seconds)))?;
-        columns.set_item("last", values(|record| record.last))?;
-        columns.set_item("average", values(|record| record.average))?;
+        columns.set_item("merit_last", values(|record| record.merit_last))?;
+        columns.set_item("merit_average", values(|record| record.merit_average))?;
         for (name, _) in states.iter().flat_map(|state| &state.quantities) {
             let read = |state: &State| {
                 state.quantities.iter().find(|own| own.0 == *name).map_or(f64::NAN, |own| own.1)
@@ -102,9 +102,13 @@ impl Outcome {
         put!(x, multipliers, certificate, row_strategy, column_strategy, link_flows, link_costs, link_tolls => Some(own) => PyArray1::from_slice(py, own));
         put!(class_flows => Some(own) => PyArray2::from_vec2(py, own)?);
         let listed = |pairs: &Vec<Trips>| {
-            Vec::from_iter(pairs.iter().map(|trips| (trips.origin, trips.destination, trips.count)))
+            PyResult::<Vec<_>>::from_iter(pairs.iter().map(|trips| {
+                let zones = [("origin", trips.origin), ("destination", trips.destination)]
+                    .into_py_dict(py)?;
+                zones.set_item("count", trips.count).map(|()| zones)
+            }))
         };
-        put!(dropped => Some(own) => Vec::from_iter(own.iter().map(listed)));
+        put!(dropped => Some(own) => PyResult::<Vec<_>>::from_iter(own.iter().map(listed))?);
         if let Some((zones, skims)) = &self.skims {
             let stacked = |part: fn(&Skim) -> &Vec<f64>| {
                 PyArray1::from_iter(py, skims.iter().flat_map(part).copied()).reshape([

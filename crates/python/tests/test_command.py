@@ -65,10 +65,10 @@ def test_traffic_for_a_planner(command, examples, tmp_path):
     found = varineq.solve_traffic(
         net, trips, system_optimum=True, drop_unserved=True, skims=True
     )
-    assert found.dropped == [[], [(1, 2, 7.0)]] and found.zones == [1, 2, 3]
+    assert found.dropped == [[], [{"origin": 1, "destination": 2, "count": 7}]]
+    assert found.zones == [1, 2, 3]
     flags = "--system-optimum", "--drop-unserved", "--skims", tmp_path / "skims.csv"
     report = command("traffic", net, *trips, *flags, "--json")
-    del report["dropped"]
     assert_same(pickle.loads(pickle.dumps(found)), report)
     saved = np.loadtxt(tmp_path / "skims.csv", delimiter=",", skiprows=1)
     assert np.array_equal(saved[:, 3].reshape(2, 3, 3), found.skim_costs)

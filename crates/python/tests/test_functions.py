@@ -27,7 +27,7 @@ def nearest(**keywords):
         (Box([0, None], [1, -5]), [1, -5]),
         (HalfSpace([1, -1], 5), [2, -3]),
         (Product(Simplex(1), Box(-2, None)), [1, -2]),
-        (Product([Projection(np.zeros_like, 1), Ball(1)]), [0, -1]),
+        (Product([Projection(np.zeros_like, n=1), Ball(1)]), [0, -1]),
         (Projection(lambda x: np.maximum(x, 0)), [3, 0]),
     ],
 )
@@ -77,7 +77,7 @@ def test_each_row_of_the_constraints_has_one_multiplier(form):
     result = nearest(
         constraints=LinearConstraint(a, [-1, -np.inf, 0], [np.inf, np.inf, 1])
     )
-    assert_allclose([*result.x, *result.multipliers], [1, -1, 3, 0, 2], atol=1e-6)
+    assert_allclose([*result.x, *result.multipliers], [1, -1, -3, 0, 2], atol=1e-6)
     rows = [LinearConstraint([1, 0], 5, 7), LinearConstraint([0, 1], 0, 0)]
     assert_allclose(nearest(constraints=rows).multipliers, [-2, -4], atol=1e-6)
 
@@ -182,7 +182,7 @@ def test_a_history_is_arrays():
         == history["own_evaluations"].tolist()
         == [0, 1, 2, 3]
     )
-    assert_allclose([history["last"], 1 - history["x"][:, 0]], [errors, errors])
+    assert_allclose([history["merit_last"], 1 - history["x"][:, 0]], [errors, errors])
     assert_allclose(history["lambda"], 1 / np.arange(2, 6))
 
 

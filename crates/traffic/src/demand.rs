@@ -27,7 +27,7 @@ impl Trips {
 }
 
 /// Users who weigh tolls and lengths alike. All classes share the links, and congest them alike.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Class<'a> {
     trips: &'a [Trips],
     weights: Weights,

@@ -12,8 +12,7 @@ pub enum Error {
         /// The number and its range.
         cause: String,
     },
-    /// There are trips between zones that no route joins. [`Network::why_no_route`](crate::Network::why_no_route)
-    /// gives the reason for each.
+    /// There are trips between zones that no route joins.
     #[error("no route serves {trips} trips between {} pair{} of zones: {}", pairs.len(), if pairs.len() == 1 { "" } else { "s" }, listed(pairs))]
     Unreachable {
         /// Each origin and destination, with its trips.

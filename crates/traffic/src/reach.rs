@@ -62,6 +62,7 @@ impl Network {
     }
 
     /// Why no route leads from the node with the number `origin` to `destination`; `None` if one does.
+    #[doc(hidden)]
     pub fn why_no_route(&self, origin: u64, destination: u64) -> Option<String> {
         let (from, to) = match (self.node(origin), self.node(destination)) {
             (Some(from), Some(to)) => (from, to),

@@ -1,6 +1,6 @@
 //! The measure by which each class of problem is certified.
 
-use varineq_diagnostics::{EquilibratedResidual, GameGap, Measure, NaturalResidual, RowError};
+use varineq_diagnostics::{EquilibratedResidual, GameGap, Measure, NaturalResidual, RowViolation};
 use varineq_kernels::vector;
 use varineq_operators::Failure;
 
@@ -99,7 +99,7 @@ impl<M: Measure> Measure for Scaled<'_, M> {
         operator: &mut dyn Operator,
         x: &[f64],
         fx: &[f64],
-    ) -> Result<Vec<RowError>, Failure> {
+    ) -> Result<Vec<RowViolation>, Failure> {
         self.measure.worst_rows(operator, x, fx)
     }
 

@@ -47,7 +47,7 @@ impl Default for Options {
 impl Options {
     /// The parameters that were given, or else are known.
     pub fn constants(&self) -> Parameters {
-        let noise = self.perturbation.and_then(|added| added.fixed_level());
+        let noise = self.perturbation.as_ref().and_then(Perturbation::fixed_level);
         let known = noise.into_iter().fold(self.known.clone(), Parameters::noise);
         self.parameters.or(&known)
     }

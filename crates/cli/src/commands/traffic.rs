@@ -13,7 +13,8 @@ use crate::{Assigned, Failure, Roads};
 #[derive(Debug, clap::Args)]
 #[command(
     mut_arg("start", |arg| arg.hide(true)),
-    mut_arg("method", |arg| arg.hide(true).value_parser(["auto", "paired-segments", "anderson"])),
+    mut_arg("method", |arg| arg.hide(true).value_parser(["auto", "anderson"])),
+    mut_arg("tol", |arg| arg.help("The relative gap to reach [default: 1e-8]")),
     mut_arg("output", |arg| arg.help("Save flows and costs as CSV or TNTP, or the result as JSON, by extension"))
 )]
 pub struct Arguments {

@@ -151,7 +151,7 @@ fn tables_and_flags_state_the_same_sweep() {
 fn noise_in_a_file_follows_its_seed() {
     let desk = Desk::new();
     let solve = |seed| {
-        desk.write("p.toml", format!("{LINE}[noise]\nlevel = 0.01\nseed = {seed}"));
+        desk.write("p.toml", format!("{LINE}[perturbation]\nlevel = 0.01\nseed = {seed}"));
         let result = desk.json("solve p.toml", 0);
         assert_eq!(
             (&result["status"], &result["iterations"]),

@@ -7,7 +7,7 @@ use varineq_operators::{Affine, Failure, Operator};
 
 use super::farkas::Farkas;
 use super::rows::{self, Rows};
-use super::{Effort, Measure, RowError};
+use super::{Effort, Measure, RowViolation};
 use crate::Error;
 
 /// If the point nearest 0 is a solution but for rounding, its residual is no usable scale. So the
@@ -84,6 +84,7 @@ impl EquilibratedResidual {
     /// Says which `tolerance` the measure will be compared with, and how many bytes the factors for
     /// a Newton correction may take. The defaults are 1e-8 and 2 GiB.
     #[must_use]
+    #[doc(hidden)]
     pub fn for_tolerance(self, tolerance: f64, memory: usize) -> Self {
         Self { effort: Effort { tolerance, memory }, ..self }
     }
@@ -234,7 +235,7 @@ impl Measure for EquilibratedResidual {
         _: &mut dyn Operator,
         x: &[f64],
         fx: &[f64],
-    ) -> Result<Vec<RowError>, Failure> {
+    ) -> Result<Vec<RowViolation>, Failure> {
         Ok(rows::worst(&self.row_errors(x, fx), self.effort.tolerance, x, fx, &self.bounds))
     }
 

@@ -9,7 +9,7 @@ mod rows;
 pub use equilibrated::EquilibratedResidual;
 pub use game::GameGap;
 pub use natural::{NaturalResidual, central_point};
-pub use rows::RowError;
+pub use rows::RowViolation;
 
 use varineq_operators::{Failure, Operator};
 
@@ -37,6 +37,7 @@ pub trait Measure {
     }
 
     /// The number of entries of a point, if only one fits.
+    #[doc(hidden)]
     fn dim(&self) -> Option<usize> {
         None
     }
@@ -60,6 +61,7 @@ pub trait Measure {
     ///
     /// An iterate may only approach such a value. So the rounded point is tried too, and is the one
     /// returned if it passes.
+    #[doc(hidden)]
     fn round(&mut self, x: &[f64], fx: &[f64], share: f64, out: &mut [f64]) -> bool {
         let _ = (x, fx, share, out);
         false
@@ -76,7 +78,7 @@ pub trait Measure {
         operator: &mut dyn Operator,
         x: &[f64],
         fx: &[f64],
-    ) -> Result<Vec<RowError>, Failure> {
+    ) -> Result<Vec<RowViolation>, Failure> {
         let _ = (operator, x, fx);
         Ok(Vec::new())
     }
@@ -88,6 +90,7 @@ pub trait Measure {
     }
 
     /// Whether a `ray` that a method has found yields such a certificate.
+    #[doc(hidden)]
     fn accepts_ray(&mut self, ray: &[f64]) -> bool {
         let _ = ray;
         false

@@ -23,7 +23,7 @@ const LISTED: usize = 5;
 /// A row that does not hold at some point.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct RowError {
+pub struct RowViolation {
     /// The row and its variable, counted from 0. The constraints follow the rows of F.
     pub index: usize,
     /// The variable.
@@ -45,11 +45,11 @@ pub(super) fn worst(
     x: &[f64],
     fx: &[f64],
     bounds: &BoxSet,
-) -> Vec<RowError> {
+) -> Vec<RowViolation> {
     let mut failing: Vec<usize> = (0..x.len()).filter(|&i| errors[i] > tolerance).collect();
     failing.sort_by(|&i, &j| errors[j].total_cmp(&errors[i]));
     let finite = |value: f64| value.is_finite().then_some(value);
-    let row = |index: usize| RowError {
+    let row = |index: usize| RowViolation {
         index,
         x: x[index],
         lower: finite(bounds.lower()[index]),

@@ -14,23 +14,30 @@ fn an_explanation_names_the_operation_that_failed_first() {
         ("exp(x) - exp(x)", 1000.0, "exp(1000) is inf"),
         ("x + asin(2)", 0.0, "asin(2) is NaN"),
     ] {
-        let found = model(formula).explain(&[x, 0.0]).unwrap();
+        let found = model(formula).explain_not_finite(&[x, 0.0]).unwrap();
         assert_eq!(found, format!("in the component of `x`, {expected}"));
     }
-    assert_eq!(model("exp(-1 / x)").explain(&[0.0; 2]), None);
-    assert_eq!(model("2 * y").explain(&[0.0, f64::NAN]).unwrap(), "entry 2 of the point is NaN");
+    assert_eq!(model("exp(-1 / x)").explain_not_finite(&[0.0; 2]), None);
+    assert_eq!(
+        model("2 * y").explain_not_finite(&[0.0, f64::NAN]).unwrap(),
+        "entry 2 of the point is NaN"
+    );
 }
 
 #[test]
 fn an_explanation_names_the_innermost_definition() {
     let formulas = Formulas::new(["q"], ["1 - revenue"]).definition("revenue", "q * price");
     let mut tape = formulas.definition("price", "2 * ln(q)").compile().unwrap();
-    assert_eq!(tape.explain(&[-0.3]).unwrap(), "in the definition `price`, ln(-0.3) is NaN");
+    assert_eq!(
+        tape.explain_not_finite(&[-0.3]).unwrap(),
+        "in the definition `price`, ln(-0.3) is NaN"
+    );
 
     let mut graph = Graph::new();
     let x = graph.variable(0);
     let root = graph.unary(Unary::Sqrt, x);
-    let explain = |graph: &Graph| graph.compile(&[root]).unwrap().explain(&[-1.0]).unwrap();
+    let explain =
+        |graph: &Graph| graph.compile(&[root]).unwrap().explain_not_finite(&[-1.0]).unwrap();
     assert_eq!(explain(&graph), "in component 1, sqrt(-1) is NaN");
     graph.label(root, "the row `supply`");
     assert_eq!(explain(&graph), "in the row `supply`, sqrt(-1) is NaN");

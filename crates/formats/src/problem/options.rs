@@ -62,7 +62,7 @@ impl Options {
     /// Takes the tables of options from the `root` of a file.
     pub(super) fn read(&mut self, root: &mut Table<'_>) -> Result<(), Fault> {
         root.optional("geometry", |value| value.table(|table| self.read_geometry(table)))?;
-        root.optional("noise", |value| value.table(|table| self.read_noise(table)))?;
+        root.optional("perturbation", |value| value.table(|table| self.read_noise(table)))?;
         root.optional("method", |value| value.table(|table| self.read_method(table)))?;
         for value in root.optional("compare", Value::tables)?.unwrap_or_default() {
             self.variants.extend(value.table(|table| variants(table, self.dim, &self.facts))?);
@@ -238,7 +238,7 @@ impl Options {
             .least_norm(self.least_norm);
         solver = self.method.iter().fold(solver, |solver, name| solver.method(name));
         solver = self.start.iter().fold(solver, |solver, start| solver.start(start));
-        solver = self.noise.into_iter().fold(solver, Solver::perturb);
+        solver = self.noise.iter().cloned().fold(solver, Solver::perturb);
         self.length.into_iter().fold(solver, Solver::typical_length)
     }
 }

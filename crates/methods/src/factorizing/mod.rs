@@ -44,7 +44,7 @@ enum Phase {
 /// It first takes Newton steps on the active set, which finish at once from a good start, and for a
 /// tridiagonal M from any. If they do not settle, Mehrotra's interior-point method follows the
 /// central path, and a Newton step from near its end puts the variables exactly on their bounds. If
-/// there is no solution, the path leads to a [ray](Method::ray). Products with M count as
+/// there is no solution, the path leads to a ray that proves it. Products with M count as
 /// evaluations.
 #[derive(Debug)]
 pub struct InteriorPoint {

@@ -50,7 +50,7 @@ enum Detour {
 /// If the steps fail, the method returns to the start and solves a chain of problems, each pulled
 /// towards the answer of the one before, which can cross a ridge of ‖Φ‖.
 ///
-/// The Jacobian is the operator's own, or comes from [differences](varineq_operators::Differences).
+/// The Jacobian is the operator's own, or comes from differences.
 /// Each step factorises it, and allocates. Reports `pull`.
 #[derive(Debug)]
 pub struct Newton {

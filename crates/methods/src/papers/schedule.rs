@@ -111,7 +111,7 @@ impl Schedule {
         [
             Sequence::from_fn(move |k| self.alpha(k)),
             Sequence::constant(self.step),
-            Sequence::power(self.first_delta(), self.gamma),
+            Sequence::decaying(self.first_delta(), self.gamma),
         ]
     }
 }

@@ -120,7 +120,7 @@ impl Run<'_> {
                 || stage.steps.is_multiple_of(self.settings.check_every);
             let measured = scheduled || method.value().is_some();
             let mut settled = None;
-            (self.record.last, self.record.average) = (None, None);
+            (self.record.merit_last, self.record.merit_average) = (None, None);
             if measured {
                 settled = self
                     .aside(|run| run.measure(&mut stage, method, f, certifier, scheduled, last))?;
@@ -179,13 +179,14 @@ impl Run<'_> {
         }
         if method.has_stopping_rule() {
             self.record.measure = certifier.estimate(f, x, method.value())?;
-            self.record.last = Some(self.record.measure);
+            self.record.merit_last = Some(self.record.measure);
             return Ok(None);
         }
         let trusted = certifier.trusts_estimates();
         self.record.measure = certifier.consider(f, name, x, method.value())?;
-        self.record.last = Some(self.record.measure);
-        self.record.average = self.record.last.filter(|_| k == 0 && method.average() == Some(x));
+        self.record.merit_last = Some(self.record.measure);
+        self.record.merit_average =
+            self.record.merit_last.filter(|_| k == 0 && method.average() == Some(x));
         if !certifier.has_passed() {
             let search = last || k >= stage.next_search && stage.stall.rest(k) >= SUSPICION;
             stage.next_search = if search { 2 * k } else { stage.next_search };
@@ -194,11 +195,11 @@ impl Run<'_> {
             }
             if let Some(average) = method.average().filter(|_| scheduled && k > 0) {
                 let estimate = certifier.consider(f, name, average, None)?;
-                self.record.average = Some(estimate);
+                self.record.merit_average = Some(estimate);
                 self.record.measure = self.record.measure.min(estimate);
             }
         } else if let Some(average) = method.average().filter(|_| self.settings.history && k > 0) {
-            self.record.average = if_finite(certifier.estimate(f, average, None))?;
+            self.record.merit_average = if_finite(certifier.estimate(f, average, None))?;
         }
         if trusted == certifier.trusts_estimates() {
             stage.stall.note(k, self.record.measure);

@@ -11,7 +11,7 @@ use crate::{Problem, assert_at_most, assert_close, distance, quantity, run};
 /// Steps up to `longest` that fall, rise or jump about.
 fn steps(seed: u64, longest: f64) -> Sequence {
     match seed / 3 % 3 {
-        0 => Sequence::power(longest, 0.5),
+        0 => Sequence::decaying(longest, 0.5),
         1 => Sequence::from_fn(move |k| longest * (k + 1) as f64 / (k + 9) as f64),
         _ => Sequence::from_fn(move |k| longest * [1.0, 0.1, 0.7, 1.0, 0.3][k as usize % 5]),
     }
@@ -53,7 +53,7 @@ fn banach_methods_bound_the_gap_by_the_sum_of_their_steps() {
 fn operator_extrapolation_corrects_with_the_step_before() {
     // For F = x from 1: x₂ = 1 − ½, and x₃ = x₂ − ¼x₂ − ½(x₂ − 1).
     let method = OperatorExtrapolation::new(Euclidean::new(WholeSpace::new(1)), &[1.0], 9.0);
-    let mut method = method.unwrap().with_steps(Sequence::power(0.5, 1.0));
+    let mut method = method.unwrap().with_steps(Sequence::decaying(0.5, 1.0));
     run(&mut method, &mut from_fn(1, |x, f| f[0] = x[0]), 2, |_, _| ());
     assert_close(method.point(), &[0.625], 1e-15);
     assert_close(method.average().unwrap(), &[(0.5 * 0.5 + 0.25 * 0.625) / 0.75], 1e-15);
@@ -90,7 +90,7 @@ fn regularized_extragradient_approaches_the_tikhonov_points() {
         let p = Problem::random(seed, &set, 0.0);
         let (n, l) = (set.dim(), p.lipschitz);
         // With β ≤ 1/(2L), α ≤ L/4 and δ ≤ L/50, the terms that (23) drops are negative.
-        let (alphas, betas) = (Sequence::power(0.25 * l, 0.7), steps(seed, 0.5 / l));
+        let (alphas, betas) = (Sequence::decaying(0.25 * l, 0.7), steps(seed, 0.5 / l));
         let deltas = Sequence::from_fn(move |k| 0.02 * l / (k * k + 1) as f64);
         let mut noisy =
             Inexact::varying(p.operator.clone(), deltas.clone(), Noise::random(seed)).unwrap();

@@ -117,6 +117,7 @@ impl Ridge {
     }
 
     /// The Hessian of that d, row after row. Its B-norm has the same divergence.
+    #[doc(hidden)]
     pub fn metric(&self, gamma: f64) -> Vec<f64> {
         let mut hessian = self.first.hessian.values().to_vec();
         hessian.iter_mut().step_by(FEATURES + 1).for_each(|diagonal| *diagonal += gamma);

@@ -61,7 +61,7 @@ fn wrappers_pass_everything_on() {
     let mut counted = Counted::new(Box::new(with_pattern(&mut inner, band(2)).unwrap()));
     assert_eq!(exact(&mut counted, &[0.0; 2]).values(), [0.0, 1.0, 0.0, 0.0]);
     assert_eq!((counted.count(), counted.jacobians(), counted.has_jacobian()), (0, 1, true));
-    assert_eq!(counted.explain(&[0.0; 2]).unwrap(), "a reason");
+    assert_eq!(counted.explain_not_finite(&[0.0; 2]).unwrap(), "a reason");
 }
 
 #[test]
@@ -103,6 +103,6 @@ fn other_geometries_and_noise_have_no_jacobian() {
     for mut operator in operators {
         assert_eq!((operator.pattern(), operator.has_jacobian()), (None, false));
         assert!(Jacobian::new(band(2)).evaluate(&mut operator, &[0.5; 2]).is_err());
-        assert_eq!(operator.explain(&[0.5; 2]).unwrap(), "a reason");
+        assert_eq!(operator.explain_not_finite(&[0.5; 2]).unwrap(), "a reason");
     }
 }

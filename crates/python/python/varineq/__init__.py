@@ -47,4 +47,5 @@ __all__ = [
 ]
 
 # A pickle then names the package, and not a module that may move.
-Result.__module__ = __name__
+for _class in (Result, Progress, Domain, *Domain.__subclasses__()):
+    _class.__module__ = __name__

@@ -18,12 +18,13 @@ Options = Mapping[str, Any] | None
 _SOLVE = ("least_norm", "typical_length", "absolute_tolerance", "patience")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Progress:
     """What a callback sees, at the start and after each step."""
 
     x: Vector
-    """The method's last point. For a game, both strategies; for traffic, the flows."""
+    """The method's last point. For a game, both strategies; for traffic, each class's
+    flows in turn; for a file, the variables and then any multipliers."""
     iteration: int
     evaluations: int
     seconds: float
@@ -118,9 +119,10 @@ def _observer(
     if not callable(callback):
         raise TypeError(f"callback must be a function, not {type(callback).__name__}")
 
-    def stops(x: Vector, *counts: Any) -> bool:
+    def stops(x: Vector, iteration: int, evaluations: int, seconds: float, measure: float, method: str) -> bool:
+        progress = Progress(x=x[:size], iteration=iteration, evaluations=evaluations, seconds=seconds, measure=measure, method=method)
         try:
-            answer = callback(Progress(x[:size], *counts))
+            answer = callback(progress)
         except StopIteration:
             return True
         # Not any true value: a callback that only logs may return what its logger does.
@@ -162,8 +164,8 @@ def _tables(options: object) -> str:
             f"options has no {key!r}; use method, tol, max_iter or time_limit"
         )
     tables = {"solve": {key: method.pop(key) for key in _SOLVE if key in method}}
-    if isinstance(method.get("noise"), Mapping):
-        tables["noise"] = method.pop("noise")
+    if "perturbation" in method:
+        tables["perturbation"] = method.pop("perturbation")
     tables["method"] = method
     return "".join(f"{name} = {_toml(table)}\n" for name, table in tables.items())
 

@@ -42,25 +42,21 @@ class Constraints:
         upper = spread(constraint.ub, "a constraint's ub", count)
         for k in np.flatnonzero(~(lower <= upper))[:1]:
             raise ValueError(f"a constraint has lb = {lower[k]} and ub = {upper[k]}")
-        equal, capped = lower == upper, upper != np.inf
+        # With these signs, F + Aᵀλ takes the place of F whichever bounds a row has.
+        equal = lower == upper
         for sense, chosen, bound, sign in [
-            ("at_most", capped & ~equal, upper, np.ones(count)),
-            (
-                "at_least",
-                (lower != -np.inf) & ~equal,
-                lower,
-                np.where(capped, -1.0, 1.0),
-            ),
-            ("equal", equal, upper, np.ones(count)),
+            ("at_most", (upper != np.inf) & ~equal, upper, 1.0),
+            ("at_least", (lower != -np.inf) & ~equal, lower, -1.0),
+            ("equal", equal, upper, 1.0),
         ]:
             if (kept := np.flatnonzero(chosen)).size:
                 self.rows.append((sense, matrix(a[kept], "a constraint"), bound[kept]))
                 self._origins.append(self.count + kept)
-                self._signs.append(sign[kept])
+                self._signs.append(np.full(kept.size, sign))
         self.count += count
 
     def names(self) -> list[str]:
-        """Of our rows."""
+        """Of our rows. The report shows a lower bound's multiplier without its sign."""
         rows = [
             (str(k + 1), sense)
             for origins, (sense, _, _) in zip(self._origins, self.rows, strict=True)
@@ -68,7 +64,7 @@ class Constraints:
         ]
         counts = Counter(name for name, _ in rows)
         return [
-            name if counts[name] == 1 else f"{name} {sense}" for name, sense in rows
+            name if counts[name] == 1 and sense != "at_least" else f"{name} {sense}" for name, sense in rows
         ]
 
     def gathered(self, values: Vector | None) -> Vector:

@@ -1,7 +1,7 @@
 """The sets on which `solve` can look for x."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -88,6 +88,7 @@ class Box(Domain):
 
     lower: Any = None
     upper: Any = None
+    _: KW_ONLY
     n: int | None = None
 
     def _size(self) -> int | None:
@@ -136,6 +137,7 @@ class Projection(Domain):
     """
 
     fun: Callable[[Vector], ArrayLike]
+    _: KW_ONLY
     n: int | None = None
 
     def _factors(self, size: int, labels: Labels) -> list[Factor]:

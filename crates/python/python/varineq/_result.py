@@ -49,8 +49,8 @@ class Result:
     class_flows: Any = None
     """A row of link flows for each class of user."""
     link_tolls: Any = None
-    dropped: list[list[tuple[int, int, float]]] | None = None
-    """For each class, the origin, destination and trips of each pair left out."""
+    dropped: list[list[dict[str, float]]] | None = None
+    """For each class, the `origin`, `destination` and `count` of each pair left out."""
     zones: list[int] | None = None
     skim_costs: Any = None
     """By class, origin and destination, with the last two in the order of `zones`."""

@@ -32,6 +32,7 @@ pub enum Merit {
     /// The distance to this point.
     Distance(Vec<f64>),
     /// Any function of x; see [`Merit::from_fn`].
+    #[doc(hidden)]
     Custom(Function),
 }
 

@@ -17,7 +17,7 @@
 //! assert_eq!(trials[1].label, "tseng lp p=1.5 step=0.1");
 //! for trial in trials {
 //!     for record in trial.outcome?.history {
-//!         println!("{}: {:?} after {}", trial.label, record.average, record.own_evaluations);
+//!         println!("{}: {:?} after {}", trial.label, record.merit_average, record.own_evaluations);
 //!     }
 //! }
 //! # Ok::<(), varineq::Error>(())

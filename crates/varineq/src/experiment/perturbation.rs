@@ -10,7 +10,7 @@ use crate::{Error, Operator, from_fn};
 /// An error of length δ_k(1 + ‖x‖) in each value of F, in a new random direction each time.
 ///
 /// Every solve draws the same directions, those of [`Noise::random`] for the seed.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Perturbation {
     level: f64,
     exponent: f64,

@@ -86,9 +86,10 @@ impl Recorder<'_, '_> {
     fn flush(&mut self) -> Result<(), Error> {
         let Some(mut record) = self.pending.take() else { return Ok(()) };
         let mut state = self.state.clone();
-        record.last = self.read(record.iteration, &state.point, record.last)?;
+        record.merit_last = self.read(record.iteration, &state.point, record.merit_last)?;
         if !state.average.is_empty() {
-            record.average = self.read(record.iteration, &state.average, record.average)?;
+            record.merit_average =
+                self.read(record.iteration, &state.average, record.merit_average)?;
         }
         if !self.recording.iterates {
             (state.point, state.average) = (Vec::new(), Vec::new());
@@ -186,7 +187,7 @@ impl Operator for Shared<'_, '_> {
         self.0.borrow_mut().jacobian(x, out)
     }
 
-    fn explain(&mut self, x: &[f64]) -> Option<String> {
-        self.0.borrow_mut().explain(x)
+    fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
+        self.0.borrow_mut().explain_not_finite(x)
     }
 }

@@ -172,7 +172,7 @@ impl Plan<'_, '_, '_> {
             Err(Error::Missing { .. }) if planner.named.is_none() => return Ok(None),
             other => return other.map(|_| None),
         };
-        if let Some(noise) = planner.options.perturbation {
+        if let Some(noise) = planner.options.perturbation.clone() {
             method = Box::new(Perturbed::new(method, noise, model.variables())?);
         }
         let leave = &mut |steps, measure, x: &[f64], f: &mut Oracle<'_>| {

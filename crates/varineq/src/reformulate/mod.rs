@@ -136,9 +136,9 @@ impl Operator for Outer<'_> {
         inner.evaluate(self.inner, self.scratch).map(|()| derivative.jacobian(&inner, x, out))
     }
 
-    fn explain(&mut self, x: &[f64]) -> Option<String> {
+    fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
         self.reformulation.restore(x, self.scratch);
-        self.inner.explain(self.scratch)
+        self.inner.explain_not_finite(self.scratch)
     }
 }
 

@@ -39,7 +39,7 @@ fn each_measure_is_recorded_at_the_last_point_and_at_the_average() {
             let x = 0.75_f64.powi(k);
             let mean = if k == 0 { 1.0 } else { 2.0 * (1.0 - x) / f64::from(k) };
             assert_close(
-                &[record.last, record.average].map(Option::unwrap),
+                &[record.merit_last, record.merit_average].map(Option::unwrap),
                 &[x, mean].map(measure),
                 1e-7,
             );
@@ -129,7 +129,7 @@ fn added_noise_is_that_of_an_inexact_operator_and_never_reaches_the_measure() {
     let mut f = Oracle::new(&mut noisy);
     for (record, state) in solution.history.iter().zip(&solution.states) {
         assert_close(&state.point, method.point(), 1e-14);
-        assert_close(record.last.as_slice(), &[state.point[0].hypot(state.point[1])], 1e-14);
+        assert_close(record.merit_last.as_slice(), &[state.point[0].hypot(state.point[1])], 1e-14);
         assert_eq!(record.own_evaluations, f.evaluations());
         method.step(&mut f).unwrap();
     }

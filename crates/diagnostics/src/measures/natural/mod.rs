@@ -12,7 +12,7 @@ use varineq_operators::{Failure, Operator};
 
 use self::norm::NormWise;
 use self::terms::RowWise;
-use super::{Effort, Measure, RowError, rows};
+use super::{Effort, Measure, RowViolation, rows};
 use crate::Error;
 
 /// The measure of any operator on any set: the larger of a row-wise and a norm-wise error.
@@ -49,6 +49,7 @@ impl<S: Set> NaturalResidual<S> {
     /// Says which `tolerance` the measure will be compared with, and how many bytes a Newton
     /// correction may take. The defaults are 1e-8 and 2 GiB.
     #[must_use]
+    #[doc(hidden)]
     pub fn for_tolerance(self, tolerance: f64, memory: usize) -> Self {
         Self { effort: Effort { tolerance, memory }, ..self }
     }
@@ -125,7 +126,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
         operator: &mut dyn Operator,
         x: &[f64],
         fx: &[f64],
-    ) -> Result<Vec<RowError>, Failure> {
+    ) -> Result<Vec<RowViolation>, Failure> {
         if vector::first_not_finite(fx).is_none() {
             self.rows.error(operator, &self.norm.set, x, fx, self.effort.tolerance)?;
         } else {
