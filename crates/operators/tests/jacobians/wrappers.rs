@@ -34,7 +34,7 @@ impl Operator for Shift {
         Ok(())
     }
 
-    fn explain(&mut self, _: &[f64]) -> Option<String> {
+    fn explain_not_finite(&mut self, _: &[f64]) -> Option<String> {
         Some("a reason".into())
     }
 }
