@@ -48,10 +48,14 @@ def families(
     large = partial(Family, limit=60, knockout=True)
     games = [INTERIOR, SIMPLEX, "QuantEcon", "Clarabel", "PDLP"]
     yield large("dense-game", cases(problems.dense_game, 1000), games)
-    yield large("blotto", cases(problems.blotto, 10), sorted(games, key="QuantEcon".__ne__))
+    yield large(
+        "blotto", cases(problems.blotto, 10), ["QuantEcon", SIMPLEX, INTERIOR, "PDLP", "Clarabel"]
+    )
     yield large("sparse-game", cases(problems.sparse_game, 5000), ["Clarabel", INTERIOR, "PDLP"])
     yield large("harker-pang", cases(problems.harker_pang, 2000), ["Siconos", "QuantEcon", "DAQP"])
-    yield large("obstacle", cases(problems.obstacle, 256), ["PETSc rsls", "Clarabel"])
+    yield large(
+        "obstacle", cases(problems.obstacle, 256), ["PETSc rsls", "PETSc rsls Cholesky", "Clarabel"]
+    )
     convection = cases(problems.obstacle, 256, convection=20)
     yield large("convection", convection, ["PETSc rsls", "Clarabel"])
 
@@ -60,7 +64,7 @@ def families(
     parts.append(cases(problems.smooth_game, 200, 600, sharpness=30))
     yield large("hard-games", joined(parts), [SIMPLEX, INTERIOR])
     puts = joined(cases(problems.american_put, 100_000, step=step) for step in (0.01, 1))
-    yield large("put", puts, ["PETSc ssls", "PETSc rsls"])
+    yield large("put", puts, ["PETSc ssls", "PETSc rsls"], target=1e-5, own_target=1e-6)
 
     for name, ending, highs in ("lp", "mps", [SIMPLEX, INTERIOR]), ("qp", "qps", ["HiGHS"]):
         paths = sorted(Path(programs).glob(f"*.{ending}")) if programs else []

@@ -64,11 +64,14 @@ class Model:
 
     def accuracy(self, answer: Array) -> float:
         """The natural residual, with each row over its terms and each variable over its size."""
-        (value, jacobian), (_, lower, upper, size) = self.compiled, self.columns
+        (value, jacobian), (start, lower, upper, size) = self.compiled, self.columns
         x = np.clip(answer, lower, upper)
         f, slopes = value(x).full().ravel(), abs(jacobian(x).sparse())
-        # A point that has run off makes every row look small.
-        terms = slopes @ np.clip(abs(x), size, 1e3 * size) + abs(f)
+        # Neither a point that has run off nor one beside a pole may make its rows look small.
+        floor = np.fmin(slopes @ size, abs(jacobian(start).sparse()) @ size)
+        terms = slopes @ np.minimum(abs(x), 1e3 * size) + abs(f) + floor
+        if not np.isfinite(terms).all():
+            return np.inf
         inside = np.clip(f / (terms + 1e-300), (x - upper) / size, (x - lower) / size)
         return float(np.max(abs(inside) + abs(answer - x) / size))
 

@@ -47,8 +47,8 @@ def callbacks(model: Model) -> tuple[Callable[[Array], Array], Callable[[Array],
     return quick(value), quick(casadi.Function("rows", [x], [slopes])), pattern
 
 
-def petsc(problem: Problem | Model, method: str) -> Call:
-    """Newton's method on the active set (`rsls`) or semismooth (`ssls`), with LU."""
+def petsc(problem: Problem | Model, method: str, factors: str = "lu") -> Call:
+    """Newton's method on the active set (`rsls`) or semismooth (`ssls`)."""
     sys.path += map(str, Path("/usr/lib/petscdir").glob("*/*-real/lib/python3/dist-packages"))
     from petsc4py import PETSc
 
@@ -57,6 +57,9 @@ def petsc(problem: Problem | Model, method: str) -> Call:
 
     snes = PETSc.SNES().create()
     snes.setType(f"vinewton{method}")
+    snes.getKSP().setType("preonly")
+    preconditioner = snes.getKSP().getPC()
+    preconditioner.setType(factors)
     if isinstance(problem, Problem):
         a, q = problem.matrix, vector(problem.offset)
         matrix = PETSc.Mat().createAIJ(a.shape, csr=(a.indptr, a.indices, a.data))
@@ -64,7 +67,7 @@ def petsc(problem: Problem | Model, method: str) -> Call:
         snes.setFunction(lambda _, x, f: matrix.multAdd(x, q, f), x.duplicate())
         # The semismooth method overwrites its Jacobian.
         snes.setJacobian(lambda _, x, own, __: matrix.copy(own, True), matrix.copy())
-        snes.setTolerances(rtol=1e-9, max_it=100_000)
+        snes.setTolerances(rtol=1e-9 if method == "rsls" else 1e-12, max_it=100_000)
     else:
         (value, slopes, a), figures = callbacks(problem), problem.figures
         matrix = PETSc.Mat().createAIJ(a.shape, csr=(a.indptr, a.indices, a.data))
@@ -86,12 +89,11 @@ def petsc(problem: Problem | Model, method: str) -> Call:
         snes.setJacobian(jacobian, matrix)
         snes.setTolerances(rtol=1e-10, stol=0, max_it=1000)
         # Its LU does not pivot, and a constraint's row has 0 on the diagonal.
-        snes.getKSP().getPC().setType("lu")
-        snes.getKSP().getPC().setFactorShift(PETSc.Mat.FactorShiftType.NONZERO)
+        preconditioner.setFactorShift(PETSc.Mat.FactorShiftType.NONZERO)
     snes.setVariableBounds(lower, upper)
     snes.setMaxFunctionEvaluations(10**6)
-    snes.getKSP().setType("preonly")
-    snes.getKSP().getPC().setType("lu")
+    is_banded = abs(np.subtract(*a.nonzero())).max() < 10
+    preconditioner.setFactorOrdering("natural" if is_banded else "nd")
 
     def call() -> Array:
         snes.solve(None, x)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.linalg import spsolve
 
 Array = Any
 
@@ -89,6 +90,18 @@ def diagonal_game(size: int, seed: int) -> Problem:
     return Problem(np.diag(10 ** np.random.default_rng(seed).uniform(0, 6, size)))
 
 
+class FineGrid(Problem):
+    """An LCP with an M-matrix, on which a small residual can hide a large error."""
+
+    def accuracy(self, answer: Array) -> float:
+        """How far ten Newton steps on the active set move the answer, over its size."""
+        a, x = self.matrix, answer
+        for _ in range(10):
+            free, x = (a @ x + self.offset) / a.diagonal() < x, np.zeros(len(x))
+            x[free] = spsolve(a[free][:, free].tocsc(), -self.offset[free])
+        return float(abs(x - answer).max() / abs(x).max())
+
+
 def american_put(points: int, seed: int, step: float) -> Problem:
     """The first implicit time step, for the price less the payoff. The strike is 100."""
     volatility, rate = np.random.default_rng(seed).uniform(0.2, 0.4), 0.05
@@ -99,7 +112,7 @@ def american_put(points: int, seed: int, step: float) -> Problem:
     payoff = np.maximum(100 - 400 * k / (points + 1), 0)
     offset = matrix @ payoff - payoff
     offset[0] += 100 * (drift - diffusion)[0]
-    return Problem(matrix, offset)
+    return FineGrid(matrix, offset)
 
 
 @dataclass
@@ -148,7 +161,7 @@ class Roads:
         return Roads(stem, np.array([row for row in rows if row], float), trips, first_through)
 
     def accuracy(self, flows: Array) -> float:
-        """The relative gap."""
+        """The relative gap, or if it is more the share of the trips that a node loses."""
         tail, head = self.links[:, :2].T.astype(int) - 1
         capacity, _, time, b, power = self.links[:, 2:7].T
         costs, nodes = time * (1 + b * (flows / capacity) ** power), head.max() + 1
@@ -157,4 +170,7 @@ class Roads:
             usable = (tail + 1 >= self.first_through) | (tail == origin)
             graph = sp.csr_matrix((costs[usable], (tail[usable], head[usable])), (nodes, nodes))
             least += trips[trips > 0] @ dijkstra(graph, indices=origin)[: len(trips)][trips > 0]
-        return float(abs(1 - least / (flows @ costs)))
+        lost = np.bincount(head, flows, nodes) - np.bincount(tail, flows, nodes)
+        lost[: len(self.trips)] -= self.trips.sum(axis=0) - self.trips.sum(axis=1)
+        defect = np.r_[abs(lost), -flows].max() / self.trips.sum()
+        return float(np.max([abs(1 - least / (flows @ costs)), defect]))

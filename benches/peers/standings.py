@@ -42,8 +42,9 @@ def solved(cases: list[dict[str, Entry]], solvers: list[str]) -> int:
 
 
 def table(results: Results) -> Iterator[str]:
-    yield "| Family | Cases | We solve | Some peer solves | Our mean cost | Ratio | Each peer: solved, ratio |"
-    yield "|---" * 7 + "|"
+    titles = ["Family", "Cases", "We solve", "A peer solves", "Our mean cost", "Ratio", "Peers"]
+    yield f"| {' | '.join(titles)} |"
+    yield "|---" * len(titles) + "|"
     for family, cases in results:
         each = []
         for maker in dict.fromkeys(peer.split()[0] for peer in family.peers):
@@ -51,6 +52,10 @@ def table(results: Results) -> Iterator[str]:
             whole, bare = ratio(cases, own), ratio(cases, own, "bare")
             aside = "" if bare == whole else f" ({bare} without callbacks)"
             each += [f"{maker} {solved(cases, own)}, {whole}{aside}"] if solved(cases, own) else []
+        if family.knockout:
+            # The others were stopped, so their counts say nothing.
+            winners = (min(family.peers, key=lambda peer: best(case, [peer])) for case in cases)
+            each = list(dict.fromkeys(winners))
         mean = geometric_mean([case[OURS].cost for case in cases if OURS in case] or [np.inf])
         counts = len(cases), solved(cases, [OURS]), solved(cases, family.peers)
         cells = family.name, *counts, f"{mean:.3g} {family.cost}", ratio(cases, family.peers)

@@ -86,6 +86,7 @@ SOLVERS: dict[str, Callable[[Any], solvers.Call]] = {
     "DAQP": solvers.daqp,
     "Siconos": solvers.siconos,
     "AequilibraE": solvers.aequilibrae,
+    "PETSc rsls Cholesky": partial(newton_peers.petsc, method="rsls", factors="cholesky"),
     **{f"PETSc {m}": partial(newton_peers.petsc, method=m) for m in ("rsls", "ssls")},
     **{name: partial(newton_peers.scipy, method=name.split()[1]) for name in [*ROOTS, "SciPy lm"]},
 }
@@ -95,20 +96,20 @@ def measure(
     prepare: Callable[[], solvers.Call], problem: Any, ready: Callable[[], None]
 ) -> dict[str, Any]:
     """The answer and the figures of the median run, or why there is no answer."""
+    began = time.perf_counter()
     call, runs = prepare(), []
     ready()
-    first = time.perf_counter()
     while True:
         started = time.perf_counter()
         try:
             answer = call()
         except Exception as error:
             return {"failure": str(error).split("\n")[0][:40] or type(error).__name__}
-        ended = time.perf_counter()
-        runs.append({"seconds": ended - started} | getattr(problem, "figures", {}))
-        if len(runs) == REPEATS or ended - first + ended - started > SECONDS:
-            median = sorted(runs, key=lambda run: run["seconds"])[(len(runs) - 1) // 2]
-            return median | {"answer": np.array(answer() if callable(answer) else answer, float)}
+        run = {"seconds": time.perf_counter() - started} | getattr(problem, "figures", {})
+        runs.append(run | {"answer": np.array(answer() if callable(answer) else answer, float)})
+        with_one_more = (time.perf_counter() - began) * (1 + 1 / len(runs))
+        if len(runs) == REPEATS or with_one_more > SECONDS:
+            return sorted(runs, key=lambda run: run["seconds"])[(len(runs) - 1) // 2]
         call = prepare()
 
 

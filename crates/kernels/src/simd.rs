@@ -15,8 +15,9 @@ pub(crate) fn dispatch<Op: WithSimd>(op: Op) -> Op::Output {
     ARCH.dispatch(op)
 }
 
-/// [`dispatch`] for a closure marked `#[inline(always)]`. The bound makes it a `FnOnce` by birth. Any
-/// other is called through a shim, which is compiled for the oldest processors with the closure inside.
+/// [`dispatch`] for a closure marked `#[inline(always)]`. The bound makes the compiler infer
+/// `FnOnce` for it. One inferred as `Fn` or `FnMut` would be called through a shim that is not inlined,
+/// and so be compiled without the wider instructions.
 #[inline(always)]
 pub(crate) fn vectorized<T>(op: impl FnOnce() -> T) -> T {
     ARCH.dispatch(op)

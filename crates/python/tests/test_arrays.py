@@ -41,6 +41,7 @@ FORMS = [
 @pytest.mark.parametrize("form", FORMS)
 def test_any_dense_form(form):
     assert_allclose(varineq.solve_lcp(form(M), form(Q), x0=form(X)).x, X)
+    assert_allclose(varineq.solve_lcp(form(M), form(Q)).x, X)
     assert varineq.solve_game(form(M)).value == varineq.solve_game(M).value
     # A constant F, so that no form rounds it.
     result = varineq.solve(

@@ -268,3 +268,44 @@ impl Panel {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vector::scattered;
+
+    #[test]
+    fn panels_of_every_width_solve_without_refinement() {
+        // Full blocks on the diagonal, and a border: two scattered rows, and a run.
+        let (blocks, n) = ([0, 1, 3, 6, 10, 17], 31);
+        let is_stored = |i: usize, j: usize| match blocks.iter().find(|&&end| end > j) {
+            Some(&end) => i < end || i == 18 || i >= 20,
+            None => true,
+        };
+        let entry = |i: usize, j: usize| match i == j {
+            true => [30.0, -30.0][i % 2],
+            false => scattered(n * i.max(j) + i.min(j)) * f64::from(is_stored(i.max(j), i.min(j))),
+        };
+        let compress = |keep: &dyn Fn(usize, usize) -> bool| {
+            let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+            for j in 0..n {
+                for i in (0..n).filter(|&i| keep(i, j) && entry(i, j) != 0.0) {
+                    indices.push(i);
+                    values.push(entry(i, j));
+                }
+                starts.push(indices.len());
+            }
+            (starts, indices, values)
+        };
+        let (lower, upper) = (compress(&|i, j| i >= j), compress(&|i, j| i <= j));
+        let mut factors = Simplicial::new(&lower.0, &lower.1);
+        assert!([1, 2, 4].iter().all(|&w| factors.panels.iter().any(|panel| panel.width == w)));
+        for _ in 0..2 {
+            assert!(factors.factorize((&upper.0, &upper.1, &upper.2), |_, pivot| pivot));
+            let mut x =
+                Vec::from_iter((0..n).map(|i| (0..n).map(|j| entry(i, j) * j as f64).sum()));
+            factors.solve(&mut x);
+            assert!(x.iter().zip(0..).all(|(x, j)| (x - f64::from(j)).abs() < 1e-12));
+        }
+    }
+}

@@ -17,9 +17,9 @@ pub struct Solved {
     pub x: Vec<f64>,
     /// The norm of its residual.
     pub error: f64,
-    /// That norm before any correction.
-    pub unrefined: f64,
-    /// The part of that residual that came from the shift.
+    /// That norm over the solution's, both before any correction.
+    pub inaccuracy: f64,
+    /// The part of the residual before any correction that came from the shift.
     pub bias: f64,
     /// The part that came from rounding in the factors, which grows as the shift falls.
     pub noise: f64,
@@ -51,7 +51,7 @@ impl Factors {
             if diagonal.is_finite() { b - product } else { 0.0 }
         });
         let (mut error, shift) = (vector::norm(&residual), self.shift);
-        let unrefined = error;
+        let inaccuracy = error / vector::norm(&x);
         let (bias, noise) = match error > enough {
             true => (
                 shift * vector::norm(&x),
@@ -89,6 +89,6 @@ impl Factors {
                 (error, idle, gained) = (vector::norm(&residual), 0, 0.0);
             }
         }
-        Solved { x, error, unrefined, bias, noise }
+        Solved { x, error, inaccuracy, bias, noise }
     }
 }

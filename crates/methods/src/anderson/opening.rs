@@ -12,13 +12,16 @@ use super::Anderson;
 use crate::error::if_finite;
 use crate::{Error, Oracle};
 
-/// The residual must fall to this share within so many steps, and never rise by the next factor.
+/// The residual must fall to this share within [`PATIENCE`] steps.
 const FALL: f64 = 0.5;
 const PATIENCE: u64 = 10;
+/// It may never rise by this factor.
 const RISE: f64 = 30.0;
-/// λ times the steepest slope met is kept in this range. Outside it, it is moved to the next number.
+/// λ times the steepest slope met is kept in this range. From outside, it moves towards [`TARGET`].
 const RATIOS: std::ops::Range<f64> = 0.1..2.0;
 const TARGET: f64 = 0.6;
+/// A move below this share of x shows the noise of F, and not its slope.
+const SHORTEST: f64 = 1e-10;
 
 #[derive(Clone, Debug)]
 pub(super) struct Opening {
@@ -41,6 +44,7 @@ impl<S: Set> Anderson<S> {
         opening.rest += 1;
         if norm < FALL * opening.mark || opening.mark.is_infinite() {
             (opening.mark, opening.rest) = (norm, 0);
+            // The point to return to lies in buffers that only the later steps use.
             vector::copy(&mut self.mean, &self.x);
             vector::copy(&mut self.scratch[2], &self.fx);
         }
@@ -88,10 +92,13 @@ impl<S: Set> Anderson<S> {
         let Self { map, memory, x, fx, old, scratch: [before, value, _], .. } = self;
         let moved = vector::norm_of([x, before, &map.scales], |[x, before, d]| (x - before) / d);
         let changed = vector::norm_of([fx, value, &map.scales], |[f, before, d]| d * (f - before));
+        if moved <= SHORTEST * vector::norm_of([x, &map.scales], |[x, d]| x / d) {
+            return;
+        }
         opening.steepest = opening.steepest.max(changed / moved);
         let ratio = map.step * opening.steepest;
         if !RATIOS.contains(&ratio) {
-            map.restart_step((map.step * (TARGET / ratio).min(10.0)).max(1e-300));
+            map.restart_step(map.step * vector::clip(TARGET / ratio, 1e-3, 10.0));
             memory.clear();
             old.norm = map.image(before, value, &mut old.point, &mut old.residual);
             old.step = map.step;

@@ -27,7 +27,7 @@ pub(super) struct System {
     pub factors: Factors,
     /// What is added to the diagonal; infinite for a pinned variable.
     pub diagonal: Vec<f64>,
-    /// The residual of the first solve with the present factors before refinement, over the size of its solution.
+    /// That of the first solve with the present factors.
     inaccuracy: f64,
 }
 
@@ -123,9 +123,7 @@ impl System {
                 break;
             }
         }
-        self.inaccuracy = found
-            .as_ref()
-            .map_or(f64::INFINITY, |solved| solved.unrefined / vector::norm(&solved.x));
+        self.inaccuracy = found.as_ref().map_or(f64::INFINITY, |solved| solved.inaccuracy);
         found.map(|solved| solved.x)
     }
 

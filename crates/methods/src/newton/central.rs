@@ -13,8 +13,9 @@ use super::model::Scales;
 
 /// The path begins this share of a variable's scale from its bounds.
 const INSIDE: f64 = 0.03;
-/// A step goes this share of the way to the boundary, and aims at no less than the next of the gap.
+/// A step goes this share of the way to the boundary.
 const TO_BOUNDARY: f64 = 0.995;
+/// It aims at no less than this share of the gap.
 const CENTERING: f64 = 1e-3;
 /// The share of its right-hand side that a solve may leave.
 const ACCURACY: f64 = 1e-6;
@@ -72,7 +73,7 @@ fn even_scales(Scales { rows, columns, .. }: &Scales) -> [Vec<f64>; 2] {
 }
 
 impl CentralPath {
-    /// Moves `x`, where F is `fx`, off its bounds. `None` if there is none.
+    /// Moves `x`, where F is `fx`, off its bounds. `None` if no bound is finite.
     pub fn enter(bounds: &BoxSet, scales: &Scales, x: &mut [f64], fx: &[f64]) -> Option<Self> {
         let (mut sides, mut pinned) = (Vec::new(), vec![0.0; x.len()]);
         let [rows, columns] = even_scales(scales);
@@ -121,24 +122,24 @@ impl CentralPath {
             }));
             vector::first_not_finite(&x).is_none().then_some((x, sides))
         };
-        // The longest step that keeps the first so many of slack and multiplier positive.
-        let reach = |changes: &[[f64; 2]], parts: usize| {
-            let rates = |(side, [ds, dz]): (&Side, &[f64; 2])| {
-                [-ds / side.slack, -dz / side.multiplier].into_iter().take(parts)
-            };
-            TO_BOUNDARY / self.sides.iter().zip(changes).flat_map(rates).fold(TO_BOUNDARY, f64::max)
+        // The longest step on which nothing that falls at this `rate` reaches 0.
+        let reach = |changes: &[[f64; 2]], rate: &dyn Fn(&Side, [f64; 2]) -> f64| {
+            let rates = self.sides.iter().zip(changes).map(|(side, &change)| rate(side, change));
+            TO_BOUNDARY / rates.fold(TO_BOUNDARY, f64::max)
         };
         let (_, predictor) = towards(&|_| 0.0)?;
-        let length = reach(&predictor, 2);
+        let length =
+            reach(&predictor, &|side, [ds, dz]| (-ds / side.slack).max(-dz / side.multiplier));
         let gap = self.gap(|side, _| side.slack * side.multiplier);
         let predicted = self.gap(|side, k| {
             (side.slack + length * predictor[k][0]) * (side.multiplier + length * predictor[k][1])
         });
         // The gap must not fall faster than F comes to match the multipliers.
-        let astray = clip(self.defect(fx, |_| 0.0) / self.pushes(), CENTERING, 1.0);
+        let astray = clip(self.defect(fx, |_| 0.0) / self.multiplier_norm(), CENTERING, 1.0);
         let mean = gap * clip((predicted / gap).powi(3), astray, 1.0);
+        // A predictor that was cut short has a second-order term far beyond what the step will meet.
         let (x, sides) = towards(&|k| mean - length * predictor[k][0] * predictor[k][1])?;
-        Some(Change { length: reach(&sides, 1), x, sides, mean })
+        Some(Change { length: reach(&sides, &|side, [ds, _]| -ds / side.slack), x, sides, mean })
     }
 
     /// The point `length` along `change` from `at`.
@@ -148,8 +149,7 @@ impl CentralPath {
         x
     }
 
-    /// ‖z‖.
-    fn pushes(&self) -> f64 {
+    fn multiplier_norm(&self) -> f64 {
         self.sides.iter().map(|side| side.multiplier.powi(2)).sum::<f64>().sqrt()
     }
 
@@ -169,12 +169,13 @@ impl CentralPath {
     /// linear along it. Returns whether it did.
     pub fn advance(&mut self, change: &Change, length: f64, values: [&[f64]; 2]) -> bool {
         let before = self.defect(values[0], |_| 0.0);
-        let pushes = self.pushes();
-        let is_near =
-            self.defect(values[1], |k| length * change.sides[k][1]) <= before.max(STRAY * pushes);
+        let multipliers = self.multiplier_norm();
+        let is_near = self.defect(values[1], |k| length * change.sides[k][1])
+            <= before.max(STRAY * multipliers);
         for (side, [ds, dz]) in self.sides.iter_mut().zip(&change.sides).filter(|_| is_near) {
             side.slack += length * ds;
-            // A slack that more than doubles would take its multiplier below 0, and stop all others.
+            // A slack that more than doubles would take its multiplier below 0. Shortening the step
+            // for that would keep slacks from growing fast, so the multiplier is held up instead.
             side.multiplier = (side.multiplier + length * dz).max(LEAST * change.mean / side.slack);
         }
         is_near

@@ -71,7 +71,7 @@ pub(super) struct Descent {
     history: VecDeque<Iterate>,
     /// The latest steps in a row that were not shortened.
     full_steps: usize,
-    /// Those that left more than [`SLOW`] of the merit.
+    /// The latest steps in a row that left more than [`SLOW`] of the merit.
     pub slow_steps: usize,
     newton: Lazy,
     damped: Lazy,

@@ -15,8 +15,9 @@ use crate::{Error, Method, Oracle, Step};
 
 /// The most plain steps from the start, and from a later centre.
 const PLAIN: [usize; 2] = [100, 30];
-/// After this many slow steps in a row the central path is followed once, for at most the next number.
+/// After this many slow steps in a row the central path is followed, once.
 const CRAWLING: usize = 4;
+/// The most steps along it.
 const PATH_STEPS: usize = 60;
 /// With fewer variables no edge of a contact region has far to go.
 const GRID: usize = 400;

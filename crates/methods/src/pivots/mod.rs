@@ -39,15 +39,19 @@ impl<'a> Pivots<'a> {
     }
 
     fn new(problem: Problem<'a>, set: &dyn Set, start: &[f64]) -> Result<Self, Error> {
-        let matrix = match problem {
-            Problem::Game(payoffs) => payoffs,
-            Problem::Lcp(operator, _) => operator.matrix(),
+        let refusal = |need: String| Err(Error::Missing { method: "pivots", need });
+        let (matrix, dim) = match problem {
+            Problem::Game(payoffs) => (payoffs, payoffs.rows() + payoffs.columns()),
+            Problem::Lcp(f, _) if f.matrix().has_positive_diagonal() => {
+                (f.matrix(), f.offset().len())
+            }
+            Problem::Lcp(..) => return refusal("a matrix with a positive diagonal".into()),
         };
         if matrix.rows() * matrix.columns() > Self::LARGEST {
-            let need = format!("a matrix of at most {} entries", Self::LARGEST);
-            return Err(Error::Missing { method: "pivots", need });
+            return refusal(format!("a matrix of at most {} entries", Self::LARGEST));
         }
-        Invalid::check_size("the start", start.len(), set.dim())?;
+        Invalid::check_size("a point of the set", set.dim(), dim)?;
+        Invalid::check_vector("the start", start, dim)?;
         let mut x = start.to_vec();
         set.project(&mut x);
         Ok(Self { problem, x })

@@ -117,9 +117,12 @@ impl<'a> Certifier<'a> {
         &self.best
     }
 
-    /// Lets the next point that is considered replace the best.
-    pub fn forget_estimate(&mut self) {
-        (self.estimate, self.verdict) = (f64::INFINITY, None);
+    /// Compares later points with the best one's confirmed measure, if it has one, and not with its
+    /// estimate.
+    pub fn correct_estimate(&mut self) {
+        if let Some(verdict) = self.verdict.take() {
+            self.estimate = verdict.measure;
+        }
     }
 
     /// Confirms the best point if that has not been done, and returns whether it meets the goal.

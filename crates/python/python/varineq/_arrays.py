@@ -127,7 +127,10 @@ def _coordinates(sparse: Any) -> tuple[Indices, Indices, Any]:
         return listed.row.astype(np.uintp), listed.col.astype(np.uintp), listed.data
     starts = sparse.indptr
     outer = np.arange(len(starts) - 1, dtype=np.uintp).repeat(starts[1:] - starts[:-1])
-    inner, values = sparse.indices[: len(outer)].astype(np.uintp), sparse.data[: len(outer)]
+    inner, values = (
+        sparse.indices[: len(outer)].astype(np.uintp),
+        sparse.data[: len(outer)],
+    )
     return (outer, inner, values) if sparse.format == "csr" else (inner, outer, values)
 
 

@@ -119,8 +119,22 @@ def _observer(
     if not callable(callback):
         raise TypeError(f"callback must be a function, not {type(callback).__name__}")
 
-    def stops(x: Vector, iteration: int, evaluations: int, seconds: float, measure: float, method: str) -> bool:
-        progress = Progress(x=x[:size], iteration=iteration, evaluations=evaluations, seconds=seconds, measure=measure, method=method)
+    def stops(
+        x: Vector,
+        iteration: int,
+        evaluations: int,
+        seconds: float,
+        measure: float,
+        method: str,
+    ) -> bool:
+        progress = Progress(
+            x=x[:size],
+            iteration=iteration,
+            evaluations=evaluations,
+            seconds=seconds,
+            measure=measure,
+            method=method,
+        )
         try:
             answer = callback(progress)
         except StopIteration:

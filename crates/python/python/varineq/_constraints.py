@@ -64,7 +64,8 @@ class Constraints:
         ]
         counts = Counter(name for name, _ in rows)
         return [
-            name if counts[name] == 1 and sense != "at_least" else f"{name} {sense}" for name, sense in rows
+            name if counts[name] == 1 and sense != "at_least" else f"{name} {sense}"
+            for name, sense in rows
         ]
 
     def gathered(self, values: Vector | None) -> Vector:

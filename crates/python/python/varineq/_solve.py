@@ -143,8 +143,23 @@ def solve_lcp(
     """
     # In a loop over small problems, the lines after these would take most of the time.
     if (
-        (method is tol is max_iter is time_limit is threads is callback is options is None)
-        and (history is False and x0 is None and type(lower) is int and lower == 0 and upper is np.inf)
+        (
+            method
+            is tol
+            is max_iter
+            is time_limit
+            is threads
+            is callback
+            is options
+            is None
+        )
+        and (
+            history is False
+            and x0 is None
+            and type(lower) is int
+            and lower == 0
+            and upper is np.inf
+        )
         and (outcome := _native.plain_lcp(M, q))
     ):
         return result_of(outcome)
@@ -218,7 +233,16 @@ def solve_game(
     (0.75, array([0.25, 0.75]))
     """
     if (
-        (method is tol is max_iter is time_limit is threads is callback is options is None)
+        (
+            method
+            is tol
+            is max_iter
+            is time_limit
+            is threads
+            is callback
+            is options
+            is None
+        )
         and history is False
         and (outcome := _native.plain_game(payoffs))
     ):

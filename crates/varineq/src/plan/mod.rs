@@ -81,7 +81,7 @@ impl<'a> Planner<'a> {
                 &inside,
             ),
             run,
-            outlook: Outlook::new(model, f.operator(), self.options.memory, goal.tolerance),
+            outlook: Outlook::new(model, f.operator(), self.options, goal.tolerance),
             rescaling: Rescaling::new(self.slope),
         };
         let ending = plan.follow(stages, f, start)?;
@@ -117,7 +117,9 @@ impl Plan<'_, '_, '_> {
             match ending {
                 Ending::Passed => return self.finish_exactly(f).map(|()| ending),
                 Ending::Refuted | Ending::NoiseLevel => return Ok(ending),
-                Ending::Stalled if stage.until == Until::Missed => self.certifier.forget_estimate(),
+                Ending::Stalled if stage.until == Until::Missed => {
+                    self.certifier.correct_estimate()
+                }
                 Ending::Stalled if self.certifier.review(f)? => return Ok(ending),
                 Ending::Left => {}
                 _ => exhausted.push(attempt),

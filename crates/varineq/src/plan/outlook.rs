@@ -6,6 +6,7 @@ use varineq_methods::{InteriorPoint, Pivots};
 
 use super::costs::{self, Function, is_sparse, matrix_step};
 use crate::model::{Class, Model};
+use crate::options::Options;
 use crate::reformulate::OnBox;
 use crate::{BoxSet, Matrix, Operator};
 
@@ -47,6 +48,7 @@ pub(super) struct Outlook<'a> {
     /// What is known of F, unless it is a matrix on a box or a game.
     function: Option<Function>,
     memory: usize,
+    has_start: bool,
     tolerance: f64,
     /// A factorising step in first-order steps, once that has been found: infinite if it does not fit.
     /// For a matrix on a box the method that found it is kept.
@@ -68,10 +70,12 @@ fn foretells_slow_steps(matrix: &Matrix) -> bool {
 
 /// The conditions of the table.
 impl Outlook<'_> {
-    /// Whether plain pivots would be over before another method had been set up.
+    /// Whether plain pivots would be over before another method had been set up. They take no start,
+    /// and a user who gives one wants the solution near it.
     pub fn is_tiny(&mut self) -> bool {
         let entries = |matrix: &Matrix| matrix.rows() * matrix.columns();
         match &self.model.class {
+            _ if self.has_start => false,
             Class::Game(payoffs) => entries(payoffs) <= TINY_GAME,
             Class::Lcp(f, _) => {
                 entries(f.matrix()) <= Pivots::LARGEST && f.matrix().has_positive_diagonal()
@@ -145,7 +149,7 @@ impl<'a> Outlook<'a> {
     pub fn new(
         model: &'a Model<'a>,
         operator: &dyn Operator,
-        memory: usize,
+        options: &Options,
         tolerance: f64,
     ) -> Self {
         let function = (!matches!(model.class, Class::Lcp(..) | Class::Game(_))).then(|| {
@@ -158,7 +162,8 @@ impl<'a> Outlook<'a> {
         Self {
             model,
             function,
-            memory,
+            memory: options.memory,
+            has_start: options.start.is_some(),
             tolerance: tolerance.max(f64::EPSILON),
             factorization: (!suits_newton).then_some(f64::INFINITY),
             analysis: None,

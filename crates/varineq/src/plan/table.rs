@@ -54,7 +54,7 @@ pub(super) enum Until {
     Stalled,
     /// It stalls, or the rest of its steps would cost more than factorising.
     FactorizingPays,
-    /// Its one try has missed. The next stages then go on as if it had not been made.
+    /// Its one try has missed. A point that only looked good then yields to those of the next stages.
     Missed,
 }
 

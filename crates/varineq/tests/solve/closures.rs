@@ -182,3 +182,35 @@ fn an_entry_that_the_closure_never_writes_is_reported() {
     let error = varineq::solve(forgetful, varineq::Orthant::new(2)).unwrap_err();
     assert!(error.to_string().contains("did not set out[1]"), "{error}");
 }
+
+#[test]
+fn a_contraction_takes_one_evaluation_a_step() {
+    let n = 500;
+    let target = |i: usize| (i as f64).sin();
+    let operator = from_fn(n, |x, f| {
+        let error = |i: usize| x[i % n] - target(i % n);
+        (0..n).for_each(|i| f[i] = error(i) + 0.3 * error(i + 1).tanh());
+    });
+    let solution = solve(operator, varineq::WholeSpace::new(n)).unwrap();
+    assert!(solution.is_solved() && solution.own_evaluations <= solution.iterations + 1);
+    assert_close(&solution.x, &Vec::from_iter((0..n).map(target)), 1e-7);
+}
+
+#[test]
+fn faint_noise_does_not_pass_for_a_steep_slope() {
+    let steps = |seed: usize, noise: f64| {
+        let (draw, mut calls) = (|k: usize| varineq_kernels::vector::scattered(100 * seed + k), 0);
+        let operator = from_fn(3, |x, f| {
+            calls += 1;
+            for i in 0..3 {
+                let turn = (0..3).map(|j| 3.0 * (draw(3 * i + j) - draw(3 * j + i)) * x[j]);
+                f[i] =
+                    x[i] + turn.sum::<f64>() + 3.0 * draw(9 + i) + noise * draw(20 + 3 * calls + i);
+            }
+        });
+        solve(operator, BoxSet::uniform(3, 0.0, 1.0).unwrap()).unwrap().iterations
+    };
+    for seed in 0..300 {
+        assert!(steps(seed, 1e-14) < steps(seed, 0.0) + 50, "{seed}");
+    }
+}

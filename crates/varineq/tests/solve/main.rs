@@ -12,6 +12,7 @@ mod options;
 mod path;
 mod random;
 mod selection;
+mod tiny;
 mod units;
 
 use varineq::{Matrix, Operator, Set};

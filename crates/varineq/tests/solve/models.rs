@@ -285,3 +285,24 @@ fn newton_finds_a_contact_region_in_fewer_steps_than_the_side() {
     assert!(solution.is_solved() && solution.iterations < side as u64, "{solution}");
     assert!(solution.x.contains(&0.0));
 }
+
+/// A string under a load that grows with its height, over the floor 0: −u″ + u³ + 8 = 0 where it is free.
+fn string(points: usize) -> varineq::Solution {
+    let at = |i: usize| if (1..=points).contains(&i) { format!("u{i}") } else { "0.25".into() };
+    let row = |i: usize| {
+        format!("2*u{i} - {} - {} + (u{i}^3 + 8)/{}", at(i - 1), at(i + 1), (points + 1).pow(2))
+    };
+    let model = Formulas::new((1..=points).map(at), (1..=points).map(row)).compile().unwrap();
+    solve(model, Orthant::new(points)).unwrap()
+}
+
+#[test]
+fn the_steps_to_a_contact_region_hardly_grow_with_the_grid() {
+    for points in [500, 8000] {
+        let solution = string(points);
+        assert!(solution.is_solved() && solution.iterations < 40, "{solution}");
+        // u′²/2 = 8u + u⁴/4, so the string lands at 0.25 from each end, to four digits.
+        let contact = solution.x.iter().filter(|&&u| u == 0.0).count() as f64 / points as f64;
+        assert_close(&[contact], &[0.5], 1e-4 + 3.0 / points as f64);
+    }
+}
