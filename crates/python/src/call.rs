@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::time::Instant;
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -67,7 +68,7 @@ impl Call {
         &mut self,
         host: &Host,
     ) -> impl FnMut(&Progress<'_>) -> ControlFlow<()> + Send + use<> {
-        let (host, callback, mut looked) = (host.clone(), self.callback.take().map(Arc::new), 0.0);
+        let (host, callback, mut looked) = (host.clone(), self.callback.take().map(Arc::new), Instant::now());
         move |&Progress { record, method, .. }| {
             let mut stop = Some(false);
             if let Some(callback) = callback.clone() {
@@ -84,8 +85,8 @@ impl Call {
                     );
                     callback.bind(py).call1(progress)?.is_truthy()
                 });
-            } else if host.is_caller() && (record.seconds - looked).abs() > POLL.as_secs_f64() {
-                looked = record.seconds;
+            } else if host.is_caller() && looked.elapsed() > POLL {
+                looked = Instant::now();
                 stop = host.call(|py| py.check_signals().map(|()| false));
             }
             if stop == Some(false) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

@@ -85,7 +85,8 @@ def test_each_row_of_the_constraints_has_one_multiplier(form):
 def test_conflicting_constraints_are_proved_so():
     rows = LinearConstraint([[1], [1]], [2, -np.inf], [np.inf, 1])
     result = varineq.solve(lambda x: x, [0], constraints=rows)
-    assert result.status == "infeasible" and (result.certificate[1:] > 0).all()
+    assert result.status == "infeasible"
+    assert np.sign(result.certificate[1:]).tolist() == [-1, 1]
 
 
 @pytest.mark.parametrize("size", [3, 1100])
@@ -138,7 +139,7 @@ def test_every_method_and_geometry_is_reachable():
     def fun(x):
         return x - [0.7, 0.5]
 
-    own = {"halpern", "relaxation", "interior-point", "lemke"}
+    own = {"halpern", "relaxation", "interior-point", "lemke", "pivots"}
     with pytest.warns(RuntimeWarning, match="was not run"):
         runs = varineq.compare(
             fun,
