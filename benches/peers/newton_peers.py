@@ -33,8 +33,8 @@ def callbacks(model: Model) -> tuple[Callable[[Array], Array], Callable[[Array],
             np.zeros(x.numel()),
             np.zeros(function.nnz_out(0)),
         )
-        buffer.set_arg(0, memoryview(point))
-        buffer.set_res(0, memoryview(out))
+        buffer.set_arg(0, point.data)
+        buffer.set_res(0, out.data)
 
         def evaluate(at: Array, _keep_alive: Any = buffer) -> Array:
             point[:] = at

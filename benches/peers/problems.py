@@ -20,7 +20,7 @@ class Problem:
     """A game, or with an offset q the complementarity problem on x ≥ 0."""
 
     matrix: Array
-    offset: Array | None = None
+    offset: Array = None
 
     def accuracy(self, answer: Array) -> float:
         """The duality gap over the range of the payoffs, or the natural residual over ‖q‖∞."""

@@ -102,6 +102,9 @@ def clarabel(problem: Problem | Program) -> Call:
 
     (program, answer), settings = as_program(problem), clarabel.DefaultSettings()
     settings.verbose = False
+    if isinstance(problem, Problem) and problem.offset is not None:
+        # At its default gap the natural residual misses the target.
+        settings.tol_gap_abs = settings.tol_gap_rel = 1e-12
     m, n = program.rows.shape
     pick, limits, equations = one_sided(
         *map(np.concatenate, zip(program.sides, program.bounds, strict=True))

@@ -95,6 +95,12 @@ class Call:
             raise ValueError("methods is empty; leave it out to run all that apply")
 
 
+def are_defaults(keywords: tuple[object, ...]) -> bool:
+    """Whether none of the first eight arguments of `Call` was given."""
+    a, b, c, d, e, f, history, g = keywords
+    return history is False and a is b is c is d is e is f is g is None
+
+
 def _text(value: object, name: str) -> str:
     if not isinstance(value, str):
         raise TypeError(f"{name} must be a name, not {type(value).__name__}")

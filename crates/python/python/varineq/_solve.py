@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Vector, matrix, number, shape_of, spread, vector
-from ._call import Call, Callback, History, Options
+from ._call import Call, Callback, History, Options, are_defaults
 from ._domains import Domain
 from ._function import Function
 from ._labels import Labels, is_pandas, names, series
@@ -141,27 +141,10 @@ def solve_lcp(
     >>> varineq.solve_lcp([[2, 1], [1, 2]], [-4, -4], upper=[1, 9]).x
     array([1. , 1.5])
     """
-    # In a loop over small problems, the lines after these would take most of the time.
-    if (
-        (
-            method
-            is tol
-            is max_iter
-            is time_limit
-            is threads
-            is callback
-            is options
-            is None
-        )
-        and (
-            history is False
-            and x0 is None
-            and type(lower) is int
-            and lower == 0
-            and upper is np.inf
-        )
-        and (outcome := _native.plain_lcp(M, q))
-    ):
+    shared = (method, tol, max_iter, time_limit, threads, callback, history, options)
+    # In a loop over small problems, the checks below would take most of the time.
+    is_plain = x0 is None and type(lower) is int and lower == 0 and upper is np.inf
+    if is_plain and are_defaults(shared) and (outcome := _native.plain_lcp(M, q)):
         return result_of(outcome)
     labels = Labels()
     if is_pandas(M) and M.ndim == 2:
@@ -180,18 +163,7 @@ def solve_lcp(
         _side(lower, -np.inf, "lower", size, labels),
         _side(upper, np.inf, "upper", size, labels),
     )
-    call = Call(
-        method,
-        tol,
-        max_iter,
-        time_limit,
-        threads,
-        callback,
-        history,
-        options,
-        size,
-        labels,
-    )
+    call = Call(*shared, size, labels)
     if x0 is not None:
         call.start = vector(x0, "x0", size, labels)
     result = result_of(_native.lcp(entries, q, sides, call)[0])
@@ -232,22 +204,10 @@ def solve_game(
     >>> round(result.value, 6), result.row_strategy.round(6)
     (0.75, array([0.25, 0.75]))
     """
-    if (
-        (
-            method
-            is tol
-            is max_iter
-            is time_limit
-            is threads
-            is callback
-            is options
-            is None
-        )
-        and history is False
-        and (outcome := _native.plain_game(payoffs))
-    ):
+    shared = (method, tol, max_iter, time_limit, threads, callback, history, options)
+    if are_defaults(shared) and (outcome := _native.plain_game(payoffs)):
         return result_of(outcome)
-    call = Call(method, tol, max_iter, time_limit, threads, callback, history, options)
+    call = Call(*shared)
     result = result_of(_native.game(matrix(payoffs, "payoffs"), call)[0])
     if is_pandas(payoffs):
         rows, columns = payoffs.axes
