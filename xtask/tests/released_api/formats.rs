@@ -105,3 +105,40 @@ fn roads() -> Outcome {
     assert_eq!(read_to_string(path)?.lines().count(), 1 + network.links().len());
     Ok(())
 }
+
+#[test]
+fn layouts() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("table.csv");
+    std::fs::write(&path, "0|10|20\n10|2,0|0\n20|0|1,0\n")?;
+    let layout =
+        formats::Layout::new().header(1_usize).row_names(1_usize).separator('|').decimal(',');
+    for table in [layout.read_matrix(&path)?, layout.read_game(&path)?] {
+        assert_eq!((table.matrix, joined(table.row_names)), (payoffs(), "10 20".into()));
+    }
+    assert_ne!(layout.clone().sheet("costs"), layout);
+    Ok(())
+}
+
+#[test]
+fn classes_and_certificates_in_files() -> Outcome {
+    let file = |name| file("../0.1.1").join(name);
+    let formats::TripsFile { trips, toll_weight, distance_weight, zone_count, .. } =
+        formats::read_trips_file(file("vans.tntp"))?;
+    assert_eq!((trips[0].count, toll_weight, distance_weight), (0.5, Some(1_f64), Some(0.25_f64)));
+    assert_eq!(
+        [zone_count, formats::read_network(file("roads.tntp"))?.zone_count],
+        [Some(2_u64); 2]
+    );
+
+    let traffic = Report::read(file("traffic-result.json"))?;
+    let flows: Vec<Vec<f64>> = traffic.class_flows.unwrap();
+    let dropped: Vec<Vec<varineq_traffic::Trips>> = traffic.dropped.unwrap();
+    assert_close(&flows.concat(), &[0.5, 3.5, 0.5, 0.0]);
+    assert_close(&traffic.link_tolls.unwrap(), &[1.0, 0.0]);
+    assert_eq!((dropped[0][0].count, traffic.label), (2.0, None::<String>));
+    let model = Report::read(file("model-result.json"))?;
+    assert!(model.jacobians.min(model.own_evaluations) > Some(0_u64));
+    assert_close(&Report::read(file("infeasible-result.json"))?.certificate.unwrap(), &[1.0]);
+    Ok(())
+}

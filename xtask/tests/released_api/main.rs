@@ -1,15 +1,19 @@
-//! Programs written against release 0.1.0. If one stops compiling or passing, mend the library:
-//! these files only grow.
+//! Programs written against releases 0.1.0 and 0.1.1. If one stops compiling or passing, mend the
+//! library: these files only grow.
 //!
 //! They hold what `.ci/api` cannot see: the types of arguments and fields, bounds, re-exports and
 //! behaviour. That is why they spell out types that could be inferred.
 
+mod classes;
 mod diagnostics;
 mod distributed;
 mod driver;
 mod errors;
+mod experiment;
+mod expr;
 mod formats;
 mod geometries;
+mod jacobians;
 mod methods;
 mod operators;
 mod own;

@@ -100,3 +100,32 @@ fn regularization() -> Outcome {
     assert_close(&x, &SOLUTION);
     Ok(())
 }
+
+#[test]
+fn sequences_of_steps() -> Outcome {
+    use varineq::methods::Sequence;
+
+    assert_eq!(Sequence::decaying(3.0, 0.5).at(3_u64), 1.5_f64);
+    assert_eq!(Sequence::from_fn(|k: u64| k as f64).clone().at(3), 3.0);
+    let (space, steps) = (|| Euclidean::new(Orthant::new(N)), || Sequence::constant(0.1));
+    // The steps that they are made with are too short to arrive.
+    let methods: [&mut dyn Method; _] = [
+        &mut MirrorDescent::new(space(), START, 1e-9)?.with_steps(steps()),
+        &mut Extragradient::new(space(), START, 1e-9)?.with_steps(steps()),
+        &mut Tseng::new(space(), START, 1e-9)?.with_steps(steps()),
+        &mut PastExtrapolation::new(space(), START, 1e-9)?.with_steps(steps()),
+        &mut OperatorExtrapolation::new(space(), START, 1e-9)?.with_steps(steps()),
+        &mut RegularizedExtragradient::new(space(), START, Schedule::new(3.0)?.with_step(1e-9)?)?
+            .with_steps(steps())
+            .with_alphas(Sequence::constant(0.0))
+            .with_deltas(steps()),
+        &mut GoldenRatio::new(space(), START)?.with_phi(1.25)?,
+    ];
+    let bounds = BoxSet::uniform(N, 0.0, 5.0)?;
+    for method in methods {
+        let driver = Driver::new(Settings::new().tolerance(1e-6))?;
+        let found = driver.run(method, &mut Oracle::new(&mut affine()), &mut Residual(&bounds))?;
+        assert_solved(&found, &SOLUTION);
+    }
+    Ok(())
+}

@@ -12,3 +12,16 @@ fn a_figure_shows_its_titles() {
         assert!(figure.contains(text), "{text}");
     }
 }
+
+#[test]
+fn ceilings_and_shared_axes() {
+    let figure = |y: Axis| {
+        let panel =
+            |top| Panel::new("", Axis::linear("k"), y.clone()).line("", [(0., 1.), (1., top)]);
+        svg(&[panel(10.0), panel(1e9)])
+    };
+    let plain = Axis::log("error");
+    for other in [plain.clone().up_to(1e3_f64), plain.clone().shared()] {
+        assert!(other != plain && figure(other) != figure(plain.clone()));
+    }
+}

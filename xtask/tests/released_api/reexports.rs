@@ -35,3 +35,14 @@ fn traits_and_functions() {
     let failing = varineq::try_from_fn(N, |_, _| Matrix::from_row_major(N, N, []).map(drop));
     assert!(varineq::solve(failing, set).is_err());
 }
+
+#[test]
+fn formulas_jacobians_and_sequences() {
+    assert_eq!(TypeId::of::<varineq::Formulas>(), TypeId::of::<varineq::expr::Formulas>());
+    assert_same!(methods, varineq_methods: State);
+    assert_same!(operators, varineq_operators: Jacobian, Pattern);
+    assert_eq!(
+        TypeId::of::<varineq_methods::Sequence>(),
+        TypeId::of::<varineq_operators::Sequence>()
+    );
+}

@@ -62,3 +62,10 @@ fn shapes_and_accessors() -> Outcome {
     assert!(matches!(Square(&Cell::new(1.0)).shape(), Shape::Other));
     Ok(())
 }
+
+#[test]
+fn the_shape_of_a_half_space() -> Outcome {
+    let set = HalfSpace::new([1.0; N], 1.0)?;
+    assert!(matches!(set.shape(), Shape::HalfSpace(own) if std::ptr::eq::<HalfSpace>(own, &set)));
+    Ok(())
+}

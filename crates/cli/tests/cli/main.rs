@@ -7,6 +7,7 @@ mod fits;
 mod manual;
 mod problems;
 mod released;
+mod released_0_1_1;
 mod solving;
 mod traffic;
 

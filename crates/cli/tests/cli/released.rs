@@ -24,10 +24,14 @@ const METHODS: &str = "auto anderson halpern relaxation interior-point projectio
     mirror-prox-adaptive mirror-prox-slack mirror-prox-scaled-slack golden-ratio \
     reflected-gradient anchored-extragradient";
 
-/// A scratch folder with a copy of the fixtures in it.
 fn desk() -> Desk {
+    desk_of("0.1.0")
+}
+
+/// A scratch folder with a copy of the fixtures of `release` in it.
+pub(crate) fn desk_of(release: &str) -> Desk {
     let desk = Desk(tempfile::tempdir().unwrap());
-    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/0.1.0");
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(release);
     for entry in fixtures.read_dir().unwrap().map(Result::unwrap) {
         std::fs::copy(entry.path(), desk.0.path().join(entry.file_name())).unwrap();
     }
@@ -38,7 +42,7 @@ fn name(command: &str) -> &str {
     command.split(' ').next().unwrap()
 }
 
-fn parse(desk: &Desk, file: &str) -> Value {
+pub(crate) fn parse(desk: &Desk, file: &str) -> Value {
     serde_json::from_str(&desk.read(file)).unwrap()
 }
 
@@ -55,7 +59,7 @@ fn first(output: &Value) -> &Value {
 /// `found` has each field of `released` with the same type, and the same value unless that
 /// depends on wording or on the way to the solution.
 #[track_caller]
-fn assert_agrees(found: &Value, released: &Value, key: &str) {
+pub(crate) fn assert_agrees(found: &Value, released: &Value, key: &str) {
     match (key, released) {
         (_, Value::Object(fields)) => {
             fields.iter().for_each(|(key, field)| assert_agrees(&found[key], field, key));
@@ -66,6 +70,7 @@ fn assert_agrees(found: &Value, released: &Value, key: &str) {
         }
         ("message" | "method" | "reason", _) => assert!(found.is_string(), "{key}"),
         ("iterations" | "evaluations" | "rounds" | "format", _) => assert!(found.is_u64(), "{key}"),
+        ("own_evaluations" | "jacobians", _) => assert!(found.is_u64(), "{key}"),
         ("seconds", _) => assert!(found.is_number(), "{key}"),
         (_, Value::Number(number)) => {
             let close = |found: f64| (found - number.as_f64().unwrap()).abs() < 1e-5;
@@ -75,8 +80,17 @@ fn assert_agrees(found: &Value, released: &Value, key: &str) {
     }
 }
 
+/// The library reads the result in `file`, and loses none of its fields.
+pub(crate) fn assert_opens_whole(desk: &Desk, file: &str) {
+    let report = Report::read(desk.0.path().join(file)).unwrap();
+    let again: Value = serde_json::from_str(&report.to_json()).unwrap();
+    for (key, field) in parse(desk, file).as_object().unwrap() {
+        assert_eq!(&again[key], field, "{key} of {file}");
+    }
+}
+
 /// The cells of a saved table.
-fn cells(text: &str, separator: char) -> Value {
+pub(crate) fn cells(text: &str, separator: char) -> Value {
     let cell = |cell: &str| cell.parse::<f64>().map_or(json!(cell), Value::from);
     text.lines().map(|line| line.split(separator).map(cell).collect::<Value>()).collect()
 }
@@ -113,13 +127,7 @@ fn saved_results_open_whole() {
         files.push(format!("compared-{k}.json"));
         desk.write(files.last().unwrap(), result.to_string());
     }
-    for file in files {
-        let report = Report::read(desk.0.path().join(&file)).unwrap();
-        let again: Value = serde_json::from_str(&report.to_json()).unwrap();
-        for (key, field) in parse(&desk, &file).as_object().unwrap() {
-            assert_eq!(&again[key], field, "{key} of {file}");
-        }
-    }
+    files.iter().for_each(|file| assert_opens_whole(&desk, file));
 }
 
 #[test]
