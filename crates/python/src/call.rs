@@ -68,7 +68,8 @@ impl Call {
         &mut self,
         host: &Host,
     ) -> impl FnMut(&Progress<'_>) -> ControlFlow<()> + Send + use<> {
-        let (host, callback, mut looked) = (host.clone(), self.callback.take().map(Arc::new), Instant::now());
+        let (host, callback, mut looked) =
+            (host.clone(), self.callback.take().map(Arc::new), Instant::now());
         move |&Progress { record, method, .. }| {
             let mut stop = Some(false);
             if let Some(callback) = callback.clone() {
