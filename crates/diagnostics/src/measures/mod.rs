@@ -5,6 +5,7 @@ mod farkas;
 mod game;
 mod natural;
 mod rows;
+mod units;
 
 pub use equilibrated::EquilibratedResidual;
 pub use game::GameGap;

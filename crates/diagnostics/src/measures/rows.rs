@@ -8,6 +8,8 @@ use varineq_geometry::BoxSet;
 use varineq_kernels::Storage;
 use varineq_kernels::vector::{self, clip, larger};
 
+use super::units::two_sided_units;
+
 /// The rounding error of a variable, as a share of the largest that it is tied to.
 pub(super) const NOISE: f64 = 4.0 * f64::EPSILON;
 
@@ -17,6 +19,8 @@ const INFLATION: f64 = 1e4;
 const LEAST_TERMS: f64 = 1e-6;
 /// A constant below this share of the terms is itself a rounding error of the data.
 const RESIDUE: f64 = 1e-13;
+/// Two fair ways to choose the units of the variables can differ by this factor.
+const DOUBT: f64 = 1e3;
 /// The most rows that a failure lists.
 const LISTED: usize = 5;
 
@@ -129,7 +133,12 @@ impl Rows<'_> {
         };
         if (0..x.len()).any(|i| errors[i] > tolerance && may_be_noise(i)) {
             let mut noise = vec![0.0; x.len()];
-            self.matrix.mul_magnitudes(&self.uncertainty(x), &mut noise);
+            let mut uncertainty = self.uncertainty(x, self.units);
+            if let Some(units) = two_sided_units(self.matrix, self.units) {
+                let other = self.uncertainty(x, &units);
+                vector::update(&mut uncertainty, [&other], |own, [other]| own.min(DOUBT * other));
+            }
+            self.matrix.mul_magnitudes(&uncertainty, &mut noise);
             vector::update(
                 &mut errors,
                 [terms, self.offset, &noise],
@@ -143,7 +152,7 @@ impl Rows<'_> {
 
     /// The rounding error of each variable: a share of the largest one that it is tied to, through
     /// rows that hold with equality. One that rests on a bound is exact.
-    fn uncertainty(&self, x: &[f64]) -> Vec<f64> {
+    fn uncertainty(&self, x: &[f64], units: &[f64]) -> Vec<f64> {
         let (lower, upper, n) = (self.bounds.lower(), self.bounds.upper(), x.len());
         let inside = |i: usize| lower[i] < x[i] && x[i] < upper[i];
         let mut parents: Vec<usize> = (0..n).collect();
@@ -153,14 +162,14 @@ impl Rows<'_> {
                 parents[a.max(b)] = a.min(b);
             }
         });
-        let size = |j: usize| x[j].abs() / self.units[j];
+        let size = |j: usize| x[j].abs() / units[j];
         let mut largest = vec![0.0_f64; n];
         for i in (0..n).filter(|&i| inside(i)) {
             let group = root(&mut parents, i);
             largest[group] = largest[group].max(size(i));
             self.matrix.for_each_in_row(i, |j, _| largest[group] = largest[group].max(size(j)));
         }
-        (0..n).map(|i| NOISE * self.units[i] * largest[root(&mut parents, i)]).collect()
+        (0..n).map(|i| NOISE * units[i] * largest[root(&mut parents, i)]).collect()
     }
 }
 

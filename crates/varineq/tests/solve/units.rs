@@ -133,3 +133,29 @@ fn dominated_moves_of_any_size() {
         (found.solution, (found.value - value).abs())
     });
 }
+
+/// With one unit for a variable and its row, x₃ seems so large that the first row is lost in its rounding.
+#[test]
+fn rows_in_units_of_their_own_are_not_taken_for_rounding_errors() {
+    let rows = varineq::Matrix::from_rows(&[[5.0, -2.0, 4e-9], [-0.2, 0.3, 0.0], [4e13, 0.0, 9e4]]);
+    let operator = varineq::Affine::new(rows.unwrap(), [2e-5, -2e-6, 1e8]).unwrap();
+    let bounds = varineq::BoxSet::new([f64::NEG_INFINITY, -1e-5, 2e4], [f64::INFINITY, 1e-5, 2e4]);
+    let solution = varineq::solve(operator, bounds.unwrap()).unwrap();
+    assert!(solution.is_solved(), "{solution}");
+    crate::assert_close(&solution.x, &[-2.6e-5 / 1.1, -1e-5 / 1.1, 2e4], 1e-12);
+}
+
+#[test]
+fn a_row_that_underflows_before_the_typical_length_is_not_solved() {
+    for (rate, start) in [(1e3, 1.0), (1e4, 1.0), (1e4, 0.0), (1e9, 0.0), (1e8, 1.0)] {
+        let operator = varineq::from_fn(1, |x, f| f[0] = -(-rate * x[0]).exp());
+        let solution = varineq::Solver::new()
+            .start(&[start])
+            .solve(operator, varineq::Orthant::new(1))
+            .unwrap();
+        assert!(!solution.is_solved(), "{rate}: {solution}");
+    }
+    // This one is truly 0 from 1e-4 on.
+    let kinked = varineq::from_fn(1, |x, f| f[0] = (x[0] - 1e-4).min(0.0));
+    assert!(varineq::solve(kinked, varineq::Orthant::new(1)).unwrap().is_solved());
+}

@@ -5,7 +5,7 @@ use varineq_kernels::vector;
 use varineq_operators::{Failure, Operator};
 
 use super::floor::{Point, ROUNDING, is_cheap};
-use super::norm::PROBE;
+use super::norm::{PROBE, central_point};
 use super::terms::RowWise;
 use crate::Slopes;
 use crate::measures::rows::share;
@@ -24,6 +24,8 @@ const HALVINGS: usize = 36;
 /// the next factor.
 const BEYOND: f64 = 1e-6;
 const GROWTH: f64 = 4.0;
+/// Beside a row of this size, only subnormal numbers are rounding errors.
+const FAINT: f64 = 1e-290;
 
 impl Point<'_> {
     /// How loosely the rows hold the variables that are far from the `center`: their error, over the
@@ -55,6 +57,23 @@ impl Point<'_> {
         let looseness =
             (0..x.len()).filter(|&j| is_far(j) && felt[j] > 0.0).map(|j| error / felt[j]);
         Ok(DETERMINED * looseness.fold(0.0, f64::max).min(1.0))
+    }
+
+    /// [`Point::has_underflowed`] for the rows that told nothing of their `sizes` at the central point,
+    /// since they may have died before it. They are seen from that for a far smaller `length`.
+    pub fn has_underflowed_at_center(
+        &self,
+        operator: &mut dyn Operator,
+        set: &dyn Set,
+        rows: &RowWise,
+        (sizes, length): (&[f64], f64),
+    ) -> Result<bool, Failure> {
+        let silent = Vec::from_iter(
+            sizes.iter().map(|size| if size.is_finite() { f64::INFINITY } else { FAINT }),
+        );
+        // Probes of the typical length would reach back to where such a row is alive.
+        let point = Point { changes: &rows.terms, ..*self };
+        point.has_underflowed(operator, set, (&central_point(set, ROUNDING * length), &silent))
     }
 
     /// Whether a row is 0 all around x only because it has underflowed, or been lost beside a larger

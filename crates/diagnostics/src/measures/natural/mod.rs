@@ -99,7 +99,13 @@ impl<S: Set> Measure for NaturalResidual<S> {
         }
         if measure <= effort.tolerance {
             let vanished =
-                point.has_underflowed(operator, &norm.set, (norm.center(), &norm.sizes))?;
+                point.has_underflowed(operator, &norm.set, (norm.center(), &norm.sizes))?
+                    || point.has_underflowed_at_center(
+                        operator,
+                        &norm.set,
+                        rows,
+                        (&norm.sizes, norm.length),
+                    )?;
             let drift = point.drift(
                 operator,
                 &norm.set,
