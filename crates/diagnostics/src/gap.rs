@@ -1,11 +1,13 @@
 //! Gap functions: suprema over the set, as brackets.
 
 use serde::{Deserialize, Serialize};
-use varineq_geometry::{Error as Invalid, Euclidean, Geometry, Point, PointMut, Set};
+use varineq_geometry::{
+    Error as Invalid, Euclidean, Geometry, Point, PointMut, Set, central_point,
+};
 use varineq_kernels::vector;
 use varineq_operators::{Affine, Bilinear, Failure, Operator, Structure, from_fn};
 
-use crate::{Error, central_point};
+use crate::Error;
 
 /// A point this far outside the set, for the size of the points there, is taken for one that was rounded to a few
 /// digits, and is projected. Any further it is an error.

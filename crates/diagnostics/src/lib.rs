@@ -16,10 +16,11 @@
 pub mod bounds;
 mod error;
 mod gap;
+mod jacobian_matrix;
+mod linearization;
 mod measures;
 mod probe;
 mod sequence;
-mod slopes;
 mod spectrum;
 
 pub use error::Error;
@@ -29,4 +30,4 @@ pub use probe::{Probe, probe};
 pub use sequence::WeightedSequence;
 pub use spectrum::{matrix_modulus, matrix_norm};
 #[doc(hidden)]
-pub use {measures::central_point, slopes::Slopes};
+pub use {jacobian_matrix::JacobianMatrix, linearization::Linearization};

@@ -1,11 +1,11 @@
 //! L and μ of an operator, from its values at pairs of points.
 
 use serde::{Deserialize, Serialize};
-use varineq_geometry::{Error as Invalid, Set};
+use varineq_geometry::{Error as Invalid, Set, central_point};
 use varineq_kernels::vector::{self, scattered};
 use varineq_operators::Operator;
 
-use crate::{Error, central_point};
+use crate::Error;
 
 /// What pairs of points show of an operator, in the Euclidean norm. A search can refute a constant
 /// but never prove one.

@@ -3,8 +3,7 @@
 use foldhash::HashMap;
 
 use crate::operation::Operation;
-use crate::program::Program;
-use crate::{Binary, Error, Tape, Unary};
+use crate::{Binary, Unary};
 
 /// An expression in a [`Graph`]. It has no meaning in any other graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -106,21 +105,6 @@ impl Graph {
     /// `supply`". Its first label counts.
     pub fn label(&mut self, node: Node, label: impl Into<String>) {
         self.labels.push((node, label.into()));
-    }
-
-    /// The operator with these `components`, of which there is one for each variable.
-    pub fn compile(&self, components: &[Node]) -> Result<Tape, Error> {
-        Program::new(self, components, |j| j).map(Tape::new)
-    }
-
-    /// The same, where variable j is entry `position(j)` of the operator's point.
-    #[doc(hidden)]
-    pub fn compile_renumbered(
-        &self,
-        components: &[Node],
-        position: impl Fn(usize) -> usize,
-    ) -> Result<Tape, Error> {
-        Program::new(self, components, position).map(Tape::new)
     }
 
     /// The value of any node at `x`, which must have an entry for each variable.

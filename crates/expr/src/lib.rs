@@ -26,6 +26,7 @@ mod formula;
 mod graph;
 mod operation;
 mod program;
+mod rounding;
 mod tape;
 
 #[doc(hidden)]

@@ -8,6 +8,8 @@ use varineq_operators::{Affine, Error, Failure, Jacobian, Matrix, Operator, Patt
 use crate::derivative::{Derivative, Workspace};
 use crate::explain::explain;
 use crate::program::{Degree, Program};
+use crate::rounding::error_bounds;
+use crate::{Graph, Node};
 
 /// A matrix with up to this many entries is cheap to multiply by, however short its formulas.
 const SMALL_MATRIX: usize = 1 << 20;
@@ -15,7 +17,7 @@ const SMALL_MATRIX: usize = 1 << 20;
 /// rows share one long sum, a product costs far more than the formulas.
 const ENTRIES_PER_SLOT: usize = 16;
 
-/// An operator compiled from [`Formulas`](crate::Formulas) or a [`Graph`](crate::Graph). Clones
+/// An operator compiled from [`Formulas`](crate::Formulas) or a [`Graph`]. Clones
 /// share the instructions.
 ///
 /// - **The Jacobian** is exact, and its pattern is found when first asked for. There is neither if
@@ -63,8 +65,25 @@ impl Shared {
     }
 }
 
+impl Graph {
+    /// The operator with these `components`, of which there is one for each variable.
+    pub fn compile(&self, components: &[Node]) -> Result<Tape, crate::Error> {
+        Program::new(self, components, |j| j).map(Tape::new)
+    }
+
+    /// The same, where variable j is entry `position(j)` of the operator's point.
+    #[doc(hidden)]
+    pub fn compile_renumbered(
+        &self,
+        components: &[Node],
+        position: impl Fn(usize) -> usize,
+    ) -> Result<Tape, crate::Error> {
+        Program::new(self, components, position).map(Tape::new)
+    }
+}
+
 impl Tape {
-    pub(crate) fn new(program: Program) -> Self {
+    fn new(program: Program) -> Self {
         let values = program.slots();
         let shared = Shared { program, derivative: OnceLock::new(), affine: OnceLock::new() };
         Self { shared: Arc::new(shared), values, has_run: false, workspace: None }
@@ -120,5 +139,18 @@ impl Operator for Tape {
     fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
         self.run(x).ok()?;
         explain(&self.shared.program, &self.values)
+    }
+
+    fn has_formulas(&self) -> bool {
+        true
+    }
+
+    fn rounding_errors(&mut self, x: &[f64], out: &mut [f64]) {
+        if self.run(x).is_err() {
+            return out.fill(f64::NAN);
+        }
+        let (program, errors) =
+            (&self.shared.program, error_bounds(&self.shared.program, &self.values));
+        out.iter_mut().zip(&program.outputs).for_each(|(out, &slot)| *out = errors[slot]);
     }
 }

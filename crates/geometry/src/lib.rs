@@ -15,11 +15,14 @@
 //! assert_eq!(x, [0.75, 0.25, 0.0]);
 //! ```
 
+mod constraint;
 mod error;
 mod geometries;
 mod geometry;
+mod normal_cone;
 mod point;
 mod scalar;
+mod set;
 mod sets;
 
 pub use error::Error;
@@ -28,8 +31,11 @@ pub use geometries::{BNorm, BoxSimplex, Entropy, Euclidean, Lp, ProductGeometry}
 pub use geometries::{Potential, Similarity};
 pub use geometry::Geometry;
 pub use point::{Point, PointMut, PointRef};
+pub use set::{Set, Shape};
+pub use sets::{Ball, BoxSet, HalfSpace, LpBall, Orthant, Product, Simplex, WholeSpace};
 #[doc(hidden)]
-pub use sets::blocks::{blocks, for_each_factor, spread};
-pub use sets::{
-    Ball, BoxSet, HalfSpace, LpBall, Orthant, Product, Set, Shape, Simplex, WholeSpace,
+pub use {
+    constraint::Constraint,
+    normal_cone::{Forces, Reaction, Standing},
+    sets::factors::{blocks, central_point, entry_bounds, for_each_factor, retract, spread},
 };

@@ -60,6 +60,13 @@ impl Deadline {
         self.limit.is_some_and(|limit| seconds >= limit)
     }
 
+    /// The same end, with the first seconds of grace counted from now.
+    #[must_use]
+    pub fn with_new_grace(&self) -> Self {
+        let limit = self.limit.map(|limit| limit - self.seconds());
+        Self { started: Instant::now(), limit, interrupt: self.interrupt.clone() }
+    }
+
     /// Runs `job`. `None` if some part of it was cut short.
     pub fn during<T>(&self, job: impl FnOnce() -> T) -> Option<T> {
         let can_pass = self.limit.is_some() || self.interrupt.is_some();

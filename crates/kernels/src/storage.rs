@@ -97,6 +97,17 @@ impl Storage {
         }
     }
 
+    /// `out = Aᵀy`.
+    pub fn mul_transposed(&self, y: &[f64], out: &mut [f64]) {
+        match self {
+            Self::Dense(dense) => dense.view().mul_transposed(y, out),
+            Self::Sparse(sparse) => {
+                out.fill(0.0);
+                sparse.for_each(|i, j, entry| out[j] += entry * y[i]);
+            }
+        }
+    }
+
     /// `out += Ax`, as if computed in twice the precision and then rounded (Ogita, Rump and Oishi).
     pub fn add_product_exactly(&self, x: &[f64], out: &mut [f64]) {
         crate::simd::dispatch(ExactProduct { matrix: self, x, out });

@@ -2,10 +2,14 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::Method;
-use crate::solution::number_or_nan;
+
+/// JSON writes a number that is not finite as `null`.
+pub(crate) fn number_or_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
+}
 
 /// One measurement during a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

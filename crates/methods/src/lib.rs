@@ -17,6 +17,7 @@
 //! # Ok::<(), varineq_methods::Error>(())
 //! ```
 
+mod accelerator;
 mod anderson;
 mod driver;
 mod error;

@@ -1,12 +1,10 @@
 //! Projected symmetric over-relaxation with Anderson acceleration.
 
-use std::mem::swap;
-
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
 use varineq_kernels::{Storage, vector};
 use varineq_operators::{Affine, Operator};
 
-use crate::anderson::memory::Memory;
+use crate::accelerator::{Accelerator, Image};
 use crate::{Error, Method, Oracle, Step};
 
 /// The differences that the acceleration keeps.
@@ -37,16 +35,11 @@ pub struct Relaxation {
     beside: Vec<[f64; 2]>,
     omega: f64,
     highest: f64,
-    memory: Memory,
-    /// The next argument of T, and whether it came from the acceleration.
+    accelerator: Accelerator,
+    /// The next argument of T.
     x: Vec<f64>,
-    accelerated: bool,
-    /// T(x) and the scaled T(x) − x, at the last point that was kept and at the newest.
-    images: [Vec<f64>; 2],
-    residuals: [Vec<f64>; 2],
-    /// The norms of the first residual of the stretch, NaN before it, and of the last one kept.
+    /// The norm of the first residual of the stretch; NaN before it.
     first_norm: f64,
-    norm: f64,
     value: Vec<f64>,
     steps: u64,
     /// The step that ends the stretch, and the point at which it began.
@@ -91,23 +84,19 @@ impl Relaxation {
             beside,
             omega: 1.0,
             highest: 2.0 / (1.0 + skew.max(1e-4)),
-            memory: Memory::new(n, DEPTH),
-            images: [x.clone(), x.clone()],
-            residuals: [x.clone(), x.clone()],
+            accelerator: Accelerator::new(&x, DEPTH),
             mark: x.clone(),
             x,
-            accelerated: false,
             first_norm: f64::NAN,
-            norm: f64::NAN,
             value: roots,
             steps: 0,
             review: FIRST_STRETCH,
         })
     }
 
-    /// Writes T(x) and its residual as the newest, and returns the residual's norm.
-    fn sweep(&mut self) -> f64 {
-        let ([_, image], [_, residual]) = (&mut self.images, &mut self.residuals);
+    /// Makes T(x) the accelerator's trial.
+    fn sweep(&mut self, f: &mut Oracle<'_>) {
+        let Image { point: image, residual, norm, step } = &mut self.accelerator.trial;
         let (offset, reciprocals) = (self.operator.offset(), &self.reciprocals[..]);
         let (lower, upper, omega) = (self.bounds.lower(), self.bounds.upper(), self.omega);
         vector::copy(image, &self.x);
@@ -123,20 +112,14 @@ impl Relaxation {
             }
         }
         vector::map(residual, [image, &self.x, reciprocals], |[t, x, r]| (t - x) / r.sqrt());
-        vector::norm(residual)
-    }
-
-    /// Goes on from the last image that was kept.
-    fn fall_back(&mut self) {
-        vector::copy(&mut self.x, &self.images[0]);
-        self.memory.clear();
-        self.accelerated = false;
+        (*norm, *step) = (vector::norm(residual), omega);
+        f.charge(2);
     }
 
     /// The ω that is best if the error looks like the way v covered in this stretch. By Habetler
     /// and Wachspress that is 2/(1 + ‖v + 2Uv‖/‖v‖), with U the upper triangle of the scaled M.
     fn best_omega(&mut self) -> f64 {
-        vector::update(&mut self.mark, [&self.images[0]], |mark, [x]| x - mark);
+        vector::update(&mut self.mark, [&self.accelerator.kept.point], |mark, [x]| x - mark);
         let (v, mut squares) = (&self.mark, [0.0; 2]);
         for (i, &r) in self.reciprocals.iter().enumerate().filter(|entry| v[entry.0] != 0.0) {
             let mut sum = v[i];
@@ -150,13 +133,14 @@ impl Relaxation {
 
     /// Ends a stretch, with a new ω if the way covered calls for one.
     fn end_stretch(&mut self) {
-        let (fall, omega) = (self.norm / self.first_norm, self.best_omega());
-        vector::copy(&mut self.mark, &self.images[0]);
-        (self.review, self.first_norm) = (2 * self.steps, self.norm);
+        let (norm, omega) = (self.accelerator.kept.norm, self.best_omega());
+        let fall = norm / self.first_norm;
+        vector::copy(&mut self.mark, &self.accelerator.kept.point);
+        (self.review, self.first_norm) = (2 * self.steps, norm);
         // A new ω costs the memory, so a fast run keeps the old one.
         if fall > FAST && !SAME_OMEGA.contains(&((2.0 - omega) / (2.0 - self.omega))) {
             (self.omega, self.first_norm) = (omega, f64::NAN);
-            self.fall_back();
+            self.accelerator.reject(&mut self.x);
         }
     }
 }
@@ -167,33 +151,26 @@ impl Method for Relaxation {
     }
 
     fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
-        let mut norm = self.sweep();
-        f.charge(2);
-        if self.accelerated && (norm > self.norm || norm.is_nan()) {
-            self.fall_back();
-            norm = self.sweep();
-            f.charge(2);
+        self.sweep(f);
+        if !self.accelerator.accepts(self.accelerator.kept.norm) {
+            self.accelerator.reject(&mut self.x);
+            self.sweep(f);
         }
+        let norm = self.accelerator.trial.norm;
         if norm == 0.0 || !norm.is_finite() || norm > DIVERGENCE * self.first_norm {
             return Ok(Step::Stuck);
         }
-        let ([old, new], [old_residual, new_residual]) = (&mut self.images, &mut self.residuals);
-        self.accelerated = !self.first_norm.is_nan()
-            && self
-                .memory
-                .extrapolate([old_residual, new_residual], [old, new], &mut self.x)
-                .is_some();
-        swap(old, new);
-        swap(old_residual, new_residual);
-        if self.accelerated {
-            self.bounds.project(&mut self.x);
-        } else {
-            self.fall_back();
+        self.accelerator.propose(&mut self.x);
+        self.accelerator.keep();
+        match self.accelerator.is_accelerated {
+            true => self.bounds.project(&mut self.x),
+            false => self.accelerator.plain_step(&mut self.x),
         }
         self.steps += 1;
-        (self.norm, self.first_norm) =
-            (norm, if self.first_norm.is_nan() { norm } else { self.first_norm });
-        f.evaluate(&self.images[0], &mut self.value)?;
+        if self.first_norm.is_nan() {
+            self.first_norm = norm;
+        }
+        f.evaluate(&self.accelerator.kept.point, &mut self.value)?;
         if self.steps >= self.review {
             self.end_stretch();
         }
@@ -201,7 +178,7 @@ impl Method for Relaxation {
     }
 
     fn point(&self) -> &[f64] {
-        &self.images[0]
+        &self.accelerator.kept.point
     }
 
     fn value(&self) -> Option<&[f64]> {

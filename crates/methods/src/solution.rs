@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use varineq_diagnostics::RowViolation;
 
+use crate::history::number_or_nan;
 use crate::{Record, State};
 
 /// Why a solve ended.
@@ -90,11 +91,6 @@ pub struct Solution {
     /// Each method that was in charge, with the first iteration that it made.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) methods: Vec<(u64, String)>,
-}
-
-/// JSON writes a number that is not finite as `null`.
-pub(crate) fn number_or_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
-    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
 }
 
 impl Solution {

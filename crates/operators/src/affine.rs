@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 use varineq_geometry::{BoxSet, Error as Invalid};
 use varineq_kernels::{Storage, vector};
 
-use crate::equilibrate::{cached, from_fit};
+use crate::matrix::cached;
+use crate::scaling::symmetric::from_fit;
 use crate::{Error, Failure, Jacobian, Matrix, Operator, Pattern, Structure};
 
 /// F(x) = Mx + q. It is monotone if M + Mᵀ is positive semidefinite. Clones share the data.
@@ -51,7 +52,7 @@ impl Affine {
         if let Some(scales) = self.matrix.own_scales() {
             return scales;
         }
-        let fit = || from_fit(&self.matrix, &self.offset, bounds).into();
+        let fit = || from_fit(self.matrix.storage(), &self.offset, bounds).into();
         let kept = cached(&self.fitted, || Fitted { bounds: bounds.clone(), scales: fit() });
         if kept.bounds == *bounds { kept.scales } else { fit() }
     }

@@ -68,4 +68,12 @@ impl<F: Operator> Operator for Counted<F> {
     fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
         self.inner.explain_not_finite(x)
     }
+
+    fn has_formulas(&self) -> bool {
+        self.inner.has_formulas()
+    }
+
+    fn rounding_errors(&mut self, x: &[f64], out: &mut [f64]) {
+        self.inner.rounding_errors(x, out);
+    }
 }

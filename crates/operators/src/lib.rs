@@ -18,7 +18,6 @@ mod closure;
 mod colouring;
 mod counted;
 mod differences;
-mod equilibrate;
 mod error;
 #[cfg(feature = "faer-0_24")]
 mod faer_0_24;
@@ -30,6 +29,8 @@ mod pattern;
 pub mod problems;
 mod reductions;
 mod regularized;
+#[doc(hidden)]
+pub mod scaling;
 mod sequence;
 mod with_jacobian;
 

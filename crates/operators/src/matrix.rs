@@ -3,10 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use varineq_geometry::Error as Invalid;
-use varineq_kernels::{Dense, Sparse, Storage, vector};
+use varineq_kernels::{Dense, Sparse, Storage, deadline, vector};
 
 use crate::Error;
-use crate::equilibrate::{cached, from_diagonal};
+use crate::scaling::symmetric::from_diagonal;
 
 /// A real matrix with finite entries. It is immutable, and clones share the data.
 ///
@@ -23,6 +23,14 @@ struct Shared {
     transposed: OnceLock<Matrix>,
     scales: OnceLock<Option<Arc<[f64]>>>,
     extremes: OnceLock<(f64, f64)>,
+}
+
+/// The value in `cache`, or else that of `compute`, which is kept unless it was cut short.
+pub(crate) fn cached<T: Clone>(cache: &OnceLock<T>, compute: impl FnOnce() -> T) -> T {
+    cache.get().cloned().unwrap_or_else(|| {
+        let value = compute();
+        if deadline::was_cut() { value } else { cache.get_or_init(|| value).clone() }
+    })
 }
 
 fn is_dense(rows: usize, columns: usize, nonzeros: usize) -> bool {
@@ -184,7 +192,7 @@ impl Matrix {
 
     /// The scales of a square matrix with no zero on its diagonal, which need no other data.
     pub(crate) fn own_scales(&self) -> Option<Arc<[f64]>> {
-        cached(&self.0.scales, || from_diagonal(self).map(Arc::from))
+        cached(&self.0.scales, || from_diagonal(self.storage()).map(Arc::from))
     }
 
     #[doc(hidden)]

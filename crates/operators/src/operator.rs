@@ -59,6 +59,20 @@ pub trait Operator {
         let _ = x;
         None
     }
+
+    /// Whether F is given by formulas, so that [`Operator::rounding_errors`] is provided.
+    #[doc(hidden)]
+    fn has_formulas(&self) -> bool {
+        false
+    }
+
+    /// Writes a bound on the rounding error in each entry of the computed F(x). It is 0 only if the
+    /// entry is exact, so a value that has underflowed to 0 has a bound above 0.
+    #[doc(hidden)]
+    fn rounding_errors(&mut self, x: &[f64], out: &mut [f64]) {
+        let _ = x;
+        out.fill(f64::NAN);
+    }
 }
 
 /// What is known of an [`Operator`] beyond its values.
@@ -102,6 +116,12 @@ macro_rules! forward_operator {
             }
             fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
                 (**self).explain_not_finite(x)
+            }
+            fn has_formulas(&self) -> bool {
+                (**self).has_formulas()
+            }
+            fn rounding_errors(&mut self, x: &[f64], out: &mut [f64]) {
+                (**self).rounding_errors(x, out);
             }
         }
     )*};

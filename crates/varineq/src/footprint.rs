@@ -5,19 +5,11 @@
 use varineq_kernels::{Storage, memory};
 
 use crate::Error;
+use crate::catalog::MethodInfo;
 use crate::model::Class;
 
 /// The bytes for each variable that the model, the measure and the best point take.
 const SHARED: f64 = 160.0;
-
-/// The same for the vectors of a method.
-fn of_method(name: &str) -> f64 {
-    match name {
-        "anderson" | "relaxation" | "interior-point" | "newton" => 460.0,
-        "halpern" => 120.0,
-        _ => 240.0,
-    }
-}
 
 /// The bytes of one more copy of the matrix: a transposed, a scaled or a smaller one. A sparse one
 /// takes more while it is sorted.
@@ -32,9 +24,12 @@ fn of_copy(class: &Class) -> f64 {
 }
 
 /// Checks that the set-up for `dim` variables fits, or with a `method` its stage.
-pub(crate) fn check(class: &Class, dim: usize, method: Option<&str>) -> Result<(), Error> {
-    let needed = method.map_or(SHARED, of_method) * dim as f64 + of_copy(class);
+pub(crate) fn check(class: &Class, dim: usize, method: Option<&MethodInfo>) -> Result<(), Error> {
+    let needed = method.map_or(SHARED, |info| info.abilities.bytes) * dim as f64 + of_copy(class);
     memory::check(needed).map_err(|shortage| Error::Memory {
-        need: format!("{} on {dim} variables takes {shortage}", method.unwrap_or("the set-up")),
+        need: format!(
+            "{} on {dim} variables takes {shortage}",
+            method.map_or("the set-up", |info| info.name)
+        ),
     })
 }

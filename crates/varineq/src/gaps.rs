@@ -1,10 +1,16 @@
-//! The gap functions, with `solve` as their inner maximiser.
+//! The gap functions, with `auto` as their inner maximiser.
+
+use std::time::Instant;
 
 use varineq_diagnostics::{self as diagnostics, Bracket};
 use varineq_geometry::Geometry;
+use varineq_methods::run::Run;
 use varineq_operators::Failure;
 
-use crate::{Error, Operator, Set, Settings, Solver};
+use crate::model::Class;
+use crate::options::Options;
+use crate::path::{self, Statement};
+use crate::{Error, Operator, Set, Settings};
 
 fn maximize(
     operator: &mut dyn Operator,
@@ -12,7 +18,10 @@ fn maximize(
     start: &[f64],
 ) -> Result<Vec<f64>, Failure> {
     let settings = Settings::new().tolerance(1e-14).patience(300).max_iterations(20_000);
-    Ok(Solver::new().settings(settings).start(start).solve(operator, set)?.x)
+    let options = Options { start: Some(start.to_vec()), ..Options::default() };
+    let class = Class::of(operator, set)?;
+    let statement = Statement { operator, set, class, is_function: false, multipliers: None };
+    Ok(path::solve(Run::new(settings, Instant::now())?, &options, statement)?.x)
 }
 
 /// Gap(x) = sup over y in C of ⟨F(y), x − y⟩, for a monotone F and a bounded set. It is exact for

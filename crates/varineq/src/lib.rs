@@ -18,7 +18,9 @@
 //! ```
 
 mod catalog;
+mod compare;
 mod constraints;
+mod distance;
 pub mod experiment;
 mod footprint;
 mod game;
@@ -29,16 +31,19 @@ mod model;
 mod options;
 mod parameters;
 mod path;
+mod perturbation;
 mod plan;
+mod recorder;
+mod recording;
 mod reformulate;
 mod solver;
 
 pub use catalog::{MethodInfo, catalog};
 pub use constraints::{Constrained, Constraints};
+pub use distance::Distance;
 pub use game::{Equilibrium, Game};
 pub use gaps::{gap, strong_gap};
 pub use lcp::Lcp;
-pub use options::Distance;
 pub use parameters::Parameters;
 pub use solver::{Solver, solve};
 pub use varineq_diagnostics as diagnostics;

@@ -63,6 +63,15 @@ impl<M: Measure> Measure for Scaled<'_, M> {
         self.measure.name()
     }
 
+    fn set_tolerance(&mut self, tolerance: f64) {
+        self.measure.set_tolerance(tolerance);
+    }
+
+    fn set_start(&mut self, start: &[f64]) {
+        self.enter(start, start);
+        self.measure.set_start(&self.point);
+    }
+
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         self.enter(x, fx);
         self.measure.estimate(&self.point, &self.value)
@@ -74,9 +83,9 @@ impl<M: Measure> Measure for Scaled<'_, M> {
         self.measure.confirm(scaled, &self.point, &self.value)
     }
 
-    fn round(&mut self, x: &[f64], fx: &[f64], share: f64, out: &mut [f64]) -> bool {
+    fn round(&mut self, x: &[f64], fx: &[f64], fraction: f64, out: &mut [f64]) -> bool {
         self.enter(x, fx);
-        let moved = self.measure.round(&self.point, &self.value, share, &mut self.scratch);
+        let moved = self.measure.round(&self.point, &self.value, fraction, &mut self.scratch);
         self.scaling.restore(&self.scratch, out);
         // An entry that has not moved keeps its last bit.
         vector::update(

@@ -1,11 +1,11 @@
 //! The first stage of a solve: the problem, validated and classified.
 
-use varineq_diagnostics::{central_point, matrix_modulus};
-use varineq_geometry::{Error as Invalid, Shape};
-use varineq_kernels::vector;
+use varineq_diagnostics::matrix_modulus;
+use varineq_geometry::{Error as Invalid, Shape, central_point};
+use varineq_kernels::{deadline, vector};
 use varineq_operators::Structure;
 
-use crate::options::Metric;
+use crate::distance::Metric;
 use crate::{Affine, BoxSet, Error, Matrix, Operator, Parameters, Product, Set, Simplex};
 
 /// A default start at which F is finite is sought within this many powers of ten of the typical length.
@@ -128,27 +128,37 @@ impl Model<'_> {
         self.constraints.map_or(self.set.dim(), |rows| rows.matrix.columns())
     }
 
-    /// The central point. Where F is not finite, that for a smaller or a larger length.
+    /// The first point at which F is finite: the central point, that for a smaller or a larger length, or
+    /// one of those with its entries that are 0 moved by half the length, up, down or either way.
     fn central_start(&self, operator: &mut dyn Operator) -> Result<Vec<f64>, Error> {
-        let at = |power: i32| {
-            let mut start = central_point(self.set, self.length * 10f64.powi(power));
+        let at = |power: i32, shift: fn(usize) -> f64| {
+            let length = self.length * 10f64.powi(power);
+            let mut start = central_point(self.set, length);
+            for (j, entry) in start.iter_mut().enumerate().filter(|entry| *entry.1 == 0.0) {
+                *entry = length * shift(j);
+            }
+            self.set.project(&mut start);
             start[self.variables()..].fill(0.0);
             start
         };
-        let (mut value, powers) =
-            (vec![0.0; self.set.dim()], (1..=DECADES).flat_map(|power| [-power, power]));
-        for start in [0]
-            .into_iter()
-            .chain(powers)
-            .map(at)
-            .take_while(|_| matches!(self.class, Class::Opaque))
+        let shifts: [fn(usize) -> f64; 5] =
+            [|_| 0.0, |_| 0.5, |_| -0.5, |j| vector::scattered(j).abs(), vector::scattered];
+        let (mut value, mut last) = (vec![0.0; self.set.dim()], Vec::new());
+        let powers = [0].into_iter().chain((1..=DECADES).flat_map(|power| [-power, power]));
+        let starts = powers.flat_map(|power| shifts.map(|shift| (power, shift)));
+        for (power, shift) in
+            starts.take_while(|_| matches!(self.class, Class::Opaque) && !deadline::passed())
         {
-            operator.evaluate(&start, &mut value)?;
-            if vector::first_not_finite(&value).is_none() {
-                return Ok(start);
+            let start = at(power, shift);
+            if start != last {
+                deadline::suspended(|| operator.evaluate(&start, &mut value))?;
+                if vector::first_not_finite(&value).is_none() {
+                    return Ok(start);
+                }
+                last = start;
             }
         }
-        Ok(at(0))
+        Ok(at(0, shifts[0]))
     }
 
     pub fn default_start(&self, operator: &mut dyn Operator) -> Result<Vec<f64>, Error> {

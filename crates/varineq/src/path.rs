@@ -5,8 +5,9 @@ use varineq_methods::Oracle;
 use varineq_methods::run::Run;
 
 use crate::catalog::Used;
+use crate::distance::Metric;
 use crate::model::{Class, Model};
-use crate::options::{Metric, Options};
+use crate::options::Options;
 use crate::plan::{Planner, least_norm};
 use crate::reformulate::{Multipliers, Normalization, Outer, Reformulation, typical_slope};
 use crate::{Error, Operator, Set, Solution, footprint, measure};
@@ -16,6 +17,8 @@ pub(crate) struct Statement<'a> {
     pub operator: &'a mut dyn Operator,
     pub set: &'a dyn Set,
     pub class: Class,
+    /// Whether F came as a function or as formulas, even if it has turned out to be affine.
+    pub is_function: bool,
     pub multipliers: Option<&'a Multipliers>,
 }
 
@@ -23,7 +26,7 @@ pub(crate) struct Statement<'a> {
 pub(crate) fn solve(
     mut run: Run<'_>,
     options: &Options,
-    Statement { operator, set, class, multipliers }: Statement<'_>,
+    Statement { operator, set, class, is_function, multipliers }: Statement<'_>,
 ) -> Result<Solution, Error> {
     footprint::check(&class, multipliers.map_or(set.dim(), Reformulation::dim), None)?;
     let stated = Model {
@@ -69,7 +72,7 @@ pub(crate) fn solve(
 
     let (slope, goal) = (slope / unit, run.goal().in_units_of(unit));
     let used = Used::default();
-    let planner = Planner::new(options, slope, &used)?;
+    let planner = Planner::new(options, slope, &used, is_function)?;
     let prepared = run.attempt(|| {
         let start = start.clone().map_or_else(|| model.default_start(f.operator()), Ok)?;
         measure::of(&model, f.operator(), slope, (goal.tolerance, options.memory))

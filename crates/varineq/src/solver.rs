@@ -6,10 +6,12 @@ use varineq_kernels::threads;
 use varineq_methods::run::{Run, Spent};
 use varineq_operators::Bilinear;
 
-use crate::experiment::{self, Perturbation, Recording};
 use crate::model::{Class, strategies};
 use crate::options::Options;
 use crate::path::Statement;
+use crate::perturbation::Perturbation;
+use crate::recorder;
+use crate::recording::Recording;
 use crate::reformulate::Multipliers;
 use crate::{Distance, Error, Operator, Parameters, Progress, Set, Settings, Solution};
 
@@ -121,8 +123,8 @@ impl<'a> Solver<'a> {
         Self { options: Options { perturbation: Some(noise), ..self.options }, ..self }
     }
 
-    /// Starts from this point, projected onto the set. The start never changes what counts as
-    /// solved.
+    /// Starts from this point, projected onto the set. If it is a solution of a function
+    /// already, `auto` still takes one step, so that the answer follows a small change of the data.
     #[must_use]
     pub fn start(self, start: &[f64]) -> Self {
         Self { options: Options { start: Some(start.to_vec()), ..self.options }, ..self }
@@ -186,12 +188,14 @@ impl<'a> Solver<'a> {
         multipliers: Option<&Multipliers>,
     ) -> Result<Solution, Error> {
         let (class, observed) = (Class::of(operator, set)?, !self.observers.is_empty());
+        let is_function = operator.has_formulas() || matches!(class, Class::Opaque);
         let mut take_path = |operator: &mut dyn Operator, set: &dyn Set| {
             let run = Run::new(self.settings.clone(), spent.started)?
                 .after(spent)
                 .observe(&mut self.observers);
             let class = class.clone();
-            experiment::solve(run, &self.options, Statement { operator, set, class, multipliers })
+            let statement = Statement { operator, set, class, is_function, multipliers };
+            recorder::solve(run, &self.options, statement)
         };
         let solution = match &class {
             Class::Lcp(operator, bounds) if !observed => {

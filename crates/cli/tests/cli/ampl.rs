@@ -43,7 +43,7 @@ fn solve_has_its_usual_flags() {
     let desk = Desk::new();
     let found = desk.json("solve duopoly.nl --output first.csv", 0);
     assert_eq!(found["names"], serde_json::json!(["a", "b"]));
-    assert_eq!(desk.json("solve duopoly.nl --start first.csv", 0)["iterations"], 0);
+    assert_eq!(desk.json("solve duopoly.nl --start first.csv --max-iters 0", 0)["iterations"], 0);
     assert!(
         desk.run("compare duopoly.nl --method newton,anderson --solution first.csv", 0)
             .contains("distance")

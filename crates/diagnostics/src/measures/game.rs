@@ -3,7 +3,7 @@
 use varineq_kernels::vector::{self, larger};
 use varineq_operators::{Failure, Matrix, Operator};
 
-use super::rows::share;
+use super::rows::relative;
 use crate::Measure;
 
 /// The gap is compared with this many times the mean spread of the payoffs that are played, which in
@@ -54,9 +54,9 @@ impl GameGap {
             });
             totals = [totals[0] + p * row[0], totals[1] + p * row[1]];
         }
-        let size = SPREADS * share(totals[1], totals[0]);
+        let size = SPREADS * relative(totals[1], totals[0]);
         if self.gap(fx) <= PLAIN * size {
-            return share(self.gap(fx), size);
+            return relative(self.gap(fx), size);
         }
         // What each reply gains counts only beyond the rounding error of its own terms.
         let mut costs = vec![0.0; point.len()];
@@ -65,7 +65,7 @@ impl GameGap {
             .for_each(|(i, p)| matrix.for_each_in_row(i, |j, a| costs[x.len() + j] += p * a.abs()));
         let rounding = (4.0 + (point.len() as f64).sqrt()) * f64::EPSILON;
         vector::update(&mut costs, [fx], move |terms, [cost]| cost + rounding * terms);
-        share(self.gap(&costs), size).min(1.0)
+        relative(self.gap(&costs), size).min(1.0)
     }
 }
 
@@ -95,8 +95,8 @@ impl Measure for GameGap {
         Ok(larger(larger(self.estimate(x, fx), played), defect))
     }
 
-    fn round(&mut self, x: &[f64], _: &[f64], share: f64, out: &mut [f64]) -> bool {
-        vector::map(out, [x], move |[p]| if p <= share { 0.0 } else { p });
+    fn round(&mut self, x: &[f64], _: &[f64], fraction: f64, out: &mut [f64]) -> bool {
+        vector::map(out, [x], move |[p]| if p <= fraction { 0.0 } else { p });
         let moved = out != x;
         let (rows, columns) = out.split_at_mut(self.payoffs.rows());
         let totals = [rows, columns].map(|strategy| {

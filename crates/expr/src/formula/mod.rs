@@ -6,7 +6,7 @@ mod parser;
 use foldhash::HashMap;
 
 use self::order::in_order;
-use self::parser::{Parser, Step, continues_name, starts_name};
+use self::parser::{Parser, Step, Symbol, continues_name, starts_name};
 use crate::{Error, Graph, Node, Place, Tape, quoted};
 
 /// An operator with one formula for each of its named variables.
@@ -21,14 +21,6 @@ pub struct Formulas {
     components: Vec<String>,
     parameters: Vec<(String, f64)>,
     definitions: Vec<(String, String)>,
-}
-
-/// What a name stands for.
-#[derive(Clone, Copy, Debug)]
-enum Symbol {
-    Variable(usize),
-    Definition(usize),
-    Number(f64),
 }
 
 impl Formulas {

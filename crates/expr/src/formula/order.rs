@@ -1,7 +1,6 @@
 //! The order in which definitions can be built.
 
-use super::Symbol;
-use super::parser::Step;
+use super::parser::{Step, Symbol};
 
 /// An order of the definitions in which each comes after those that it uses, or one that has no
 /// place in any.

@@ -9,8 +9,15 @@
 
 use foldhash::HashMap;
 
-use super::Symbol;
 use crate::{Binary, Unary, quoted};
+
+/// What a name stands for.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Symbol {
+    Variable(usize),
+    Definition(usize),
+    Number(f64),
+}
 
 /// The deepest nesting of brackets, signs and powers.
 const DEEPEST: usize = 200;

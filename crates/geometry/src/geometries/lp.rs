@@ -5,7 +5,7 @@ use std::ops::Range;
 use varineq_kernels::vector::{self, clip};
 
 use crate::scalar::{falling_root, power_remainder};
-use crate::sets::blocks::for_each_factor;
+use crate::sets::factors::for_each_factor;
 use crate::sets::lp_ball::{check_exponent, dual_entry, norm, norm_of};
 use crate::{BoxSet, Error, Geometry, PointMut, PointRef, Set, Shape};
 

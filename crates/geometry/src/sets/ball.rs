@@ -2,7 +2,8 @@
 
 use varineq_kernels::vector;
 
-use crate::{Error, Set, Shape};
+use crate::constraint::chain_slide;
+use crate::{BoxSet, Constraint, Error, Set, Shape};
 
 /// ‖x − center‖₂ ≤ radius.
 #[derive(Clone, Debug)]
@@ -55,5 +56,52 @@ impl Set for Ball {
 
     fn shape(&self) -> Shape<'_> {
         Shape::Ball(self)
+    }
+
+    fn entry_bounds(&self) -> Option<BoxSet> {
+        (self.radius == 0.0).then(|| BoxSet::new(self.center(), self.center()).ok()).flatten()
+    }
+
+    fn smooth_constraint(&self) -> Option<&dyn Constraint> {
+        Some(self)
+    }
+
+    fn entry_range(&self) -> f64 {
+        self.radius
+    }
+
+    fn write_central_point(&self, _: f64, out: &mut [f64]) {
+        out.copy_from_slice(&self.center);
+    }
+}
+
+/// g(x) = ½(‖x − center‖² − radius²).
+impl Constraint for Ball {
+    fn excess(&self, x: &[f64]) -> f64 {
+        0.5 * (vector::distance(x, &self.center).powi(2) - self.radius.powi(2))
+    }
+
+    fn gradient(&self, k: usize, x: f64) -> f64 {
+        x - self.center[k]
+    }
+
+    fn curvature(&self) -> f64 {
+        1.0
+    }
+
+    fn is_active(&self, x: &[f64], tolerance: f64) -> bool {
+        let depth = self.radius - vector::distance(x, &self.center);
+        depth <= tolerance * (self.radius + vector::norm(&self.center))
+    }
+
+    fn retract(&self, x: &mut [f64]) {
+        self.project(x);
+    }
+
+    fn chain_retraction(&self, x: &[f64], row: &mut [f64]) {
+        let stretch = self.radius / vector::distance(x, &self.center);
+        if stretch < 1.0 {
+            chain_slide(self, x, |k| x[k] - self.center[k], stretch, row);
+        }
     }
 }

@@ -2,7 +2,8 @@
 
 use varineq_kernels::vector;
 
-use crate::{Error, Set, Shape};
+use crate::constraint::chain_slide;
+use crate::{Constraint, Error, Set, Shape};
 
 /// ⟨normal, x⟩ ≤ bound.
 #[derive(Clone, Debug)]
@@ -29,7 +30,7 @@ impl Set for HalfSpace {
     }
 
     fn project(&self, x: &mut [f64]) {
-        let excess = vector::dot(&self.normal, x) - self.bound;
+        let excess = self.excess(x);
         if excess > 0.0 {
             vector::update(x, [&self.normal], move |x, [normal]| x - excess * normal);
         }
@@ -37,5 +38,34 @@ impl Set for HalfSpace {
 
     fn shape(&self) -> Shape<'_> {
         Shape::HalfSpace(self)
+    }
+
+    fn smooth_constraint(&self) -> Option<&dyn Constraint> {
+        Some(self)
+    }
+}
+
+/// g(x) = ⟨normal, x⟩ − bound.
+impl Constraint for HalfSpace {
+    fn excess(&self, x: &[f64]) -> f64 {
+        vector::dot(&self.normal, x) - self.bound
+    }
+
+    fn gradient(&self, k: usize, _: f64) -> f64 {
+        self.normal[k]
+    }
+
+    fn is_active(&self, x: &[f64], tolerance: f64) -> bool {
+        -self.excess(x) <= tolerance * vector::sum([&self.normal, x], |[a, x]| (a * x).abs())
+    }
+
+    fn retract(&self, x: &mut [f64]) {
+        self.project(x);
+    }
+
+    fn chain_retraction(&self, x: &[f64], row: &mut [f64]) {
+        if self.excess(x) > 0.0 {
+            chain_slide(self, x, |k| self.normal[k], 1.0, row);
+        }
     }
 }

@@ -86,4 +86,12 @@ impl Set for LpBall {
     fn shape(&self) -> Shape<'_> {
         Shape::LpBall(self)
     }
+
+    fn entry_range(&self) -> f64 {
+        self.radius
+    }
+
+    fn write_central_point(&self, _: f64, out: &mut [f64]) {
+        out.fill(0.0);
+    }
 }

@@ -2,7 +2,8 @@
 
 use varineq_kernels::vector;
 
-use crate::{Error, Set, Shape};
+use crate::constraint::chain_slide;
+use crate::{BoxSet, Constraint, Error, Set, Shape};
 
 /// Up to this dimension plain loops are faster than the vector kernels.
 const SHORT: usize = 16;
@@ -92,5 +93,51 @@ impl Set for Simplex {
 
     fn shape(&self) -> Shape<'_> {
         Shape::Simplex(self)
+    }
+
+    fn entry_bounds(&self) -> Option<BoxSet> {
+        BoxSet::uniform(self.dim, 0.0, f64::INFINITY).ok()
+    }
+
+    fn smooth_constraint(&self) -> Option<&dyn Constraint> {
+        Some(self)
+    }
+
+    fn entry_range(&self) -> f64 {
+        self.total
+    }
+}
+
+/// g(x) = Σx − total.
+impl Constraint for Simplex {
+    fn is_equation(&self) -> bool {
+        true
+    }
+
+    fn excess(&self, x: &[f64]) -> f64 {
+        vector::sum([x], |[x]| x) - self.total
+    }
+
+    fn gradient(&self, _: usize, _: f64) -> f64 {
+        1.0
+    }
+
+    fn is_active(&self, _: &[f64], _: f64) -> bool {
+        true
+    }
+
+    /// x ↦ total·x/Σx, which keeps the ratios of small entries.
+    fn retract(&self, x: &mut [f64]) {
+        match self.total / vector::sum([x], |[x]| x) {
+            stretch if stretch.is_finite() => vector::update(x, [], move |x, []| stretch * x),
+            _ => x.fill(self.total / x.len() as f64),
+        }
+    }
+
+    fn chain_retraction(&self, x: &[f64], row: &mut [f64]) {
+        let stretch = self.total / vector::sum([x], |[x]| x);
+        if stretch.is_finite() {
+            chain_slide(self, x, |k| x[k], stretch, row);
+        }
     }
 }

@@ -74,6 +74,8 @@ pub enum Kind {
     Monotone,
     /// Any matrix. A shift only keeps the factors stable.
     General,
+    /// Any matrix, in dense factors whose pivoting needs no shift.
+    Pivoted,
     /// Any matrix, and with a shift s a solve gives (AᵀA + s²)⁻¹Aᵀb: the step of Levenberg and
     /// Marquardt.
     LeastSquares,
@@ -121,7 +123,7 @@ impl Factors {
         };
         let dense = || fitting(Layout::Dense(Full::new(matrix, kind)));
         let Storage::Sparse(sparse) = matrix else { return dense() };
-        if matrix.rows() <= SMALL {
+        if matrix.rows() <= SMALL || kind == Kind::Pivoted {
             return dense();
         }
         if let Some(banded) = Banded::of(sparse).filter(|_| kind != Kind::LeastSquares) {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use varineq_geometry::Set;
 use varineq_kernels::vector;
 
+use crate::accelerator::Image;
 use crate::{Error, Oracle};
 
 /// A step is accepted if λ‖F(y) − F(x)‖/‖y − x‖ is at most this.
@@ -129,19 +130,18 @@ impl<S: Set> Map<S> {
         if residual.is_finite() { change.sqrt() } else { f64::INFINITY }
     }
 
-    /// Writes T(x) and the scaled residual D⁻¹(T(x) − x)/λ after a successful search, and returns
-    /// the norm of that residual.
-    pub fn correct(&self, x: &[f64], image: &mut [f64], residual: &mut [f64]) -> f64 {
-        self.image(x, &self.fy, image, residual)
+    /// Writes T(x), with the scaled residual D⁻¹(T(x) − x)/λ, after a successful search.
+    pub fn correct(&self, x: &[f64], image: &mut Image) {
+        self.image(x, &self.fy, image);
     }
 
     /// The same for the step from `x` against any `value` of F.
-    pub fn image(&self, x: &[f64], value: &[f64], image: &mut [f64], residual: &mut [f64]) -> f64 {
-        let step = self.step;
-        vector::map(image, [x, value, &self.scales], move |[x, f, d]| x - step * d * d * f);
-        self.set.project(image);
-        vector::map(residual, [x, image, &self.scales], move |[x, t, d]| (t - x) / (d * step));
-        vector::norm(residual)
+    pub fn image(&self, x: &[f64], value: &[f64], image: &mut Image) {
+        let (step, Image { point, residual, .. }) = (self.step, &mut *image);
+        vector::map(point, [x, value, &self.scales], move |[x, f, d]| x - step * d * d * f);
+        self.set.project(point);
+        vector::map(residual, [x, point, &self.scales], move |[x, t, d]| (t - x) / (d * step));
+        (image.norm, image.step) = (vector::norm(&image.residual), step);
     }
 
     /// Begins again from `step`, after the scales have changed.

@@ -8,8 +8,7 @@ use std::mem::swap;
 use varineq_geometry::Set;
 use varineq_kernels::vector;
 
-use super::Anderson;
-use crate::error::if_finite;
+use super::state::State;
 use crate::{Error, Oracle};
 
 /// The residual must fall to this share within [`PATIENCE`] steps.
@@ -33,75 +32,67 @@ pub(super) struct Opening {
 
 impl Opening {
     pub const NEW: Self = Self { steepest: 0.0, mark: f64::INFINITY, rest: 0 };
-}
 
-impl<S: Set> Anderson<S> {
-    /// Takes one such step, and returns whether it did. Otherwise they are over, and the method is
-    /// back at the point of their last fall.
-    pub(super) fn open(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
-        let Some(mut opening) = self.opening.take() else { return Ok(false) };
-        let norm = self.map.predict(&self.x, &self.fx);
-        opening.rest += 1;
-        if norm < FALL * opening.mark || opening.mark.is_infinite() {
-            (opening.mark, opening.rest) = (norm, 0);
-            // The point to return to lies in buffers that only the later steps use.
-            vector::copy(&mut self.mean, &self.x);
-            vector::copy(&mut self.scratch[2], &self.fx);
+    /// Takes one such step, and returns whether it did. Otherwise they are over, and the `state` is back
+    /// at the point of their last fall. That point waits in `home`, and its value in the scratch space.
+    pub fn step<S: Set>(
+        &mut self,
+        state: &mut State<S>,
+        home: &mut Vec<f64>,
+        f: &mut Oracle<'_>,
+    ) -> Result<bool, Error> {
+        let norm = state.map.predict(&state.x, &state.fx);
+        self.rest += 1;
+        if norm < FALL * self.mark || self.mark.is_infinite() {
+            (self.mark, self.rest) = (norm, 0);
+            vector::copy(home, &state.x);
+            vector::copy(&mut state.scratch[2], &state.fx);
         }
-        let is_brisk = norm.is_normal() && norm < RISE * opening.mark && opening.rest < PATIENCE;
-        if is_brisk && self.leave_point(f)? {
-            self.fit_step(&mut opening);
-            self.opening = Some(opening);
+        let is_brisk = norm.is_normal() && norm < RISE * self.mark && self.rest < PATIENCE;
+        if is_brisk && leave_point(state, f)? {
+            self.fit_step(state);
             return Ok(true);
         }
-        swap(&mut self.x, &mut self.mean);
-        swap(&mut self.fx, &mut self.scratch[2]);
-        self.mean.fill(0.0);
-        self.accelerated = false;
-        self.forget();
+        swap(&mut state.x, home);
+        swap(&mut state.fx, &mut state.scratch[2]);
+        home.fill(0.0);
+        state.accelerator.reset();
         Ok(false)
     }
 
-    /// Moves on from x, which goes to the scratch space with its value. Returns whether F is finite
-    /// at the new point.
-    fn leave_point(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {
-        let Self { map, memory, x, fx, new, old, scratch: [before, value, _], .. } = self;
-        new.norm = map.image(x, fx, &mut new.point, &mut new.residual);
-        new.step = map.step;
-        swap(x, before);
-        swap(fx, value);
-        let (residuals, images) =
-            ([&old.residual[..], &new.residual], [&old.point[..], &new.point]);
-        self.accelerated =
-            old.step == new.step && memory.extrapolate(residuals, images, x).is_some();
-        if self.accelerated {
-            self.restrain();
-        }
-        if !self.accelerated {
-            self.memory.clear();
-            vector::copy(&mut self.x, &self.new.point);
-        }
-        swap(&mut self.old, &mut self.new);
-        self.map.set.project(&mut self.x);
-        let is_usable = vector::first_not_finite(&self.x).is_none();
-        Ok(is_usable && if_finite(f.evaluate(&self.x, &mut self.fx))?.is_some())
-    }
-
-    /// Fits λ to the slope over the last move. If it changes, that move starts the memory anew.
-    fn fit_step(&mut self, opening: &mut Opening) {
-        let Self { map, memory, x, fx, old, scratch: [before, value, _], .. } = self;
+    /// Fits λ to the slope over the last move. If it changes, that move starts the acceleration anew.
+    fn fit_step<S: Set>(&mut self, state: &mut State<S>) {
+        let State { map, accelerator, x, fx, scratch: [before, value, _] } = state;
         let moved = vector::norm_of([x, before, &map.scales], |[x, before, d]| (x - before) / d);
         let changed = vector::norm_of([fx, value, &map.scales], |[f, before, d]| d * (f - before));
         if moved <= SHORTEST * vector::norm_of([x, &map.scales], |[x, d]| x / d) {
             return;
         }
-        opening.steepest = opening.steepest.max(changed / moved);
-        let ratio = map.step * opening.steepest;
+        self.steepest = self.steepest.max(changed / moved);
+        let ratio = map.step * self.steepest;
         if !RATIOS.contains(&ratio) {
             map.restart_step(map.step * vector::clip(TARGET / ratio, 1e-3, 10.0));
-            memory.clear();
-            old.norm = map.image(before, value, &mut old.point, &mut old.residual);
-            old.step = map.step;
+            accelerator.drop_differences();
+            map.image(before, value, &mut accelerator.kept);
         }
     }
+}
+
+/// Moves on from x, which goes to the scratch space with its value. Returns whether F is finite at the
+/// new point.
+fn leave_point<S: Set>(state: &mut State<S>, f: &mut Oracle<'_>) -> Result<bool, Error> {
+    let State { map, accelerator, x, fx, scratch: [before, value, _] } = state;
+    map.image(x, fx, &mut accelerator.trial);
+    swap(x, before);
+    swap(fx, value);
+    accelerator.propose(x);
+    if accelerator.is_accelerated {
+        state.restrain();
+    }
+    state.accelerator.keep();
+    if !state.accelerator.is_accelerated {
+        state.accelerator.plain_step(&mut state.x);
+    }
+    state.map.set.project(&mut state.x);
+    Ok(vector::first_not_finite(&state.x).is_none() && state.evaluate(f)?)
 }

@@ -4,7 +4,7 @@
 use varineq_kernels::vector;
 
 use super::contact;
-use super::system::{Shift, System};
+use super::system::{Pins, System};
 
 /// With nothing on the diagonal, the factors need a larger shift than on the central path.
 const CAUTION: f64 = 100.0;
@@ -14,9 +14,6 @@ const SOLVES: usize = 4;
 /// A long step that leaves more than this share has run off along a null space: the pins admit no
 /// solution.
 const INCONSISTENT: f64 = 1e-3;
-
-/// The bound at which each variable is pinned.
-pub(super) type Pins = Vec<Option<f64>>;
 
 #[derive(Debug)]
 pub(super) struct ActiveSet {
@@ -73,7 +70,7 @@ pub(super) fn purify(system: &mut System, mut pins: Pins, mut ray: Vec<f64>) -> 
 fn pins(system: &System, x: &[f64], value: &[f64]) -> Pins {
     let (lower, upper) = (system.bounds.lower(), system.bounds.upper());
     let pin = |i: usize| {
-        let target = x[i] - system.scales[i] * value[i];
+        let target = x[i] - system.scales()[i] * value[i];
         (target <= lower[i]).then_some(lower[i]).or((target >= upper[i]).then_some(upper[i]))
     };
     (0..x.len()).map(pin).collect()
@@ -89,25 +86,15 @@ fn solve(
     offset: &[f64],
     x: &mut [f64],
 ) -> Option<Vec<f64>> {
-    for ((diagonal, x), pin) in system.diagonal.iter_mut().zip(&mut *x).zip(pins) {
-        (*diagonal, *x) = pin.map_or((0.0, *x), |bound| (f64::INFINITY, bound));
-    }
-    let open = |system: &System, value: &[f64]| {
-        vector::norm_of(
-            [value, &system.diagonal],
-            |[f, diagonal]| if diagonal.is_finite() { f } else { 0.0 },
-        )
-    };
+    system.linear.pin(|i| pins[i].is_some());
+    x.iter_mut().zip(pins).for_each(|(x, pin)| *x = pin.unwrap_or(*x));
     let (mut value, mut last) = (system.value(x, offset), f64::INFINITY);
+    let mut shift = CAUTION * system.least_shift;
     for round in 0..SOLVES {
-        let before = open(system, &value);
+        let before = system.linear.free_norm(&value);
         let step = match round {
-            0 => system.factorize_and_solve(
-                &mut Shift(CAUTION * system.least_shift().0),
-                &value,
-                ACCURACY * before,
-            )?,
-            _ => system.solve(&value, ACCURACY * before),
+            0 => system.linear.solve_adapting(&mut shift, &value, ACCURACY * before)?,
+            _ => system.linear.solve_again(&value, ACCURACY * before)?,
         };
         let length = vector::norm_inf(&step);
         // Along a null space the steps are rounding errors over the shift, and do not shrink.
@@ -115,9 +102,9 @@ fn solve(
             break;
         }
         let mut moved = x.to_vec();
-        vector::update(&mut moved, [&step, &system.scales], |x, [step, d]| x - d * step);
+        vector::update(&mut moved, [&step, system.scales()], |x, [step, d]| x - d * step);
         value = system.value(&moved, offset);
-        if length > system.size(x) && open(system, &value) > INCONSISTENT * before {
+        if length > system.size(x) && system.linear.free_norm(&value) > INCONSISTENT * before {
             return None;
         }
         x.copy_from_slice(&moved);

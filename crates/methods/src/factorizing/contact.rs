@@ -10,7 +10,7 @@ use varineq_kernels::vector::clip;
 use varineq_kernels::{Storage, deadline};
 use varineq_operators::Affine;
 
-use super::active_set::Pins;
+use super::system::Pins;
 
 /// The most sweeps. Their error falls faster than geometrically, and a few are the rule.
 const SWEEPS: usize = 40;

@@ -14,7 +14,7 @@
 use varineq_geometry::Set;
 use varineq_kernels::vector::{self, add_multiple};
 
-use super::system::{Shift, System};
+use super::system::System;
 
 /// A solve may leave this share of the residuals that its step is to remove.
 const INEXACT: f64 = 3e-3;
@@ -66,7 +66,7 @@ impl Embedding {
         let (lower, upper) = (system.bounds.lower(), system.bounds.upper());
         for index in (0..origin.len()).filter(|&i| lower[i] < upper[i]) {
             for (sign, bound) in [(1.0, lower[index]), (-1.0, upper[index])] {
-                let bound = (bound - origin[index]) / system.scales[index];
+                let bound = (bound - origin[index]) / system.scales()[index];
                 bounds.extend(bound.is_finite().then_some(Bound { index, sign, bound }));
             }
         }
@@ -96,7 +96,7 @@ impl<'a> Linearization<'a> {
         embedding: &'a Embedding,
         at: &'a Point,
         system: &mut System,
-        shift: &mut Shift,
+        shift: &mut f64,
     ) -> Option<(Self, Point)> {
         let (bounds, Point { y, slacks, multipliers }, tau) = (&embedding.bounds[..], at, at.tau());
         let mut equation = system.mul(y);
@@ -104,13 +104,11 @@ impl<'a> Linearization<'a> {
         system.clear_diagonal();
         for (b, (s, z)) in bounds.iter().zip(slacks.iter().zip(multipliers)) {
             equation[b.index] -= b.sign * z;
-            system.diagonal[b.index] += (z / s).min(1e100);
+            system.linear.diagonal[b.index] += (z / s).min(1e100);
         }
-        vector::update(
-            &mut equation,
-            [&system.diagonal],
-            |r, [d]| if d.is_finite() { r } else { 0.0 },
-        );
+        vector::update(&mut equation, [&system.linear.diagonal], |r, [d]| {
+            if d.is_finite() { r } else { 0.0 }
+        });
         let defect = |(b, s): (&Bound, &f64)| b.sign * (y[b.index] - b.bound * tau) - s;
         let (gap, size) = (vector::dot(slacks, multipliers), vector::norm(y));
         let residual = vector::norm(&equation).max(gap / slacks.len() as f64 / size);
@@ -133,12 +131,12 @@ impl<'a> Linearization<'a> {
         let mut predictor = this.fixing_tau(
             1.0,
             |k| -products(k),
-            |rhs| system.factorize_and_solve(shift, rhs, enough),
+            |rhs| system.linear.solve_adapting(shift, rhs, enough),
         )?;
         let mut per_tau = this.fixing_tau(
             tau.recip(),
             |k| -2.0 * products(k) / tau,
-            |rhs| Some(system.solve(rhs, enough / tau)),
+            |rhs| system.linear.solve_again(rhs, enough / tau),
         )?;
         this.weight = gap / tau - this.coupling(&per_tau);
         per_tau.add(tau.recip(), at);
@@ -152,7 +150,7 @@ impl<'a> Linearization<'a> {
     pub fn direction(&self, system: &mut System, share: f64, targets: &[f64]) -> Option<Point> {
         let wanted = |k: usize| targets[k] - self.at.slacks[k] * self.at.multipliers[k];
         let mut change =
-            self.fixing_tau(share, wanted, |rhs| Some(system.solve(rhs, self.enough)))?;
+            self.fixing_tau(share, wanted, |rhs| system.linear.solve_again(rhs, self.enough))?;
         self.free_tau(
             share,
             vector::sum([targets], |[t]| t),

@@ -23,7 +23,7 @@ const WARM: f64 = 0.1;
 /// The sizes of the starts of the paths. One that rounding has led astray is followed by another.
 const STARTS: [f64; 3] = [3.0, 1e4, 1e-2];
 /// A residual below this share of the largest variable is rounding error.
-const ROUNDING: f64 = 1e-14;
+const EXACT: f64 = 1e-14;
 
 /// What the next step does.
 #[derive(Debug)]
@@ -96,7 +96,7 @@ impl InteriorPoint {
     #[doc(hidden)]
     pub fn step_cost(&self) -> f64 {
         let entries = self.system.operator.matrix().storage().values().len();
-        self.system.factors.work(5.0) + 8.0 * entries as f64 + 200.0 * self.x.len() as f64
+        self.system.work + 8.0 * entries as f64 + 200.0 * self.x.len() as f64
     }
 
     /// Moves to the projection of `x`, unless its residual is not below `limit`. Returns whether it
@@ -115,7 +115,7 @@ impl InteriorPoint {
     }
 
     fn is_exact(&self) -> bool {
-        self.residual <= ROUNDING * self.system.size(&self.x)
+        self.residual <= EXACT * self.system.size(&self.x)
     }
 
     /// Whether Newton steps from the start are likely to settle. They are if each variable with a bound
@@ -201,7 +201,7 @@ impl Method for InteriorPoint {
         if let (None, Phase::Follow(path) | Phase::Guess(path)) = (&self.ray, &self.phase) {
             self.ray = path.ray(&self.system);
         }
-        f.charge(std::mem::take(&mut self.system.factors.products));
+        f.charge(self.system.take_products());
         Ok(if matches!(self.phase, Phase::Done) { Step::Stuck } else { Step::Moved })
     }
 
@@ -227,7 +227,7 @@ impl Method for InteriorPoint {
         }
         let newton = ActiveSet::guess(&mut self.system, x);
         let moved = self.finish(f, newton)?;
-        f.charge(std::mem::take(&mut self.system.factors.products));
+        f.charge(self.system.take_products());
         Ok(moved)
     }
 }

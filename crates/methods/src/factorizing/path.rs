@@ -2,9 +2,8 @@
 
 use varineq_kernels::vector::{self, clip};
 
-use super::active_set::Pins;
 use super::embedding::{Bound, Embedding, Linearization, Point};
-use super::system::{Shift, System};
+use super::system::{Pins, System};
 
 /// A step goes this share of the way to the boundary.
 const TO_BOUNDARY: f64 = 0.995;
@@ -36,7 +35,7 @@ const RAY: f64 = 1e-5;
 pub(super) struct Path {
     embedding: Embedding,
     at: Point,
-    shift: Shift,
+    shift: f64,
     /// Whether each slack, τ last, seems to vanish in the limit, and whether the last step left all
     /// those guesses as they were.
     vanishing: Vec<bool>,
@@ -53,9 +52,10 @@ impl Path {
     /// as the residual there. A distant bound gets a slack to match, and a row that holds by far a
     /// multiplier, so that a cap of 1e20 does not set the size of the answer.
     pub fn new(system: &mut System, size: f64) -> Self {
-        let (embedding, shift, n) = (Embedding::new(system), system.least_shift(), system.dim());
+        let (embedding, shift, n) = (Embedding::new(system), system.least_shift, system.dim());
         let Embedding { origin, offset, bounds } = &embedding;
-        let inputs = [origin, offset, system.bounds.lower(), system.bounds.upper(), &system.scales];
+        let inputs =
+            [origin, offset, system.bounds.lower(), system.bounds.upper(), system.scales()];
         let residual = vector::norm_of(inputs, |[x, f, lower, upper, d]| {
             clip(f, (x - upper) / d, (x - lower) / d)
         });
@@ -82,7 +82,7 @@ impl Path {
     /// The user's variables. They may lie outside the box.
     pub fn point(&self, system: &System) -> Vec<f64> {
         let (mut x, tau) = (self.embedding.origin.clone(), self.at.tau());
-        vector::update(&mut x, [&self.at.y, &system.scales], move |origin, [y, d]| {
+        vector::update(&mut x, [&self.at.y, system.scales()], move |origin, [y, d]| {
             origin + d * (y / tau)
         });
         x
@@ -90,7 +90,7 @@ impl Path {
 
     /// The direction in which the user's variables run off, if τ seems to vanish.
     pub fn ray(&self, system: &System) -> Option<Vec<f64>> {
-        let ray = self.at.y.iter().zip(&system.scales).map(|(y, d)| d * y);
+        let ray = self.at.y.iter().zip(system.scales()).map(|(y, d)| d * y);
         (self.vanishing.last() == Some(&true)).then(|| ray.collect())
     }
 
@@ -160,7 +160,7 @@ impl Path {
     }
 
     /// The predictor, the corrected direction, and the length of the step along it.
-    fn find_step(&self, system: &mut System, shift: &mut Shift) -> Option<(Point, Point, f64)> {
+    fn find_step(&self, system: &mut System, shift: &mut f64) -> Option<(Point, Point, f64)> {
         let (linear, predictor) = Linearization::new(&self.embedding, &self.at, system, shift)?;
         let (gap, reach) = (self.gap(&predictor, 0.0), self.reach(&predictor).min(1.0));
         let centering = (self.gap(&predictor, reach) / gap).powi(3).min(CENTERING);

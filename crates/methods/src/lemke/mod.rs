@@ -4,7 +4,6 @@
 //! "Equilibrium points of bimatrix games" (1964).
 
 mod path;
-mod scales;
 mod search;
 mod standard;
 mod vertex;

@@ -7,8 +7,7 @@
 use varineq_geometry::BoxSet;
 use varineq_kernels::vector;
 use varineq_operators::Affine;
-
-use super::scales::Scales;
+use varineq_operators::scaling::{Scales, two_sided};
 
 /// A number counts as 0 if a relative change of this size in the data could make it so.
 pub(super) const DATA_ERROR: f64 = 1e-13;
@@ -68,7 +67,7 @@ impl Standard {
         let value: Vec<_> = (value.iter().zip(terms(operator, &origin)))
             .map(|(&f, terms)| if f.abs() <= DATA_ERROR * terms { 0.0 } else { f })
             .collect();
-        let scales = Scales::new(operator.matrix(), &value, &moves);
+        let scales = two_sided(operator.matrix().storage(), &value, &moves);
         let length = |p: &Piece| (p.end - origin[p.variable]).abs() / scales.columns[p.variable];
         let offset = |p: &Piece| p.sign * scales.rows[p.variable] * value[p.variable];
         Self {

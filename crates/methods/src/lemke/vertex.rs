@@ -1,11 +1,11 @@
 //! The point of a complementary basis, from the original data: the tableau has the rounding of
 //! all its pivots in it.
 
-use varineq_kernels::factor::DenseLu;
+use varineq_diagnostics::Linearization;
+use varineq_kernels::linear::Kind;
 use varineq_kernels::vector;
 
 use super::path::{Place, READ_WORK};
-use super::scales::Scales;
 use super::standard::{Standard, origin, terms};
 
 /// A backward error that no other path would improve on by enough to matter.
@@ -48,21 +48,22 @@ pub(super) fn compute(problem: &Standard, places: &[Place], work: &mut usize) ->
     best
 }
 
-/// Moves the `basic` variables to where their rows of F are 0.
+/// Moves the `basic` variables, which are in order, to where their rows of F are 0.
 fn solve(problem: &Standard, basic: &[usize], x: &mut [f64]) {
-    let (matrix, Scales { rows, columns }) = (problem.operator.matrix(), &problem.scales);
-    let (mut lu, mut value) = (DenseLu::default(), vec![0.0; x.len()]);
-    lu.factorize(basic.len(), &mut |k, out| {
-        let i = basic[k];
-        out.iter_mut()
-            .zip(basic)
-            .for_each(|(out, &j)| *out = rows[i] * matrix.get(i, j) * columns[j]);
-    });
-    for _ in 0..SOLVES {
-        problem.operator.apply(x, &mut value);
-        let mut step: Vec<_> = basic.iter().map(|&i| rows[i] * value[i]).collect();
-        lu.solve(&mut step);
-        basic.iter().zip(step).for_each(|(&j, step)| x[j] -= columns[j] * step);
+    let Standard { operator, scales, .. } = problem;
+    let mut linear =
+        Linearization::of_matrix(operator.matrix(), scales.clone(), Kind::Pivoted, usize::MAX);
+    linear.pin(|j| basic.binary_search(&j).is_err());
+    let mut value = vec![0.0; x.len()];
+    for round in 0..SOLVES {
+        operator.apply(x, &mut value);
+        vector::update(&mut value, [&scales.rows], |f, [r]| r * f);
+        let step = match round {
+            0 => linear.solve_shifted(0.0, &value, f64::INFINITY).map(|solved| solved.x),
+            _ => linear.solve_again(&value, f64::INFINITY),
+        };
+        let Some(step) = step else { return };
+        vector::update(x, [&step, &scales.columns], |x, [step, c]| x - c * step);
     }
 }
 

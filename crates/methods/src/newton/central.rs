@@ -3,13 +3,12 @@
 //! A Newton step on Φ moves the edge of a contact region by about one point of a grid. From the
 //! interior all points approach their bounds together, so the steps hardly grow with the grid.
 
+use varineq_diagnostics::Linearization;
 use varineq_geometry::BoxSet;
-use varineq_kernels::Storage;
-use varineq_kernels::linear::{Factors, System};
 use varineq_kernels::vector::{self, clip};
+use varineq_operators::scaling::Scales;
 
-use super::descent::Iterate;
-use super::model::Scales;
+use super::fischer_burmeister::Iterate;
 
 /// The path begins this share of a variable's scale from its bounds.
 const INSIDE: f64 = 0.03;
@@ -41,9 +40,7 @@ struct Side {
 #[derive(Debug)]
 pub(super) struct CentralPath {
     sides: Vec<Side>,
-    /// The reciprocals of the rows' scales, and the variables' scales.
-    rows: Vec<f64>,
-    columns: Vec<f64>,
+    scales: Scales,
     /// Infinite for a fixed variable, and otherwise 0.
     pinned: Vec<f64>,
     last_gap: f64,
@@ -59,27 +56,26 @@ pub(super) struct Change {
     pub length: f64,
 }
 
-/// The reciprocals of the rows' scales, and the variables' scales. A variable that is still near 0 has
-/// a scale to match, and would feel no barrier. So each pair's product is raised to that of the
-/// largest tenth.
-fn even_scales(Scales { rows, columns, .. }: &Scales) -> [Vec<f64>; 2] {
-    let mut sizes = Vec::from_iter(rows.iter().zip(columns).map(|(r, c)| r.sqrt() * c.sqrt()));
-    let (mut rows, mut columns, mut sorted) = (rows.clone(), columns.clone(), sizes.clone());
-    let least = *sorted.select_nth_unstable_by(sizes.len() * 9 / 10, f64::total_cmp).1;
+/// A variable that is still near 0 has a scale to match, and would feel no barrier. So each Cᵢ/Rᵢ, the
+/// unit of the product of a variable and its row, is raised to that of the largest tenth.
+fn even_scales(scales: &Scales) -> Scales {
+    let Scales { mut rows, mut columns } = scales.clone();
+    let mut sizes = Vec::from_iter(rows.iter().zip(&columns).map(|(r, c)| c.sqrt() / r.sqrt()));
+    let least = *sizes.clone().select_nth_unstable_by(sizes.len() * 9 / 10, f64::total_cmp).1;
     vector::update(&mut sizes, [], move |size, []| (least / size).max(1.0));
-    vector::update(&mut rows, [&sizes], |r, [factor]| (factor * r).recip());
+    vector::update(&mut rows, [&sizes], |r, [factor]| r / factor);
     vector::update(&mut columns, [&sizes], |c, [factor]| factor * c);
-    [rows, columns]
+    Scales { rows, columns }
 }
 
 impl CentralPath {
     /// Moves `x`, where F is `fx`, off its bounds. `None` if no bound is finite.
     pub fn enter(bounds: &BoxSet, scales: &Scales, x: &mut [f64], fx: &[f64]) -> Option<Self> {
         let (mut sides, mut pinned) = (Vec::new(), vec![0.0; x.len()]);
-        let [rows, columns] = even_scales(scales);
-        let push = vector::sum([fx, &rows], |[f, r]| (r * f).abs()) / x.len() as f64;
+        let scales = even_scales(scales);
+        let push = vector::sum([fx, &scales.rows], |[f, r]| (r * f).abs()) / x.len() as f64;
         let gap = push.max(INSIDE * INSIDE);
-        for (index, (x, &scale)) in x.iter_mut().zip(&columns).enumerate() {
+        for (index, (x, &scale)) in x.iter_mut().zip(&scales.columns).enumerate() {
             let (lower, upper) = (bounds.lower()[index], bounds.upper()[index]);
             let margin = (INSIDE * scale).min(0.25 * (upper - lower));
             *x = clip(*x, lower + margin, upper - margin);
@@ -90,7 +86,7 @@ impl CentralPath {
                 }
             }
         }
-        (!sides.is_empty()).then_some(Self { sides, rows, columns, pinned, last_gap: END * push })
+        (!sides.is_empty()).then_some(Self { sides, scales, pinned, last_gap: END * push })
     }
 
     pub fn has_ended(&self) -> bool {
@@ -102,20 +98,24 @@ impl CentralPath {
             / self.sides.len() as f64
     }
 
-    /// The predictor and its corrector, where F is `fx` and has the Jacobian `matrix`.
-    pub fn direction(&self, matrix: &Storage, fx: &[f64], factors: &mut Factors) -> Option<Change> {
-        let mut diagonal = self.pinned.clone();
-        self.sides.iter().for_each(|side| diagonal[side.index] += side.multiplier / side.slack);
-        let system =
-            System { matrix, rows: &self.rows, columns: &self.columns, diagonal: &diagonal };
-        factors.factorize(system, factors.least_shift()).then_some(())?;
+    /// The predictor and its corrector, where F is `fx` and has the Jacobian of `linear`.
+    pub fn direction(&self, linear: &mut Linearization, fx: &[f64]) -> Option<Change> {
+        linear.scales.clone_from(&self.scales);
+        linear.diagonal.copy_from_slice(&self.pinned);
+        self.sides
+            .iter()
+            .for_each(|side| linear.diagonal[side.index] += side.multiplier / side.slack);
+        let mut is_factorized = false;
         let mut towards = |target: &dyn Fn(usize) -> f64| {
-            let mut rhs = Vec::from_iter(fx.iter().zip(&self.rows).map(|(f, r)| -r * f));
+            let mut rhs = Vec::from_iter(fx.iter().zip(&self.scales.rows).map(|(f, r)| -r * f));
             for (k, side) in self.sides.iter().enumerate() {
                 rhs[side.index] += side.sign * target(k) / side.slack;
             }
-            let size = vector::norm_of([&rhs, &diagonal], |[b, d]| b / (1.0 + d));
-            let x = factors.solve(system, &rhs, ACCURACY * size).x;
+            let size = vector::norm_of([&rhs, &linear.diagonal], |[b, d]| b / (1.0 + d));
+            let x = match std::mem::replace(&mut is_factorized, true) {
+                false => linear.solve(&rhs, ACCURACY * size)?.x,
+                true => linear.solve_again(&rhs, ACCURACY * size)?,
+            };
             let sides = Vec::from_iter(self.sides.iter().enumerate().map(|(k, side)| {
                 let change = side.sign * x[side.index];
                 [change, (target(k) - side.multiplier * change) / side.slack - side.multiplier]
@@ -145,7 +145,9 @@ impl CentralPath {
     /// The point `length` along `change` from `at`.
     pub fn trial(&self, at: &Iterate, change: &Change, length: f64) -> Vec<f64> {
         let mut x = at.x.clone();
-        vector::update(&mut x, [&change.x, &self.columns], move |x, [d, c]| x + length * c * d);
+        vector::update(&mut x, [&change.x, &self.scales.columns], move |x, [d, c]| {
+            x + length * c * d
+        });
         x
     }
 
@@ -155,7 +157,7 @@ impl CentralPath {
 
     /// ‖F − Σ sign·z‖ where F is `fx`, once each z has had its `change`.
     fn defect(&self, fx: &[f64], change: impl Fn(usize) -> f64) -> f64 {
-        let mut defects = Vec::from_iter(fx.iter().zip(&self.rows).map(|(f, r)| r * f));
+        let mut defects = Vec::from_iter(fx.iter().zip(&self.scales.rows).map(|(f, r)| r * f));
         for (k, side) in self.sides.iter().enumerate() {
             defects[side.index] -= side.sign * (side.multiplier + change(k));
         }

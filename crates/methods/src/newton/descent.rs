@@ -1,15 +1,15 @@
-//! Newton steps with a line search, on F or on F pulled towards a centre.
+//! Newton steps with a line search, on F or on F with a proximal term.
 
 use std::collections::VecDeque;
 
-use varineq_diagnostics::Slopes;
+use varineq_diagnostics::Linearization;
 use varineq_geometry::{BoxSet, Set};
-use varineq_kernels::linear::Kind;
 use varineq_kernels::{deadline, vector};
+use varineq_operators::scaling::{Scales, at_point};
 
 use super::central::CentralPath;
-use super::linearization::{Lazy, Linearization};
-use super::model::Scales;
+use super::equation::Equation;
+use super::fischer_burmeister::{Iterate, Phi};
 use crate::error::if_finite;
 use crate::{Error, Oracle};
 
@@ -28,25 +28,20 @@ const WILD: f64 = 1e11;
 /// The step of a difference follows its variable's scale, but falls by at most this factor from one
 /// Jacobian to the next: F may have terms that cancel, and then needs the longer step.
 const SHRINK: f64 = 1e-2;
-/// If F does not feel that step, it grows by this factor, up to the largest.
+/// If a column of differences is 0, its step grows by this factor, up to the largest. The Jacobian is
+/// then taken again, so many times at most: a longer step may lose another column, where F saturates.
 const GROW: f64 = 1e6;
 const LARGEST: f64 = 1e18;
-
-/// A point, and F there.
-#[derive(Clone, Debug)]
-pub(super) struct Iterate {
-    pub x: Vec<f64>,
-    pub fx: Vec<f64>,
-}
+const RETAKES: usize = 4;
 
 /// F + `weights`·(x − `center`).
 #[derive(Debug)]
-struct Pull {
+struct Proximal {
     center: Vec<f64>,
     weights: Vec<f64>,
 }
 
-impl Pull {
+impl Proximal {
     fn on(&self, Iterate { x, fx }: &Iterate) -> Vec<f64> {
         let mut value = fx.clone();
         vector::update(&mut value, [x, &self.center, &self.weights], |f, [x, z, w]| {
@@ -61,56 +56,52 @@ pub(super) struct Descent {
     bounds: BoxSet,
     pub at: Iterate,
     /// The Jacobian, and whether it is that at the present point.
-    slopes: Slopes,
+    linear: Linearization,
     is_current: bool,
     /// The scales there, between [`Descent::residual`] and the step after it.
     known_scales: Option<Scales>,
     /// The sizes from which differences take their steps.
     sizes: Vec<f64>,
-    pull: Pull,
+    proximal: Proximal,
     history: VecDeque<Iterate>,
     /// The latest steps in a row that were not shortened.
     full_steps: usize,
     /// The latest steps in a row that left more than [`SLOW`] of the merit.
     pub slow_steps: usize,
-    newton: Lazy,
-    damped: Lazy,
 }
 
 impl Descent {
-    pub fn new(bounds: &BoxSet, at: Iterate, slopes: Slopes, memory: usize) -> Self {
+    pub fn new(bounds: &BoxSet, at: Iterate, linear: Linearization) -> Self {
         Self {
             sizes: at.x.iter().map(|&x| if x == 0.0 { 1.0 } else { x.abs() }).collect(),
-            pull: Pull { center: at.x.clone(), weights: vec![0.0; at.x.len()] },
+            proximal: Proximal { center: at.x.clone(), weights: vec![0.0; at.x.len()] },
             bounds: bounds.clone(),
             is_current: false,
             known_scales: None,
             history: VecDeque::new(),
             full_steps: 0,
             slow_steps: 0,
-            newton: Lazy::new(Kind::General, memory),
-            damped: Lazy::new(Kind::LeastSquares, memory),
-            slopes,
+            linear,
             at,
         }
     }
 
-    /// Begins again at `center`, pulled towards it with this `strength` in the units of that point.
+    /// Begins again at `center`, with a proximal term of this `weight` in the units of that point.
     pub fn restart(
         &mut self,
         f: &mut Oracle<'_>,
         center: &Iterate,
-        strength: f64,
+        weight: f64,
     ) -> Result<(), Error> {
         self.is_current &= center.x == self.at.x;
         self.at.clone_from(center);
         self.known_scales = None;
         self.history.clear();
         (self.full_steps, self.slow_steps) = (0, 0);
-        self.pull.center.clone_from(&center.x);
-        self.pull.weights.fill(0.0);
-        let Scales { rows, columns, .. } = self.scales(f)?;
-        vector::map(&mut self.pull.weights, [&rows, &columns], move |[r, c]| strength * (r / c));
+        self.proximal.center.clone_from(&center.x);
+        self.proximal.weights.fill(0.0);
+        let Scales { rows, columns } = self.scales(f)?;
+        vector::map(&mut self.proximal.weights, [&rows, &columns], move |[r, c]| weight / r / c);
         Ok(())
     }
 
@@ -119,36 +110,30 @@ impl Descent {
         if let Some(scales) = self.known_scales.take() {
             return Ok(scales);
         }
+        let mut retakes = 0..RETAKES;
         loop {
-            let fresh = !std::mem::replace(&mut self.is_current, true);
-            if fresh {
-                self.slopes.update(
-                    f.operator(),
-                    &self.bounds,
-                    (&self.at.x, &self.at.fx),
-                    &self.sizes,
-                )?;
+            let is_new = !std::mem::replace(&mut self.is_current, true);
+            let Self { linear, bounds, at, sizes, proximal, .. } = self;
+            if is_new {
+                linear.move_to(f.operator(), bounds, (&at.x, &at.fx), sizes)?;
             }
-            let scales = Scales::new(
-                &self.slopes.matrix,
-                &self.pull.weights,
-                &self.at.x,
-                &self.pull.on(&self.at),
-            );
-            if fresh && !self.slopes.is_exact() {
-                self.is_current = !self.resize(&scales);
-            }
-            if self.is_current || deadline::passed() {
+            let (scales, has_entry) =
+                at_point(linear.matrix(), &proximal.weights, &at.x, &proximal.on(at));
+            let is_differenced = is_new && !f.operator().has_jacobian();
+            let has_grown = is_differenced && self.resize(&scales, &has_entry);
+            if !has_grown || retakes.next().is_none() || deadline::passed() {
                 return Ok(scales);
             }
+            self.is_current = false;
         }
     }
 
-    /// Fits the steps of the differences to the `scales`. Returns whether any was too short to be felt.
-    fn resize(&mut self, scales: &Scales) -> bool {
+    /// Fits the steps of the differences to the `scales`. Returns whether any has grown because its
+    /// column had no entry.
+    fn resize(&mut self, scales: &Scales, has_entry: &[bool]) -> bool {
         let mut grown = false;
         for (j, size) in self.sizes.iter_mut().enumerate() {
-            if scales.is_felt[j] {
+            if has_entry[j] {
                 *size = scales.columns[j].max(SHRINK * *size).min(*size / SHRINK);
             } else if *size < LARGEST && self.bounds.lower()[j] < self.bounds.upper()[j] {
                 (*size, grown) = (GROW * size.max(self.at.x[j].abs()), true);
@@ -159,8 +144,8 @@ impl Descent {
 
     /// ‖Φ‖∞ at the present point.
     pub fn residual(&mut self, f: &mut Oracle<'_>) -> Result<f64, Error> {
-        let (scales, value) = (self.scales(f)?, self.pull.on(&self.at));
-        let residual = scales.residual(&self.bounds, &self.at.x, &value);
+        let (scales, value) = (self.scales(f)?, self.proximal.on(&self.at));
+        let residual = Phi { bounds: &self.bounds, scales: &scales }.residual(&self.at.x, &value);
         self.known_scales = Some(scales);
         Ok(residual)
     }
@@ -177,9 +162,7 @@ impl Descent {
     /// Takes a step along `path`, and returns whether it could.
     pub fn follow(&mut self, f: &mut Oracle<'_>, path: &mut CentralPath) -> Result<bool, Error> {
         self.scales(f)?;
-        let factors = self.newton.get(&self.slopes);
-        let change = factors.and_then(|own| path.direction(&self.slopes.matrix, &self.at.fx, own));
-        let Some(change) = change else { return Ok(false) };
+        let Some(change) = path.direction(&mut self.linear, &self.at.fx) else { return Ok(false) };
         for length in (0..TRIALS).map(|k| change.length * 0.5_f64.powi(k)) {
             let x = path.trial(&self.at, &change, length);
             if self.move_to(f, x, |values| path.advance(&change, length, values))? {
@@ -215,10 +198,10 @@ impl Descent {
             self.history.pop_front();
         }
         self.history.push_back(self.at.clone());
-        let Self { bounds, at, slopes, pull, history, full_steps, newton, damped, .. } = self;
-        let linear =
-            Linearization::new(slopes, &scales, bounds, &pull.weights, (&at.x, &pull.on(at)));
-        let merit = |point: &Iterate| scales.merit(bounds, &point.x, &pull.on(point));
+        let Self { bounds, at, linear, proximal, history, full_steps, .. } = self;
+        let phi = Phi { bounds, scales: &scales };
+        let equation = Equation::new(linear, phi, &proximal.weights, (&at.x, &proximal.on(at)));
+        let merit = |point: &Iterate| phi.merit(&point.x, &proximal.on(point));
         let (present, mut worst) = (merit(at), None);
         // Most steps improve on the present point, and need no look at the others.
         let mut is_within = |trial: f64, fall: f64| {
@@ -232,7 +215,7 @@ impl Descent {
             let Some(direction) = direction.filter(|d| vector::norm_inf(d) < WILD) else {
                 return Ok(None);
             };
-            let slope = vector::dot(&linear.gradient, &direction);
+            let slope = vector::dot(&equation.gradient, &direction);
             let mut try_length = |length: f64| {
                 let mut trial = at.clone();
                 vector::update(&mut trial.x, [&direction, &scales.columns], move |x, [d, c]| {
@@ -261,10 +244,9 @@ impl Descent {
             }
             Ok::<_, Error>(None)
         };
-        let mut found =
-            search(newton.get(slopes).and_then(|factors| linear.newton(factors, &scales)))?;
+        let mut found = search(equation.newton(linear))?;
         if found.is_none() && !deadline::passed() {
-            found = search(damped.get(slopes).and_then(|factors| linear.damped(factors)))?;
+            found = search(equation.damped(linear))?;
         }
         let Some((merit, next)) = found else { return Ok(false) };
         (self.at, self.is_current) = (next, false);

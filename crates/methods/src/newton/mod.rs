@@ -2,15 +2,16 @@
 
 mod central;
 mod descent;
-mod linearization;
-mod model;
+mod equation;
+mod fischer_burmeister;
 
-use varineq_diagnostics::Slopes;
+use varineq_diagnostics::Linearization;
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
 use varineq_kernels::deadline;
 
 use self::central::CentralPath;
-use self::descent::{Descent, Iterate};
+use self::descent::Descent;
+use self::fischer_burmeister::Iterate;
 use crate::{Error, Method, Oracle, Step};
 
 /// The most plain steps from the start, and from a later centre.
@@ -24,14 +25,14 @@ const GRID: usize = 400;
 /// The most proximal rounds, and the most steps in one.
 const ROUNDS: usize = 200;
 const ROUND_STEPS: usize = 10;
-/// A round succeeds at this ‖Φ‖∞, times the pull if that is below 1.
+/// A round succeeds at this ‖Φ‖∞, times the proximal weight if that is below 1.
 const ROUND_ACCURACY: f64 = 1e-3;
-/// The factors on the pull after a round that succeeded, and after one that failed.
-const PULL_FACTORS: [f64; 2] = [0.5, 4.0];
+/// The factors on that weight after a round that succeeded, and after one that failed.
+const WEIGHT_FACTORS: [f64; 2] = [0.5, 4.0];
 /// Below this range plain steps are tried again, and above it nothing moves any more.
-const PULLS: (f64, f64) = (1e-4, 1e8);
+const WEIGHTS: (f64, f64) = (1e-4, 1e8);
 /// A ‖Φ‖∞ below this is rounding error.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
+const LEAST_RESIDUAL: f64 = 4.0 * f64::EPSILON;
 
 /// The one way round by the central path.
 #[derive(Debug)]
@@ -48,11 +49,11 @@ enum Detour {
 /// At each step the variables and the rows get new units from the Jacobian, so the user's do not
 /// matter. The line search is not monotone, and falls back on the direction of Levenberg and
 /// Marquardt. If it crawls on a large problem with bounds, it goes round by the central path.
-/// If the steps fail, the method returns to the start and solves a chain of problems, each pulled
-/// towards the answer of the one before, which can cross a ridge of ‖Φ‖.
+/// If the steps fail, the method returns to the start and solves a chain of problems
+/// F + w(x − z), each with the answer z of the one before, which can cross a ridge of ‖Φ‖.
 ///
 /// The Jacobian is the operator's own, or comes from differences.
-/// Each step factorises it, and allocates. Reports `pull`.
+/// Each step factorises it, and allocates. Reports the proximal weight w as `pull`.
 #[derive(Debug)]
 pub struct Newton {
     bounds: BoxSet,
@@ -61,8 +62,8 @@ pub struct Newton {
     center: Iterate,
     /// Made in the first step.
     descent: Option<Descent>,
-    /// The strength of the pull; 0 for plain steps.
-    pull: f64,
+    /// The proximal weight; 0 for plain steps.
+    weight: f64,
     steps_left: usize,
     rounds: usize,
     steps: u64,
@@ -81,7 +82,7 @@ impl Newton {
             memory,
             center,
             descent: None,
-            pull: 0.0,
+            weight: 0.0,
             steps_left: PLAIN[0],
             rounds: 0,
             steps: 0,
@@ -90,29 +91,32 @@ impl Newton {
     }
 
     fn begin(&mut self, f: &mut Oracle<'_>) -> Result<Descent, Error> {
-        let slopes = Slopes::new(f.operator(), self.memory).ok_or_else(|| Error::Missing {
-            method: "newton",
-            need: format!(
-                "more memory than is available, or than the {} MB allowed for its Jacobian",
-                self.memory >> 20
-            ),
+        let linear = Linearization::of_operator(f.operator(), self.memory).ok_or_else(|| {
+            Error::Missing {
+                method: "newton",
+                need: format!(
+                    "more memory than is available, or than the {} MB allowed for its Jacobian",
+                    self.memory >> 20
+                ),
+            }
         })?;
         f.evaluate(&self.center.x, &mut self.center.fx)?;
-        Ok(Descent::new(&self.bounds, self.center.clone(), slopes, self.memory))
+        Ok(Descent::new(&self.bounds, self.center.clone(), linear))
     }
 
+    /// Each turn of the loop moves or ends a round, and there are at most [`ROUNDS`].
     fn advance(&mut self, f: &mut Oracle<'_>, descent: &mut Descent) -> Result<Step, Error> {
         loop {
             let residual = descent.residual(f)?;
-            if self.pull == 0.0 && residual <= ROUNDING {
+            if self.weight == 0.0 && residual <= LEAST_RESIDUAL {
                 return Ok(Step::Stuck);
             }
             if self.interior_step(f, descent)? {
                 return Ok(Step::Moved);
             }
-            let succeeded = self.pull > 0.0
+            let succeeded = self.weight > 0.0
                 && self.steps_left < ROUND_STEPS
-                && residual <= ROUND_ACCURACY * self.pull.min(1.0);
+                && residual <= ROUND_ACCURACY * self.weight.min(1.0);
             if !succeeded && self.steps_left > 0 {
                 self.steps_left -= 1;
                 if descent.step(f)? {
@@ -123,17 +127,17 @@ impl Newton {
                 self.center.clone_from(&descent.at);
             }
             self.next_round(succeeded);
-            if self.rounds > ROUNDS || self.pull > PULLS.1 || deadline::passed() {
+            if self.rounds > ROUNDS || self.weight > WEIGHTS.1 || deadline::passed() {
                 return Ok(Step::Stuck);
             }
-            descent.restart(f, &self.center, self.pull)?;
+            descent.restart(f, &self.center, self.weight)?;
         }
     }
 
     /// Takes a step along the central path if one is due, and returns whether it did.
     fn interior_step(&mut self, f: &mut Oracle<'_>, descent: &mut Descent) -> Result<bool, Error> {
         let is_due =
-            self.pull == 0.0 && descent.slow_steps >= CRAWLING && self.bounds.dim() >= GRID;
+            self.weight == 0.0 && descent.slow_steps >= CRAWLING && self.bounds.dim() >= GRID;
         if is_due && matches!(self.detour, Detour::Unused) {
             let before = descent.at.clone();
             self.detour = (descent.enter_path(f)?)
@@ -152,10 +156,13 @@ impl Newton {
     }
 
     fn next_round(&mut self, succeeded: bool) {
-        let pull =
-            if self.pull == 0.0 { 1.0 } else { self.pull * PULL_FACTORS[usize::from(!succeeded)] };
-        (self.pull, self.steps_left) =
-            if pull < PULLS.0 { (0.0, PLAIN[1]) } else { (pull, ROUND_STEPS) };
+        let weight = if self.weight == 0.0 {
+            1.0
+        } else {
+            self.weight * WEIGHT_FACTORS[usize::from(!succeeded)]
+        };
+        (self.weight, self.steps_left) =
+            if weight < WEIGHTS.0 { (0.0, PLAIN[1]) } else { (weight, ROUND_STEPS) };
         self.rounds += 1;
     }
 
@@ -187,6 +194,6 @@ impl Method for Newton {
     }
 
     fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {
-        report("pull", self.pull);
+        report("pull", self.weight);
     }
 }

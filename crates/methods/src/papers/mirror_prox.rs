@@ -103,7 +103,7 @@ impl<G: Geometry> Method for MirrorProx<G> {
         f.begin_step(self.average.len);
         self.z.evaluate(f)?;
         if self.rule != Smoothness::Fixed {
-            self.lipschitz = (self.lipschitz / 2.0).max(self.first / RANGE);
+            self.lipschitz = (self.lipschitz / 2.0).max(self.first / RANGE).max(f64::MIN_POSITIVE);
         }
         loop {
             let last_try = self.rule == Smoothness::Fixed || self.lipschitz >= self.first * RANGE;

@@ -109,7 +109,7 @@ impl<G: Geometry> Method for Nesterov<G> {
         }
         self.x.evaluate(f)?;
         if let Beta::Adaptive(_) = self.rule {
-            self.beta = (self.beta / 2.0).max(self.mu / RANGE);
+            self.beta = (self.beta / 2.0).max(self.mu / RANGE).max(f64::MIN_POSITIVE);
         }
         loop {
             self.trials += 1;

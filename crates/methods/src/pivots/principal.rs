@@ -8,7 +8,7 @@ use varineq_kernels::exchange;
 use varineq_kernels::vector::clip;
 use varineq_operators::Affine;
 
-use super::{largest, tableau};
+use super::tableau::{largest, tableau};
 
 /// A pivot below this share of its diagonal entry of M, or of the reciprocal, means a singular basis.
 const PIVOT: f64 = 1e-9;

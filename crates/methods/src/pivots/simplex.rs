@@ -6,7 +6,7 @@
 use varineq_kernels::exchange;
 use varineq_operators::Matrix;
 
-use super::{largest, tableau};
+use super::tableau::{largest, tableau};
 
 /// A smaller gain counts as none, and a smaller entry is not pivoted on.
 const GAIN: f64 = 1e-14;

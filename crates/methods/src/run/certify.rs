@@ -2,15 +2,17 @@
 
 use varineq_diagnostics::Measure;
 use varineq_geometry::Error as Invalid;
+use varineq_kernels::deadline::{self, Deadline};
 use varineq_kernels::vector;
 
-use super::Run;
 use super::screen::Screen;
 use crate::error::if_finite;
 use crate::{Error, Method, Oracle, Solution, Status};
 
-/// A point is tried with its entries rounded at these shares of the tolerance, and then as it is.
+/// A point is tried with its entries rounded at these fractions of the tolerance, and then as it is.
 const ROUNDINGS: [f64; 3] = [1.0, 1e-3, 1e-6];
+/// The powers of ten among which a stalled run looks for a tolerance that its point meets.
+const LOOSER: std::ops::RangeInclusive<i32> = -15..=-2;
 
 /// What a point must meet: the tolerance for its measure, or the absolute one for its residual.
 #[derive(Clone, Copy, Debug)]
@@ -74,6 +76,8 @@ pub struct Certifier<'a> {
     measure: &'a mut dyn Measure,
     goal: Goal,
     screen: Screen,
+    /// The end of the run, which also ends a check.
+    deadline: Deadline,
     /// The best point, with its method, its estimate and its verdict if it has had one.
     best: Vec<f64>,
     method: String,
@@ -96,11 +100,19 @@ impl std::fmt::Debug for Certifier<'_> {
 
 impl<'a> Certifier<'a> {
     /// The best point is `start`, a point of the set, until a method has another.
-    pub fn new(measure: &'a mut dyn Measure, goal: Goal, method: &str, start: &[f64]) -> Self {
+    pub(super) fn new(
+        measure: &'a mut dyn Measure,
+        (goal, deadline): (Goal, Deadline),
+        method: &str,
+        start: &[f64],
+    ) -> Self {
+        measure.set_tolerance(goal.tolerance);
+        measure.set_start(start);
         Self {
             measure,
             goal,
             screen: Screen::new(goal.tolerance, false),
+            deadline,
             best: start.to_vec(),
             method: method.to_owned(),
             estimate: f64::INFINITY,
@@ -139,20 +151,19 @@ impl<'a> Certifier<'a> {
         Ok(self.has_passed())
     }
 
-    /// The best point with its status, after the last stage has ended so. The counts are left to
-    /// [`Run::finish`].
-    pub fn certify(
+    /// The best point with its status, after the last stage has ended so. `limit` tells of the limit
+    /// that a status stands for, and `steps` have been taken.
+    pub(super) fn certify(
         mut self,
-        run: &Run<'_>,
         f: &mut Oracle<'_>,
         ending: Ending,
+        (limit, steps): (impl Fn(Status) -> String, u64),
     ) -> Result<Solution, Error> {
         let (status, cause) = match ending {
             _ if self.review(f)? => (Status::Solved, None),
             _ if self.refuted => (Status::Infeasible, Some(NO_SOLUTION.into())),
-            Ending::Stopped(status) => (status, Some(run.stop_message(status))),
+            Ending::Stopped(status) => (status, Some(limit(status))),
             Ending::NoiseLevel => {
-                let steps = run.record.iteration;
                 let cause = format!("the stopping rule k(δ) ended the run at step {steps}");
                 (Status::NoiseLevel, Some(cause))
             }
@@ -171,10 +182,19 @@ impl<'a> Certifier<'a> {
         let mut worst_rows = Vec::new();
         if !matches!(status, Status::Solved | Status::Infeasible | Status::NoiseLevel) {
             if_finite(f.evaluate(&self.best, &mut self.value))?;
-            worst_rows = self.measure.worst_rows(f.operator(), &self.best, &self.value)?;
+            let rows = || self.measure.worst_rows(f.operator(), &self.best, &self.value);
+            worst_rows =
+                self.deadline.with_new_grace().during(rows).transpose()?.unwrap_or_default();
         }
+        let looser = match status == Status::Stalled && !self.noisy {
+            true => {
+                self.tolerance_met(f)?.map(|met| format!("the point meets the tolerance {met:e}"))
+            }
+            false => None,
+        };
         let remark = self.remark.filter(|_| !matches!(status, Status::Solved | Status::Infeasible));
-        let message = Vec::from_iter([cause, comparison, remark].into_iter().flatten()).join("; ");
+        let message =
+            Vec::from_iter([cause, comparison, looser, remark].into_iter().flatten()).join("; ");
         Ok(Solution {
             measure: verdict.measure,
             residual: verdict.residual,
@@ -184,6 +204,24 @@ impl<'a> Certifier<'a> {
                 .flatten(),
             ..Solution::unmeasured(status, message, &self.method, self.goal.tolerance, self.best)
         })
+    }
+
+    /// The least power of ten that the best point meets, where F has just been evaluated.
+    fn tolerance_met(&mut self, f: &mut Oracle<'_>) -> Result<Option<f64>, Error> {
+        let Self { measure, goal, deadline, best, value, .. } = self;
+        let looser = LOOSER.map(|power| 1.0 / 10f64.powi(-power)).filter(|&t| t > goal.tolerance);
+        let (deadline, mut met) = (deadline.with_new_grace(), None);
+        for tolerance in looser {
+            measure.set_tolerance(tolerance);
+            let found =
+                deadline.during(|| measure.confirm(f.operator(), best, value)).transpose()?;
+            if found.is_none_or(|found| found <= tolerance) {
+                met = found.map(|_| tolerance);
+                break;
+            }
+        }
+        measure.set_tolerance(goal.tolerance);
+        Ok(met)
     }
 
     pub(super) fn begin_stage(&mut self, dim: usize, thorough: bool) -> Result<(), Error> {
@@ -248,7 +286,9 @@ impl<'a> Certifier<'a> {
             estimate = verdict.measure;
         }
         let lower = match self.verdict {
-            Some(old) if old.measure != verdict.measure => verdict.measure < old.measure,
+            Some(old) if old.measure != verdict.measure && !old.measure.is_nan() => {
+                verdict.measure < old.measure
+            }
             _ => estimate < self.estimate,
         };
         if lower || self.goal.is_met(verdict) {
@@ -257,14 +297,20 @@ impl<'a> Certifier<'a> {
         Ok(estimate)
     }
 
-    /// Takes the method's point for the best if it is a solution too.
+    /// The confirmed measure of the best point, if it has one.
+    pub(super) fn measure(&self) -> Option<f64> {
+        self.verdict.map(|verdict| verdict.measure)
+    }
+
+    /// Takes the method's point for the best if it is a solution too, with a measure within `limit`.
     pub(super) fn challenge(
         &mut self,
         f: &mut Oracle<'_>,
         method: &dyn Method,
+        limit: f64,
     ) -> Result<(), Error> {
         let (verdict, rounded) = self.examine(f, method.point(), true)?;
-        if self.goal.is_met(verdict) {
+        if self.goal.is_met(verdict) && verdict.measure <= limit {
             let point = (!rounded).then_some(method.point());
             self.keep(method.name(), point, self.estimate, Some(verdict));
         }
@@ -292,19 +338,35 @@ impl<'a> Certifier<'a> {
 
     /// The verdict on a rounding of `x` that meets the goal, or else on `x` itself, and whether it
     /// is the former. Unless told to `evaluate`, F has just been evaluated at `x`.
+    ///
+    /// A check that the end of the run cuts short knows only the estimate, which can refuse a point but
+    /// cannot pass it.
     fn examine(
         &mut self,
         f: &mut Oracle<'_>,
         x: &[f64],
         evaluate: bool,
     ) -> Result<(Verdict, bool), Error> {
-        let Self { measure, goal, value, rounded: [point, other], noisy, .. } = self;
         if evaluate {
-            f.evaluate(x, value)?;
+            f.evaluate(x, &mut self.value)?;
         }
+        let checked = self.deadline.with_new_grace().during(|| self.confirm_roundings(f, x));
+        checked.unwrap_or_else(|| {
+            let estimate = self.measure.estimate(x, &self.value);
+            let measure = if estimate > self.goal.tolerance { estimate } else { f64::NAN };
+            Ok((Verdict { measure, residual: self.measure.residual(x, &self.value) }, false))
+        })
+    }
+
+    fn confirm_roundings(
+        &mut self,
+        f: &mut Oracle<'_>,
+        x: &[f64],
+    ) -> Result<(Verdict, bool), Error> {
+        let Self { measure, goal, value, rounded: [point, other], noisy, .. } = self;
         let mut moved_before = usize::MAX;
-        for share in ROUNDINGS.into_iter().filter(|_| !*noisy) {
-            if !measure.round(x, value, share * goal.tolerance, point) {
+        for fraction in ROUNDINGS.into_iter().filter(|_| !*noisy && !deadline::was_cut()) {
+            if !measure.round(x, value, fraction * goal.tolerance, point) {
                 break;
             }
             // A finer rounding moves fewer entries, or else the same ones.

@@ -3,7 +3,7 @@
 /// After a confirmation has failed, the estimate must fall by a factor in this range.
 const FALL: (f64, f64) = (1e-3, 0.95);
 /// An estimate below this cannot be told from 0.
-const ROUNDING: f64 = 1e-15;
+const LEAST_ESTIMATE: f64 = 1e-15;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Screen {
@@ -11,7 +11,7 @@ pub(super) struct Screen {
     /// An estimate below this earns a confirmation.
     threshold: f64,
     thorough: bool,
-    /// False once estimates have flattered all the way down to rounding. Every point is then
+    /// False once estimates have been far too low, all the way down to rounding. Every point is then
     /// confirmed.
     pub trusted: bool,
 }
@@ -27,15 +27,15 @@ impl Screen {
     }
 
     /// Notes the `measure` of a point with this `estimate`. The estimate has to fall by as much
-    /// as it flattered, before the next try.
+    /// as the measure has to, before the next try.
     pub fn learn(&mut self, estimate: f64, measure: f64) {
         if self.thorough {
             return;
         }
         let shortfall = self.tolerance / measure;
         self.threshold = estimate * if shortfall > FALL.0 { shortfall.min(FALL.1) } else { FALL.0 };
-        let flattered = FALL.0 * measure > estimate.max(ROUNDING);
-        self.trusted &= !(self.threshold < ROUNDING && flattered);
+        let is_far_too_low = FALL.0 * measure > estimate.max(LEAST_ESTIMATE);
+        self.trusted &= !(self.threshold < LEAST_ESTIMATE && is_far_too_low);
     }
 }
 
@@ -44,7 +44,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_estimate_must_make_up_for_its_flattery() {
+    fn an_estimate_must_fall_by_as_much_as_the_measure() {
         let mut screen = Screen::new(1e-8, false);
         assert!(screen.admits(1e-8) && !screen.admits(2e-8));
         screen.learn(1e-8, 1e-6);

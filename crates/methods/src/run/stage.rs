@@ -1,12 +1,14 @@
 //! The one loop: a method's steps, from when it takes charge until it ends or is left.
 
+use varineq_diagnostics::Measure;
 use varineq_geometry::Error as Invalid;
 use varineq_kernels::vector;
 
-use super::{Certifier, Ending, Run};
+use super::certify::{Certifier, Ending};
+use super::ledger::Run;
 use crate::error::if_finite;
 use crate::stall::Stall;
-use crate::{Error, Method, Oracle, Step};
+use crate::{Error, Method, Oracle, Solution, Step};
 
 /// Beyond this size the squares of a point's entries are about to overflow.
 const HUGE: f64 = 1e140;
@@ -50,6 +52,20 @@ struct Stage {
 }
 
 impl Run<'_> {
+    /// The rest of a solve whose plan is one method.
+    pub fn solve(
+        mut self,
+        method: &mut dyn Method,
+        f: &mut Oracle<'_>,
+        measure: &mut dyn Measure,
+        watch: Watch,
+    ) -> Result<Solution, Error> {
+        let mut certifier = self.certifier(measure, self.goal(), method.name(), method.point());
+        let ending = self.follow(method, f, &mut certifier, watch, &mut |_, _, _, _| Ok(false))?;
+        let solution = self.certify(certifier, f, ending)?;
+        Ok(self.finish(solution, f))
+    }
+
     /// Steps `method`, and shows its points to `certifier`.
     pub fn follow(
         &mut self,
@@ -95,9 +111,38 @@ impl Run<'_> {
         certifier: &mut Certifier<'_>,
     ) -> Result<(), Error> {
         if if_finite(self.attempt(|| method.polish(f)))?.flatten() == Some(true) {
-            if_finite(certifier.challenge(f, method))?;
+            if_finite(certifier.challenge(f, method, f64::INFINITY))?;
         }
         Ok(())
+    }
+
+    /// Takes one step from a point that has passed, and keeps the new point if it is no worse.
+    pub fn refine(
+        &mut self,
+        method: &mut dyn Method,
+        f: &mut Oracle<'_>,
+        certifier: &mut Certifier<'_>,
+    ) -> Result<(), Error> {
+        if if_finite(self.step(method, f))?.flatten() == Some(Step::Moved) {
+            let before = certifier.measure().unwrap_or(f64::INFINITY);
+            self.aside(|_| if_finite(certifier.challenge(f, method, before)))?;
+            self.record.measure = self.record.measure.min(certifier.measure().unwrap_or(before));
+            (self.record.merit_last, self.record.merit_average) = (Some(self.record.measure), None);
+            self.record.iteration += 1;
+            self.report(method, f, true, true);
+        }
+        Ok(())
+    }
+
+    /// One step, with its evaluations counted as the method's own. `None` if it was cut short.
+    fn step(&mut self, method: &mut dyn Method, f: &mut Oracle<'_>) -> Result<Option<Step>, Error> {
+        let (k, before) = (self.record.iteration, f.evaluations());
+        let taken = self.attempt(|| {
+            f.operator().begin_step(k);
+            f.driven(|f| method.step(f))
+        });
+        self.record.own_evaluations += f.evaluations() - before;
+        taken
     }
 
     fn iterate(
@@ -139,20 +184,10 @@ impl Run<'_> {
                 _ if stage.stall.has_stalled(stage.steps) => return Ok(Ending::Stalled),
                 _ => {}
             }
-            let (k, measure) = (self.record.iteration, self.record.measure);
-            let mut own = 0;
-            let next = self.attempt(|| {
-                if leave(stage.steps, measure, method.point(), f)? {
-                    return Ok(None);
-                }
-                f.operator().begin_step(k);
-                let before = f.evaluations();
-                let taken = f.driven(|f| method.step(f));
-                own = f.evaluations() - before;
-                taken.map(Some)
-            });
-            self.record.own_evaluations += own;
-            match (next?.flatten(), self.stop) {
+            let measure = self.record.measure;
+            let stays =
+                self.attempt(|| leave(stage.steps, measure, method.point(), f))? == Some(false);
+            match (stays.then(|| self.step(method, f)).transpose()?.flatten(), self.stop) {
                 (Some(taken), _) => step = taken,
                 (None, Some(status)) => return Ok(Ending::Stopped(status)),
                 (None, None) => return Ok(Ending::Left),

@@ -5,8 +5,8 @@ use varineq_geometry::{Error as Invalid, Geometry};
 use varineq_methods::Sequence;
 
 use super::setup::Setup;
+use crate::distance::Normed;
 use crate::model::Class;
-use crate::options::Normed;
 use crate::{Distance, Error, Parameters};
 
 /// A [`Setup`] with its geometry, on behalf of one method.

@@ -34,12 +34,48 @@ pub(crate) enum Domain {
     AnySet,
 }
 
+/// What a method can do. The planner asks this, and never a name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Abilities {
+    pub domain: Domain,
+    /// Whether it stays at a start that is a solution already.
+    pub keeps_start: bool,
+    /// Whether it heads for the solution of least norm by itself.
+    pub regularizes: bool,
+    /// The bytes of its vectors for each variable, a little above the peak that was measured with
+    /// 500,000 variables.
+    pub bytes: f64,
+    pub watch: Watch,
+}
+
+const PLAIN: Abilities = Abilities {
+    domain: Domain::AnySet,
+    keeps_start: true,
+    regularizes: false,
+    bytes: 240.0,
+    watch: Watch::FIRST_ORDER,
+};
+const ACCELERATED: Abilities = Abilities { bytes: 460.0, ..PLAIN };
+/// Sweeps that converge at all do so steadily.
+const SWEEPING: Abilities =
+    Abilities { domain: Domain::Matrix, watch: Watch::FIRST_ORDER.within(50), ..ACCELERATED };
+/// The residual need not fall along a path of factorisations or pivots, but few rest for longer.
+const FACTORIZING: Abilities = Abilities {
+    domain: Domain::Lcp,
+    watch: Watch { patience: Some(200), thorough: true },
+    ..ACCELERATED
+};
+const PIVOTING: Abilities = Abilities { bytes: PLAIN.bytes, ..FACTORIZING };
+/// On its way to the solution of least norm the residual may rise for long.
+const REGULARIZING: Abilities =
+    Abilities { regularizes: true, watch: Watch { patience: None, thorough: false }, ..PLAIN };
+
 #[derive(Clone, Copy, Debug)]
 enum Build {
     /// Not one method, but a plan.
     Plan,
     /// A part of `auto`: Euclidean, and without parameters.
-    Own(Domain, for<'a> fn(&Setup<'a, '_>) -> Built<'a>),
+    Own(for<'a> fn(&Setup<'a, '_>) -> Built<'a>),
     Published(for<'a> fn(Constants<'_, 'a, '_>) -> Built<'a>),
 }
 use Build::{Own, Plan, Published};
@@ -56,7 +92,7 @@ pub struct MethodInfo {
     /// The constants that it needs.
     pub needs: &'static str,
     build: Build,
-    pub(crate) watch: Watch,
+    pub(crate) abilities: Abilities,
 }
 
 const fn entry(
@@ -64,15 +100,8 @@ const fn entry(
     [summary, assumes, needs]: [&'static str; 3],
     build: Build,
 ) -> MethodInfo {
-    MethodInfo { name, summary, assumes, needs, build, watch: Watch::FIRST_ORDER }
+    MethodInfo { name, summary, assumes, needs, build, abilities: PLAIN }
 }
-
-/// Sweeps that converge at all do so steadily.
-const SWEEPS: Watch = Watch::FIRST_ORDER.within(50);
-/// The residual need not fall along a path of factorisations or pivots, but few rest for longer.
-const FACTORIZING: Watch = Watch { patience: Some(200), thorough: true };
-/// On its way to the solution of least norm the residual may rise for long.
-const REGULARIZING: Watch = Watch { patience: None, thorough: false };
 
 const LIPSCHITZ: &str = "F monotone and Lipschitz";
 const LOCAL: &str = "F monotone and locally Lipschitz";
@@ -82,32 +111,52 @@ const RELATIVE: &str = "F monotone and smooth relative to the geometry";
 const ROUGH: &str = "F monotone, and relatively smooth up to an error δ";
 const STEP: &str = "L, or a step";
 
+// The methods that `auto` uses.
 #[rustfmt::skip]
-const CATALOG: &[MethodInfo] = &[
+pub(crate) static ANDERSON: MethodInfo =
+    entry("anderson", ["adaptive extragradient with Anderson acceleration and restarts", LOCAL, "nothing"],
+        Own(own::anderson)).with(ACCELERATED);
+#[rustfmt::skip]
+pub(crate) static HALPERN: MethodInfo =
+    entry("halpern", ["restarted Halpern primal-dual method with an exact finish", "a matrix game", "nothing"],
+        Own(own::halpern)).with(Abilities { domain: Domain::Game, bytes: 120.0, ..PLAIN });
+#[rustfmt::skip]
+pub(crate) static RELAXATION: MethodInfo =
+    entry("relaxation", ["over-relaxed sweeps with Anderson acceleration", "a nearly symmetric positive definite matrix on a box", "nothing"],
+        Own(own::relaxation)).with(SWEEPING);
+#[rustfmt::skip]
+pub(crate) static INTERIOR_POINT: MethodInfo =
+    entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "a monotone matrix on a box", "memory for its factors"],
+        Own(own::interior_point)).with(FACTORIZING);
+#[rustfmt::skip]
+pub(crate) static LEMKE: MethodInfo =
+    entry("lemke", ["complementary pivots, with Lemke and Howson's start for a game", "a small or medium matrix on a box, which need not be monotone", "memory for its tableau"],
+        Own(own::lemke)).with(Abilities { keeps_start: false, ..PIVOTING });
+#[rustfmt::skip]
+pub(crate) static NEWTON: MethodInfo =
+    entry("newton", ["semismooth Newton steps in units of their own, with proximal restarts", "F smooth, on boxes, simplices, balls and half-spaces; it need not be monotone", "memory for a Jacobian and its factors"],
+        Own(own::newton)).with(Abilities { domain: Domain::Box, ..FACTORIZING });
+#[rustfmt::skip]
+pub(crate) static PIVOTS: MethodInfo =
+    entry("pivots", ["the simplex method or principal pivots, in one step", "a small game, or a small positive definite matrix on a box", "nothing"],
+        Own(own::pivots)).with(Abilities { domain: Domain::Matrix, ..PIVOTING });
+#[rustfmt::skip]
+pub(crate) static REGULARIZED: MethodInfo =
+    entry("regularized-extragradient", ["Antipin and Vasiliev: slowly to the solution of least norm, despite noise", LIPSCHITZ, "L, and the noise level if there is one"],
+        Published(regularized)).with(REGULARIZING);
+
+#[rustfmt::skip]
+static CATALOG: &[MethodInfo] = &[
     entry("auto", ["picks among the next seven, and changes over when that pays", LOCAL, "nothing"],
         Plan),
-    entry("anderson", ["adaptive extragradient with Anderson acceleration and restarts", LOCAL, "nothing"],
-        Own(Domain::AnySet, own::anderson)),
-    entry("halpern", ["restarted Halpern primal-dual method with an exact finish", "a matrix game", "nothing"],
-        Own(Domain::Game, own::halpern)),
-    entry("relaxation", ["over-relaxed sweeps with Anderson acceleration", "a nearly symmetric positive definite matrix on a box", "nothing"],
-        Own(Domain::Matrix, own::relaxation)).watched(SWEEPS),
-    entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "a monotone matrix on a box", "memory for its factors"],
-        Own(Domain::Lcp, own::interior_point)).watched(FACTORIZING),
-    entry("lemke", ["complementary pivots, with Lemke and Howson's start for a game", "a small or medium matrix on a box, which need not be monotone", "memory for its tableau"],
-        Own(Domain::Lcp, own::lemke)).watched(FACTORIZING),
-    entry("newton", ["semismooth Newton steps in units of their own, with proximal restarts", "F smooth, on boxes, simplices and balls; it need not be monotone", "memory for a Jacobian and its factors"],
-        Own(Domain::Box, own::newton)).watched(FACTORIZING),
-    entry("pivots", ["the simplex method or principal pivots, in one step", "a small game, or a small positive definite matrix on a box", "nothing"],
-        Own(Domain::Matrix, own::pivots)).watched(FACTORIZING),
+    ANDERSON, HALPERN, RELAXATION, INTERIOR_POINT, LEMKE, NEWTON, PIVOTS,
     entry("projection", ["the projected step against F", STRONG, "μ and L, or a step"],
         Published(|c| descent(c, MirrorDescent::projection))),
     entry("mirror-descent", ["the same in any geometry", STRONG, "μ and L, or a step"],
         Published(|c| descent(c, MirrorDescent::new))),
     entry("extragradient", ["Korpelevich's method", LIPSCHITZ, STEP],
         Published(|c| varying(c, Extragradient::new, Extragradient::with_steps, tseng_step))),
-    entry("regularized-extragradient", ["Antipin and Vasiliev: slowly to the solution of least norm, despite noise", LIPSCHITZ, "L, and the noise level if there is one"],
-        Published(regularized)).watched(REGULARIZING),
+    REGULARIZED,
     entry("bregman-extragradient", ["Vedel, Denisov and Semenov: a falling step without a line search", "F pseudomonotone and Lipschitz", "nothing"],
         Published(bregman)),
     entry("tseng", ["forward-backward-forward: one projection a step", EVERYWHERE, STEP],
@@ -151,12 +200,12 @@ pub(crate) fn find(name: &str) -> Result<&'static MethodInfo, Error> {
 }
 
 impl MethodInfo {
-    const fn watched(self, watch: Watch) -> Self {
-        Self { watch, ..self }
+    const fn with(self, abilities: Abilities) -> Self {
+        Self { abilities, ..self }
     }
 
-    pub(crate) fn domain(&self) -> Domain {
-        if let Own(domain, _) = self.build { domain } else { Domain::AnySet }
+    pub(crate) fn is_plan(&self) -> bool {
+        matches!(self.build, Plan)
     }
 
     pub(crate) fn is_published(&self) -> bool {
@@ -175,17 +224,32 @@ impl MethodInfo {
     /// not meet it.
     pub(crate) fn check_sees_noise(&self) -> Result<(), Error> {
         let need = "an exact F, and noise has been added".into();
-        if self.domain() == Domain::AnySet {
+        if self.abilities.domain == Domain::AnySet {
             Ok(())
         } else {
             Err(Error::Missing { method: self.name, need })
         }
     }
 
+    /// The way to the solution of least norm leads through other problems, each begun at the answer of
+    /// the one before.
+    pub(crate) fn check_continues(&self) -> Result<(), Error> {
+        let need = match self.abilities {
+            Abilities { domain: Domain::Game, .. } => {
+                "a matrix game, which the problems on the way to the least norm are not"
+            }
+            Abilities { keeps_start: false, .. } => {
+                "to begin afresh, and so cannot keep to the solution of least norm"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Missing { method: self.name, need: need.into() })
+    }
+
     pub(crate) fn build<'a>(&self, setup: &mut Setup<'a, '_>) -> Built<'a> {
         match self.build {
             Plan => Err(Error::Missing { method: self.name, need: "a plan".into() }),
-            Own(_, build) => build(setup),
+            Own(build) => build(setup),
             Published(build) => build(Constants::new(self.name, setup)?),
         }
     }

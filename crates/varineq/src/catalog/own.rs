@@ -1,10 +1,12 @@
 //! The parts of `auto`.
 
+use std::cell::Cell;
+
 use varineq_methods::{Anderson, Halpern, InteriorPoint, Lemke, Newton, Pivots, Relaxation};
 
 use super::setup::{Built, Setup};
 use crate::model::Class;
-use crate::{Affine, BoxSet, Error};
+use crate::{Affine, BoxSet, Error, Set};
 
 fn on_box<'a>(
     setup: &Setup<'a, '_>,
@@ -18,13 +20,16 @@ fn on_box<'a>(
 
 /// In equilibrated variables if the problem is a matrix on a box.
 pub(super) fn anderson<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    Ok(match &setup.model.class {
+    fn boxed<'a>(method: Anderson<impl Set + 'a>, refines: bool) -> Built<'a> {
+        Ok(Box::new(if refines { method.without_opening() } else { method }))
+    }
+    match &setup.model.class {
         Class::Lcp(operator, bounds) => {
             let scales = operator.positive_equilibration(bounds);
-            Box::new(Anderson::new(bounds, setup.start)?.scaled(&scales)?)
+            boxed(Anderson::new(bounds, setup.start)?.scaled(&scales)?, setup.refines)
         }
-        _ => Box::new(Anderson::new(setup.model.set, setup.start)?),
-    })
+        _ => boxed(Anderson::new(setup.model.set, setup.start)?, setup.refines),
+    }
 }
 
 pub(super) fn halpern<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
@@ -52,7 +57,10 @@ pub(super) fn relaxation<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 
 pub(super) fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     let (operator, bounds) = on_box(setup, "interior-point")?;
-    Ok(Box::new(InteriorPoint::new(operator, bounds, setup.start, setup.memory)?))
+    Ok(match setup.analysis.and_then(Cell::take) {
+        Some(mut method) => method.start_at(setup.start).map(|()| method)?,
+        None => Box::new(InteriorPoint::new(operator, bounds, setup.start, setup.memory)?),
+    })
 }
 
 pub(super) fn lemke<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
@@ -63,7 +71,7 @@ pub(super) fn lemke<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 pub(super) fn newton<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     let need = || Error::Missing {
         method: "newton",
-        need: "a set made of boxes, simplices and balls".into(),
+        need: "a set made of boxes, simplices, balls and half-spaces".into(),
     };
     let bounds = BoxSet::of(setup.model.set).ok_or_else(need)?;
     Ok(Box::new(Newton::new(&bounds, setup.start, setup.memory)?))

@@ -1,8 +1,8 @@
 //! What a method is built from.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
-use varineq_methods::Method;
+use varineq_methods::{InteriorPoint, Method};
 
 use crate::model::Model;
 use crate::{Error, Operator};
@@ -16,6 +16,10 @@ pub(crate) struct Setup<'a, 'f> {
     pub operator: &'f mut dyn Operator,
     pub model: &'a Model<'a>,
     pub start: &'f [f64],
+    /// Whether the start is a solution already.
+    pub refines: bool,
+    /// The interior-point method for this model, if the planner has had its pattern analysed.
+    pub analysis: Option<&'f Cell<Option<Box<InteriorPoint>>>>,
     /// The bytes that a factorisation may take.
     pub memory: usize,
     pub used: &'f Used,

@@ -3,12 +3,17 @@
 //! Costs are counted in reads of a matrix entry and never in seconds, so a choice by them is the
 //! same on every run.
 
-use varineq_diagnostics::Slopes;
+use std::cell::{Cell, OnceCell};
+
+use varineq_diagnostics::JacobianMatrix;
 use varineq_kernels::Storage;
 use varineq_kernels::linear::{Factors, Kind};
+use varineq_methods::InteriorPoint;
 use varineq_operators::Pattern;
 
-use crate::Matrix;
+use crate::model::{Class, Model};
+use crate::reformulate::OnBox;
+use crate::{BoxSet, Matrix, Operator};
 
 /// The work on vectors in a first-order step for each variable, and the step's overhead.
 const PER_VARIABLE: f64 = 100.0;
@@ -27,7 +32,7 @@ pub(super) fn is_sparse(matrix: &Matrix) -> bool {
 }
 
 /// A first-order step on a matrix, with its two products.
-pub(super) fn matrix_step(matrix: &Matrix) -> f64 {
+fn matrix_step(matrix: &Matrix) -> f64 {
     let per_entry = if is_sparse(matrix) { 6.0 } else { 2.0 };
     per_entry * matrix.storage().values().len() as f64
         + PER_VARIABLE * matrix.rows() as f64
@@ -43,9 +48,9 @@ pub(super) fn game_steps(payoffs: &Matrix) -> f64 {
 
 /// What is known of a function before it is evaluated.
 pub(super) struct Function {
-    pub dim: usize,
+    dim: usize,
     /// `None` if it is dense.
-    pub pattern: Option<Pattern>,
+    pattern: Option<Pattern>,
     pub has_jacobian: bool,
 }
 
@@ -54,23 +59,26 @@ impl Function {
         PER_PLACE * self.pattern.as_ref().map_or(self.dim, Pattern::entries) as f64
     }
 
-    pub fn first_order_step(&self) -> f64 {
+    fn first_order_step(&self) -> f64 {
         2.0 * self.evaluation() + PER_VARIABLE * self.dim as f64 + OVERHEAD
     }
 
     /// Whether the cost of its factors is known without an ordering.
     pub fn is_plain(&self) -> bool {
-        self.pattern.as_ref().is_none_or(|pattern| Factors::is_banded(&Slopes::ones(pattern)))
+        self.pattern
+            .as_ref()
+            .is_none_or(|pattern| Factors::is_banded(&JacobianMatrix::ones(pattern)))
     }
 
     /// A Newton step, in first-order steps: by its work, or if that is more by its evaluations, which
     /// may be what is dear. `None` if it takes more than `memory` bytes.
-    pub fn newton_step(&self, memory: usize) -> Option<f64> {
+    fn newton_step(&self, memory: usize) -> Option<f64> {
         let n = self.dim;
         let (factorization, places, colours) = match &self.pattern {
             None => (Factors::dense_work(n), n.saturating_mul(n), n),
             Some(pattern) => (
-                Factors::analyze(&Slopes::ones(pattern), Kind::General, memory)?.work(SEARCH),
+                Factors::analyze(&JacobianMatrix::ones(pattern), Kind::General, memory)?
+                    .work(SEARCH),
                 pattern.entries(),
                 (0..n).map(|i| pattern.row(i).len()).max().unwrap_or(0),
             ),
@@ -80,6 +88,57 @@ impl Function {
             + PER_PLACE * places as f64
             + evaluations * self.evaluation()
             + 4.0 * PER_VARIABLE * n as f64;
-        Slopes::fit(places, memory).then(|| (work / self.first_order_step()).max(0.5 * evaluations))
+        JacobianMatrix::fit(places, memory)
+            .then(|| (work / self.first_order_step()).max(0.5 * evaluations))
+    }
+}
+
+/// The costs for one model. They are found when first asked for, and are the same whenever that is.
+pub(super) struct Costs<'a> {
+    model: &'a Model<'a>,
+    /// What is known of F, unless it is a matrix on a box or a game.
+    pub function: Option<Function>,
+    pub memory: usize,
+    factorization: OnceCell<f64>,
+    /// The method that found that cost for a matrix on a box, until it is needed.
+    pub analysis: Cell<Option<Box<InteriorPoint>>>,
+}
+
+impl<'a> Costs<'a> {
+    pub fn new(model: &'a Model<'a>, operator: &dyn Operator, memory: usize) -> Self {
+        let function = (!matches!(model.class, Class::Lcp(..) | Class::Game(_))).then(|| {
+            let (dim, on_box) = (operator.dim(), BoxSet::of(model.set).is_some());
+            let pattern =
+                operator.pattern().filter(|pattern| on_box && pattern.entries() / dim < dim);
+            Function { dim, pattern, has_jacobian: operator.has_jacobian() }
+        });
+        let suits_newton = function.is_none() || OnBox::of(model.set).is_some();
+        let factorization = if suits_newton { OnceCell::new() } else { f64::INFINITY.into() };
+        Self { model, function, memory, factorization, analysis: Cell::new(None) }
+    }
+
+    pub fn first_order_step(&self) -> f64 {
+        match (&self.function, self.model.class.as_affine()) {
+            (Some(function), _) => function.first_order_step(),
+            (_, operator) => {
+                operator.map_or(f64::INFINITY, |operator| matrix_step(operator.matrix()))
+            }
+        }
+    }
+
+    /// A factorising step, in first-order steps. It is infinite if the factors do not fit, or if the set
+    /// does not suit Newton's method.
+    pub fn factorization(&self) -> f64 {
+        let find = || match (&self.model.class, &self.function) {
+            (Class::Lcp(operator, bounds), _) => {
+                let start = vec![0.0; operator.offset().len()];
+                let method = InteriorPoint::new(operator, bounds, &start, self.memory).ok()?;
+                let cost = method.step_cost() / self.first_order_step();
+                self.analysis.set(Some(Box::new(method)));
+                Some(cost)
+            }
+            (_, function) => function.as_ref()?.newton_step(self.memory),
+        };
+        *self.factorization.get_or_init(|| find().unwrap_or(f64::INFINITY))
     }
 }

@@ -13,13 +13,13 @@ fn boxed<'a>(form: impl Reformulation + 'a) -> Box<dyn Reformulation + 'a> {
 
 /// `None` if the method works on `model` as it is. Only `auto` leaves parts of the problem out, and no
 /// strategy if the solution of least norm is wanted.
-pub(super) fn form(
+pub(super) fn form<'a>(
     info: &MethodInfo,
     (auto, options): (bool, &Options),
-    (model, point): (&Model<'_>, &[f64]),
+    (model, point): (&Model<'a>, &[f64]),
     rescaling: &mut Rescaling,
-) -> Result<Option<Box<dyn Reformulation>>, Error> {
-    Ok(match (info.domain(), &model.class, model.constraints) {
+) -> Result<Option<Box<dyn Reformulation + 'a>>, Error> {
+    Ok(match (info.abilities.domain, &model.class, model.constraints) {
         (Domain::Game, Class::Game(payoffs), _) if auto && !options.least_norm => {
             Subgame::of(payoffs)?.map(boxed)
         }

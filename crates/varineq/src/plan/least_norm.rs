@@ -8,7 +8,7 @@ use varineq_kernels::vector;
 use varineq_methods::Oracle;
 use varineq_methods::run::{Goal, Run};
 
-use super::Planner;
+use super::planner::Planner;
 use crate::model::Model;
 use crate::reformulate::{Reformulation, Tikhonov, through};
 use crate::{Error, Solution, Status, measure};
@@ -80,19 +80,7 @@ pub(crate) fn solve(
     goal: Goal,
     start: Vec<f64>,
 ) -> Result<Solution, Error> {
-    let refusal = match planner.options.method.as_str() {
-        "halpern" => Some((
-            "halpern",
-            "a matrix game, which the problems on the way to the least norm are not",
-        )),
-        "lemke" => {
-            Some(("lemke", "to begin afresh, and so cannot keep to the solution of least norm"))
-        }
-        _ => None,
-    };
-    if let Some((method, need)) = refusal {
-        return Err(Error::Missing { method, need: need.into() });
-    }
+    planner.named.map_or(Ok(()), |info| info.check_continues())?;
     let (n, length) = (model.variables(), model.length);
     let apart = move |a: &[f64], b: &[f64]| {
         vector::max([&a[..n], &b[..n]], |[a, b]| (a - b).abs())

@@ -2,9 +2,9 @@
 
 use varineq_kernels::linear::Factors;
 use varineq_kernels::memory;
-use varineq_methods::{InteriorPoint, Pivots};
+use varineq_methods::Pivots;
 
-use super::costs::{self, Function, is_sparse, matrix_step};
+use super::costs::{self, Costs, is_sparse};
 use crate::model::{Class, Model};
 use crate::options::Options;
 use crate::reformulate::OnBox;
@@ -42,24 +42,20 @@ const PIVOTING: usize = 2500;
 /// Once all else has failed, Newton's method may cost this many times the steps so far.
 const LAST_RESORT: f64 = 100.0;
 
-/// What the stages so far have shown of one problem.
+/// What is known of one problem. Only [`Outlook::note_step`] changes it.
 pub(super) struct Outlook<'a> {
     model: &'a Model<'a>,
-    /// What is known of F, unless it is a matrix on a box or a game.
-    function: Option<Function>,
-    memory: usize,
+    pub costs: Costs<'a>,
     has_start: bool,
     tolerance: f64,
-    /// A factorising step in first-order steps, once that has been found: infinite if it does not fit.
-    /// For a matrix on a box the method that found it is kept.
-    factorization: Option<f64>,
-    analysis: Option<Box<InteriorPoint>>,
     /// The first-order steps so far.
     steps: f64,
     /// The step and the least measure at the last forecast.
-    reviewed: Option<(f64, f64)>,
-    /// Whether first-order steps have been left, or not begun, because factorising is cheaper.
-    left: bool,
+    reviewed: (f64, f64),
+    /// Whether a forecast has called for the analysis of the factors, which is then free.
+    is_analyzed: bool,
+    /// Whether the last forecast left the first-order steps; `None` before any.
+    left: Option<bool>,
 }
 
 /// A zero on the diagonal means a saddle problem such as a linear program, on which first-order
@@ -72,7 +68,7 @@ fn foretells_slow_steps(matrix: &Matrix) -> bool {
 impl Outlook<'_> {
     /// Whether plain pivots would be over before another method had been set up. They take no start,
     /// and a user who gives one wants the solution near it.
-    pub fn is_tiny(&mut self) -> bool {
+    pub fn is_tiny(&self) -> bool {
         let entries = |matrix: &Matrix| matrix.rows() * matrix.columns();
         match &self.model.class {
             _ if self.has_start => false,
@@ -84,63 +80,53 @@ impl Outlook<'_> {
         }
     }
 
-    pub fn suits_sweeps(&mut self) -> bool {
+    pub fn suits_sweeps(&self) -> bool {
         self.model.class.as_affine().is_some_and(|f| is_sparse(f.matrix()))
             && self.prefers_first_order()
     }
 
-    pub fn prefers_first_order(&mut self) -> bool {
-        if self.reviewed.is_none() {
-            self.reviewed = Some((0.0, 1.0));
-            self.left = match (&self.model.class, &self.function) {
-                (Class::Lcp(f, _), _) => self.is_cheaper(
-                    FACTORIZATIONS,
-                    FIRST_FORECAST[usize::from(foretells_slow_steps(f.matrix()))],
-                ),
-                // A model that comes with a Jacobian is seldom well scaled, or even monotone. Where
-                // an ordering alone takes long, the first-order steps get their chance.
-                (_, Some(f))
-                    if f.has_jacobian && (f.is_plain() || self.is_ordering_negligible()) =>
-                {
-                    let steps = FIRST_FORECAST[1].min(self.affordable_steps());
-                    self.is_cheaper(FACTORIZATIONS, steps)
-                }
-                _ => false,
-            };
-        }
-        !self.left
+    pub fn prefers_first_order(&self) -> bool {
+        !self.has_left_first_order()
     }
 
-    pub fn prefers_newton(&mut self) -> bool {
+    pub fn prefers_newton(&self) -> bool {
         !self.prefers_first_order()
     }
 
-    /// Whether first-order steps were given up before they had stalled.
-    pub fn has_left_first_order(&mut self) -> bool {
-        self.left
+    /// Whether first-order steps were given up before they had stalled, or were not begun.
+    pub fn has_left_first_order(&self) -> bool {
+        self.left.unwrap_or_else(|| {
+            self.first_forecast().is_some_and(|steps| self.is_cheaper(FACTORIZATIONS, steps))
+        })
     }
 
-    pub fn factors_fit(&mut self) -> bool {
+    pub fn factors_fit(&self) -> bool {
         match &self.model.class {
             Class::Game(payoffs) => memory::allows(
                 (OnBox::BYTES * payoffs.storage().values().len()) as f64,
-                self.memory,
+                self.costs.memory,
             ),
-            _ => self.factorization().is_finite(),
+            _ => self.costs.factorization().is_finite(),
         }
     }
 
-    pub fn suits_pivots(&mut self) -> bool {
+    pub fn suits_pivots(&self) -> bool {
         self.model.set.dim() <= PIVOTING
     }
 
     /// Whether a last try with Newton's method is within reason.
-    pub fn affords_newton(&mut self) -> bool {
+    pub fn affords_newton(&self) -> bool {
         let spare = (LAST_RESORT * self.steps).max(self.affordable_steps());
-        self.left && self.function.is_some() || FACTORIZATIONS * self.factorization() <= spare
+        self.has_left_first_order() && self.costs.function.is_some()
+            || FACTORIZATIONS * self.costs.factorization() <= spare
     }
 
-    pub fn has_constraints_on_box(&mut self) -> bool {
+    /// Whether it costs no more than the first-order steps of an ordinary solve.
+    pub fn one_newton_step_is_cheap(&self) -> bool {
+        self.is_cheaper(1.0, FIRST_FORECAST[0])
+    }
+
+    pub fn has_constraints_on_box(&self) -> bool {
         self.model.constraints.is_some() && BoxSet::of(self.model.set).is_some()
     }
 }
@@ -152,46 +138,56 @@ impl<'a> Outlook<'a> {
         options: &Options,
         tolerance: f64,
     ) -> Self {
-        let function = (!matches!(model.class, Class::Lcp(..) | Class::Game(_))).then(|| {
-            let (dim, on_box) = (operator.dim(), BoxSet::of(model.set).is_some());
-            let pattern =
-                operator.pattern().filter(|pattern| on_box && pattern.entries() / dim < dim);
-            Function { dim, pattern, has_jacobian: operator.has_jacobian() }
-        });
-        let suits_newton = function.is_none() || OnBox::of(model.set).is_some();
         Self {
             model,
-            function,
-            memory: options.memory,
+            costs: Costs::new(model, operator, options.memory),
             has_start: options.start.is_some(),
             tolerance: tolerance.max(f64::EPSILON),
-            factorization: (!suits_newton).then_some(f64::INFINITY),
-            analysis: None,
             steps: 0.0,
-            reviewed: None,
-            left: false,
+            reviewed: (0.0, 1.0),
+            is_analyzed: false,
+            left: None,
         }
     }
 
-    /// Notes that a first-order step is due at this `measure`, and returns whether to leave it out.
-    pub fn factorizing_pays(&mut self, measure: f64) -> bool {
+    /// Notes that a first-order step is due at this `measure`, and returns whether factorising pays instead.
+    pub fn note_step(&mut self, measure: f64) -> bool {
         if self.steps == 0.0 {
-            self.reviewed = Some((0.0, measure));
+            self.reviewed = (0.0, measure);
+            self.is_analyzed = self
+                .first_forecast()
+                .is_some_and(|steps| self.is_worth_analyzing(FACTORIZATIONS, steps));
         }
-        self.left = match (&self.model.class, self.reviewed) {
+        let left = match (&self.model.class, self.reviewed) {
             (Class::Game(payoffs), _) => {
                 self.steps >= costs::game_steps(payoffs).max(GAME_STEPS) && self.factors_fit()
             }
-            (_, Some((then, before))) if self.steps >= REVIEW_GROWTH * then + FIRST_REVIEW => {
+            (_, (then, before)) if self.steps >= REVIEW_GROWTH * then + FIRST_REVIEW => {
                 let now = measure.min(before);
-                self.reviewed = Some((self.steps, now));
+                self.reviewed = (self.steps, now);
                 let forecast = self.forecast(now, (before / now).ln() / (self.steps - then));
+                self.is_analyzed = self.is_worth_analyzing(FACTORIZATIONS, forecast);
                 self.is_cheaper(FACTORIZATIONS, forecast)
             }
             _ => false,
         };
-        self.steps += 1.0;
-        self.left
+        (self.steps, self.left) = (self.steps + 1.0, Some(left));
+        left
+    }
+
+    /// The first-order steps that the structure alone foretells, if it tells anything.
+    fn first_forecast(&self) -> Option<f64> {
+        match (&self.model.class, &self.costs.function) {
+            (Class::Lcp(f, _), _) => {
+                Some(FIRST_FORECAST[usize::from(foretells_slow_steps(f.matrix()))])
+            }
+            // A model that comes with a Jacobian is seldom well scaled, or even monotone. Where an
+            // ordering alone takes long, the first-order steps get their chance.
+            (_, Some(f)) if f.has_jacobian && (f.is_plain() || self.is_ordering_negligible()) => {
+                Some(FIRST_FORECAST[1].min(self.affordable_steps()))
+            }
+            _ => None,
+        }
     }
 
     /// The steps from the `measure` to the tolerance at this `rate`. An estimate that is there already
@@ -208,72 +204,43 @@ impl<'a> Outlook<'a> {
     /// Whether one factorisation, which makes a first-order solution exact, adds little to its
     /// cost. After many steps it is worth more: the matrix is then so ill-conditioned that a small
     /// residual leaves a larger error.
-    pub fn exact_finish_pays(&mut self) -> bool {
-        let spare = if self.steps > ORDERING { EXACT_WORK / self.first_order_step() } else { 0.0 };
+    pub fn exact_finish_pays(&self) -> bool {
+        let spare =
+            if self.steps > ORDERING { EXACT_WORK / self.costs.first_order_step() } else { 0.0 };
         let is_lcp = matches!(self.model.class, Class::Lcp(..));
         is_lcp
-            && self.steps > 0.0
-            && !self.left
+            && self.left == Some(false)
             && self.is_cheaper(1.0, spare.clamp(self.steps / EXACT_SHARE, EXACT_SHARE * self.steps))
-    }
-
-    /// The interior-point method, if its analysis has been made.
-    pub fn take_analysis(&mut self) -> Option<Box<InteriorPoint>> {
-        self.analysis.take()
-    }
-
-    fn first_order_step(&self) -> f64 {
-        match (&self.function, self.model.class.as_affine()) {
-            (Some(function), _) => function.first_order_step(),
-            (_, operator) => {
-                operator.map_or(f64::INFINITY, |operator| matrix_step(operator.matrix()))
-            }
-        }
     }
 
     /// The first-order steps that nobody would mind waiting for: about a second's worth, or for a
     /// large problem as many as a well-scaled one takes.
     fn affordable_steps(&self) -> f64 {
-        (PATIENT_WORK / self.first_order_step()).max(LONG_RUN)
-    }
-
-    fn factorization(&mut self) -> f64 {
-        if let (None, Class::Lcp(operator, bounds)) = (self.factorization, &self.model.class) {
-            let start = vec![0.0; operator.offset().len()];
-            self.analysis =
-                InteriorPoint::new(operator, bounds, &start, self.memory).ok().map(Box::new);
-        }
-        let step = self.first_order_step();
-        *self.factorization.get_or_insert_with(|| {
-            let by_analysis = self.analysis.as_ref().map(|method| method.step_cost() / step);
-            by_analysis
-                .or_else(|| self.function.as_ref()?.newton_step(self.memory))
-                .unwrap_or(f64::INFINITY)
-        })
+        (PATIENT_WORK / self.costs.first_order_step()).max(LONG_RUN)
     }
 
     /// Whether `factorizations` cost less than `steps` first-order steps.
-    fn is_cheaper(&mut self, factorizations: f64, steps: f64) -> bool {
-        (self.factorization.is_some() || self.is_worth_analyzing(factorizations, steps))
-            && factorizations * self.factorization() < steps
+    fn is_cheaper(&self, factorizations: f64, steps: f64) -> bool {
+        self.is_worth_analyzing(factorizations, steps)
+            && factorizations * self.costs.factorization() < steps
     }
 
     fn is_ordering_negligible(&self) -> bool {
-        ORDERING * self.first_order_step() < NEGLIGIBLE_WORK
+        ORDERING * self.costs.first_order_step() < NEGLIGIBLE_WORK
     }
 
     /// The ordering of a large matrix costs about as much as a factorisation, so it is made only
     /// if the factorisations could then pay. That of a smaller one waits until the steps have cost
     /// half as much. So does that of a function, if the steps are far from their end.
     fn is_worth_analyzing(&self, factorizations: f64, steps: f64) -> bool {
-        let free = match (&self.function, self.model.class.as_affine()) {
+        let free = match (&self.costs.function, self.model.class.as_affine()) {
             (Some(function), _) => function.is_plain(),
             (_, operator) => operator.is_some_and(|operator| !is_sparse(operator.matrix())),
         };
         let promising = steps > 2.0 * ORDERING * (factorizations + 1.0);
-        let is_minor =
-            self.is_ordering_negligible() || self.function.is_some() && steps > 2.0 * ORDERING;
+        let is_minor = self.is_ordering_negligible()
+            || self.costs.function.is_some() && steps > 2.0 * ORDERING;
         let due = is_minor && self.steps >= 0.5 * ORDERING;
-        free || self.model.set.dim() <= FEW_ROWS || promising || due
+        self.is_analyzed || free || self.model.set.dim() <= FEW_ROWS || promising || due
     }
 }

@@ -5,37 +5,45 @@
 use self::Origin::{Best, Start};
 use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
+use crate::catalog::{
+    ANDERSON, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON, PIVOTS, RELAXATION,
+};
 use crate::model::Class;
 
 #[rustfmt::skip]
 pub(super) fn auto(class: &Class) -> &'static [Stage] {
     match class {
         Class::Game(_) => const { &[
-            stage("pivots",         |o| o.is_tiny(),                Start, Missed),
-            stage("halpern",        |_| true,                       Start, FactorizingPays),
-            stage("interior-point", |o| o.factors_fit(),            Best,  Stalled),
-            stage("lemke",          |o| o.suits_pivots(),           Start, Stalled),
-            stage("halpern",        |o| o.has_left_first_order(),   Best,  Stalled),
+            stage(&PIVOTS,          |o| o.is_tiny(),                Start, Missed),
+            stage(&HALPERN,         |_| true,                       Start, FactorizingPays),
+            stage(&INTERIOR_POINT,  |o| o.factors_fit(),            Best,  Stalled),
+            stage(&LEMKE,           |o| o.suits_pivots(),           Start, Stalled),
+            stage(&HALPERN,         |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
         Class::Lcp(..) => const { &[
-            stage("pivots",         |o| o.is_tiny(),                Start, Missed),
-            stage("relaxation",     |o| o.suits_sweeps(),           Start, FactorizingPays),
-            stage("anderson",       |o| o.prefers_first_order(),    Best,  FactorizingPays),
-            stage("interior-point", |o| o.factors_fit(),            Best,  Stalled),
-            stage("lemke",          |o| o.suits_pivots(),           Start, Stalled),
-            stage("newton",         |o| o.affords_newton(),         Best,  Stalled),
-            stage("anderson",       |o| o.has_left_first_order(),   Best,  Stalled),
+            stage(&PIVOTS,          |o| o.is_tiny(),                Start, Missed),
+            stage(&RELAXATION,      |o| o.suits_sweeps(),           Start, FactorizingPays),
+            stage(&ANDERSON,        |o| o.prefers_first_order(),    Best,  FactorizingPays),
+            stage(&INTERIOR_POINT,  |o| o.factors_fit(),            Best,  Stalled),
+            stage(&LEMKE,           |o| o.suits_pivots(),           Start, Stalled),
+            stage(&NEWTON,          |o| o.affords_newton(),         Best,  Stalled),
+            stage(&ANDERSON,        |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
         _ => const { &[
-            stage("newton",         |o| o.prefers_newton(),         Start, Stalled),
-            stage("anderson",       |_| true,                       Start, FactorizingPays),
-            stage("newton",         |o| o.affords_newton(),         Best,  Stalled),
+            stage(&NEWTON,          |o| o.prefers_newton(),         Start, Stalled),
+            stage(&ANDERSON,        |_| true,                       Start, FactorizingPays),
+            stage(&NEWTON,          |o| o.affords_newton(),         Best,  Stalled),
             // On the constraints alone, to prove that they conflict.
-            stage("interior-point", |o| o.has_constraints_on_box(), Best,  Stalled),
-            stage("newton",         |o| o.affords_newton(),         Start, Stalled),
-            stage("anderson",       |o| o.has_left_first_order(),   Best,  Stalled),
+            stage(&INTERIOR_POINT,  |o| o.has_constraints_on_box(), Best,  Stalled),
+            stage(&NEWTON,          |o| o.affords_newton(),         Start, Stalled),
+            stage(&ANDERSON,        |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
     }
+}
+
+/// The method for the one step from a start that is a solution already.
+pub(super) fn refinement(outlook: &Outlook<'_>) -> &'static MethodInfo {
+    if outlook.one_newton_step_is_cheap() { &NEWTON } else { &ANDERSON }
 }
 
 /// Where a stage begins. A method is never run from the same point twice, unless it was cut short.
@@ -58,23 +66,28 @@ pub(super) enum Until {
     Missed,
 }
 
-type Condition = fn(&mut Outlook<'_>) -> bool;
+type Condition = fn(&Outlook<'_>) -> bool;
 
 #[derive(Clone, Copy)]
 pub(super) struct Stage {
-    pub method: &'static str,
+    pub method: &'static MethodInfo,
     pub condition: Condition,
     pub origin: Origin,
     pub until: Until,
 }
 
-const fn stage(method: &'static str, condition: Condition, origin: Origin, until: Until) -> Stage {
+const fn stage(
+    method: &'static MethodInfo,
+    condition: Condition,
+    origin: Origin,
+    until: Until,
+) -> Stage {
     Stage { method, condition, origin, until }
 }
 
 impl Stage {
     /// The plan for a method that is asked for by name.
-    pub fn alone(method: &'static str) -> Self {
+    pub fn alone(method: &'static MethodInfo) -> Self {
         stage(method, |_| true, Start, Stalled)
     }
 }

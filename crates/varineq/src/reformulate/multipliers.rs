@@ -3,9 +3,9 @@
 use varineq_kernels::vector;
 use varineq_operators::{Failure, Jacobian, Pattern};
 
-use super::{Derivative, Inner, Reformulation, widened};
+use super::reformulation::{Derivative, Inner, Reformulation, widened};
+use crate::distance::Metric;
 use crate::model::{Class, Model, Rows};
-use crate::options::Metric;
 use crate::{BoxSet, Error, Product, Set};
 
 /// (x, λ) ↦ (F(x) + Aᵀλ, b − Ax), in the user's units. It is monotone if F is, and affine if F is.

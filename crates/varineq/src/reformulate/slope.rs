@@ -1,6 +1,7 @@
 //! The slope of F, which gives a unit to whatever is added to it.
 
-use varineq_diagnostics::{central_point, probe};
+use varineq_diagnostics::probe;
+use varineq_geometry::central_point;
 use varineq_kernels::vector::{self, scattered};
 
 use crate::model::Model;

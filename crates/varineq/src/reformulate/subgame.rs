@@ -8,8 +8,8 @@ use varineq_operators::Failure;
 
 use super::normalization::evaluate_game;
 use super::{Inner, Reformulation};
+use crate::distance::Metric;
 use crate::model::{Class, Model, strategies};
-use crate::options::Metric;
 use crate::{Error, Matrix, Parameters, Product};
 
 /// Payoffs have outliers if their range is this many times the lower quartile of a sample of their

@@ -3,7 +3,7 @@
 use varineq_kernels::vector;
 use varineq_operators::{Failure, Jacobian, Pattern};
 
-use super::{Derivative, Inner, Reformulation, widened};
+use super::reformulation::{Derivative, Inner, Reformulation, widened};
 use crate::model::{Class, Model};
 use crate::{Affine, Error, Matrix, Parameters};
 

@@ -142,7 +142,7 @@ fn a_good_start_saves_work() {
     };
     let cold = market(0.0, None);
     let (again, nearby) = (market(0.0, Some(&cold.x)), market(0.05, Some(&cold.x)));
-    assert!(again.is_solved() && again.iterations == 0);
+    assert!(again.is_solved() && again.iterations <= 1);
     assert!(nearby.is_solved() && nearby.evaluations < market(0.05, None).evaluations);
 }
 

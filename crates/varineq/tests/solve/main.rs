@@ -1,6 +1,7 @@
 //! `solve`, games and complementarity problems against closed forms and plain loops.
 
 mod by_name;
+mod checks;
 mod closures;
 mod complementarity;
 mod experiments;

@@ -1,0 +1,110 @@
+//! Drift: x has not run off to where F only tends to 0.
+//!
+//! There, doubling the entries that have run off goes unnoticed, while bringing them back does not. A
+//! ray of true solutions looks the same only if it is exactly flat and begins at a kink.
+//!
+//! A change is unnoticed if it leaves each |rᵢ| within 4 times its own size and its slack.
+
+use varineq_operators::Failure;
+
+use super::candidate::{Candidate, largest_change};
+use super::edge::Segment;
+
+const UNNOTICED: f64 = 4.0;
+/// Entries are brought back to the typical length, and by at least this factor.
+const BACK: f64 = 16.0;
+
+pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
+    for group in groups(candidate)? {
+        let guilty = rows_that_drift(candidate, &group)?;
+        guilty.iter().for_each(|&i| candidate.errors[i] = 1.0);
+        if !guilty.is_empty() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// The sets of entries that may have run off together:
+///
+/// - each band of sizes beyond twice the typical length, alone and with all the larger entries;
+/// - those of them on which no row depends, going by a Jacobian;
+/// - the entries that the run's last steps were still making larger.
+fn groups(candidate: &mut Candidate<'_>) -> Result<Vec<Vec<usize>>, Failure> {
+    let (x, landmarks) = (candidate.x, candidate.landmarks);
+    let can_double = |j: &usize| {
+        let (lower, upper) = (landmarks.bounds.lower()[*j], landmarks.bounds.upper()[*j]);
+        x[*j] != 0.0
+            && (lower..upper).contains(&(2.0 * x[*j]))
+            && landmarks.widths[*j] > 4.0 * x[*j].abs()
+    };
+    let far = (0..x.len()).filter(|&j| x[j].abs() >= 2.0 * landmarks.length).filter(can_double);
+    let far = Vec::from_iter(far);
+    let mut groups = vec![Vec::from_iter(landmarks.growing.iter().copied().filter(can_double))];
+
+    // A band is a run of binary exponents without a gap.
+    let exponent = |j: usize| (x[j].abs().to_bits() >> 52) as usize;
+    let mut is_taken = [false; 2049];
+    far.iter().for_each(|&j| is_taken[exponent(j)] = true);
+    let mut end = usize::MAX;
+    for start in (1..2048).rev().filter(|&k| is_taken[k] && !is_taken[k - 1]) {
+        for band in [start..end, start..usize::MAX] {
+            groups
+                .push(Vec::from_iter(far.iter().copied().filter(|&j| band.contains(&exponent(j)))));
+        }
+        end = start;
+    }
+
+    let noticed = |i: usize| match candidate.unexcused(i, x[i], candidate.fx[i]) == candidate.fx[i]
+    {
+        true => UNNOTICED * candidate.slack[i],
+        false => f64::INFINITY,
+    };
+    let noticed = Vec::from_iter((0..x.len()).map(noticed));
+    if !far.is_empty()
+        && let Some(linear) = candidate.linearize()?
+    {
+        let mut matters = vec![false; x.len()];
+        linear.matrix().for_each(|i, j, slope| matters[j] |= (slope * x[j]).abs() > noticed[i]);
+        groups.push(Vec::from_iter(far.iter().copied().filter(|&j| !matters[j])));
+    }
+    groups.retain(|group| !group.is_empty());
+    groups.sort();
+    groups.dedup();
+    Ok(groups)
+}
+
+fn rows_that_drift(candidate: &mut Candidate<'_>, group: &[usize]) -> Result<Vec<usize>, Failure> {
+    let x = candidate.x;
+    let times = |factor: f64| {
+        let mut point = x.to_vec();
+        group.iter().for_each(|&j| point[j] *= factor);
+        point
+    };
+    let out = times(2.0);
+    let probe = candidate.probe(|j| out[j])?;
+    let has_moved = group.iter().all(|&j| probe.point[j] / x[j] > 1.5);
+    let doubled = candidate.residual_at(probe);
+    let is_unnoticed = |i: usize| {
+        doubled[i].abs() <= UNNOTICED * (candidate.residual[i].abs() + candidate.slack[i])
+    };
+    if !has_moved || !(0..x.len()).all(is_unnoticed) {
+        return Ok(Vec::new());
+    }
+
+    // Back there, a row is judged by how much it changes within √δ of that point.
+    let largest = group.iter().map(|&j| x[j].abs()).fold(0.0, f64::max);
+    let back = times((candidate.landmarks.length / largest).min(BACK.recip()));
+    let reach = candidate.radius.sqrt();
+    let probe = candidate.probe(|j| back[j])?;
+    let slack =
+        largest_change(&candidate.pairs(&back, 2, |j| reach * back[j].abs())?, &probe.value);
+    let residual = candidate.residual_at(probe);
+    let (flat, mut guilty): (Vec<_>, Vec<_>) = (0..x.len())
+        .filter(|&i| residual[i].abs() > slack[i])
+        .partition(|&i| doubled[i] == candidate.residual[i] && doubled[i].abs() <= slack[i]);
+    if guilty.is_empty() && !flat.is_empty() {
+        guilty = Segment { end: &back, with_reactions: true }.faded_rows(candidate, &flat)?;
+    }
+    Ok(guilty)
+}

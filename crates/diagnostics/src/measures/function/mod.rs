@@ -1,0 +1,162 @@
+//! The measure of an operator known by its values.
+
+mod candidate;
+mod correction;
+mod crossing;
+mod drift;
+mod edge;
+mod estimate;
+mod landmarks;
+mod silence;
+mod size;
+
+use varineq_geometry::{Error as Invalid, Set, retract};
+use varineq_kernels::vector;
+use varineq_operators::{Failure, Operator};
+
+use self::candidate::Candidate;
+use self::estimate::Estimate;
+use self::landmarks::Landmarks;
+use super::measure::{Effort, Measure};
+use super::rows::{self, RowViolation};
+use super::rule::Part::{self, Check, Excuse, Test};
+use crate::Error;
+
+type Judge = fn(&mut Candidate<'_>) -> Result<(), Failure>;
+
+/// Every verdict comes from values of F.
+const RULE: &[Part<Judge>] = &[
+    Test(crossing::test),
+    Excuse(crossing::excuse_double_roots),
+    Excuse(crossing::excuse_tails),
+    Excuse(crossing::excuse_rounding),
+    Excuse(crossing::retry),
+    Test(size::test),
+    Check(silence::check),
+    Check(correction::check),
+    Check(drift::check),
+];
+
+/// The measure of any operator on any set: about the least relative change of x within which every
+/// row of F reaches 0, or is balanced by the set.
+///
+/// It comes from values of F at points that differ from x by the tolerance in each entry, so no change
+/// of units alters it, and no Jacobian is needed or believed. Further tests refuse a point that is far
+/// from a solution although its rows are small, a row that is 0 only by underflow, and a point that has
+/// drifted towards infinity. The manual's page on accuracy gives each as a formula.
+///
+/// The cheap [estimate](Measure::estimate) is the natural residual ‖(x − Π(x − ℓF(x)/s))/ℓ‖∞, where s is
+/// the size of F around a fixed central point. The length ℓ is the typical length, or |x| if that is
+/// more, but at most the width of the set.
+///
+/// It evaluates F three times when it is made and about nine times for each confirmation, always
+/// inside the set.
+#[derive(Clone, Debug)]
+pub struct NaturalResidual<S> {
+    set: S,
+    landmarks: Landmarks,
+    estimate: Estimate,
+    effort: Effort,
+}
+
+impl<S: Set> NaturalResidual<S> {
+    /// For `operator` on `set`, where `length` is a typical size of the entries of x.
+    pub fn new(operator: &mut dyn Operator, set: S, length: f64) -> Result<Self, Error> {
+        Invalid::check_size("a point of the set", set.dim(), Invalid::check_dim(operator.dim())?)?;
+        let mut landmarks =
+            Landmarks::new(&set, Invalid::check_positive("the typical length", length)?);
+        let estimate = Estimate::new(operator, &set, &mut landmarks)?;
+        Ok(Self { set, landmarks, estimate, effort: Effort::default() })
+    }
+
+    /// Says which `tolerance` the measure will be compared with, and how many bytes a Newton
+    /// correction may take. The defaults are 1e-8 and 2 GiB.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn for_tolerance(self, tolerance: f64, memory: usize) -> Self {
+        Self { effort: Effort { tolerance, memory }, ..self }
+    }
+
+    /// The error of each row under these `parts` of the rule. It is at most 1.
+    fn errors(
+        &self,
+        parts: &[Part<Judge>],
+        operator: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+    ) -> Result<Vec<f64>, Failure> {
+        if vector::first_not_finite(fx).is_some() {
+            return Ok(Vec::from_iter(fx.iter().map(|f| f64::from(!f.is_finite()))));
+        }
+        let mut candidate =
+            Candidate::new(operator, &self.set, &self.landmarks, self.effort, (x, fx))?;
+        for part in parts {
+            part.due(candidate.passes()).map_or(Ok(()), |judge| judge(&mut candidate))?;
+        }
+        Ok(Vec::from_iter(candidate.errors.iter().map(|error| error.min(1.0))))
+    }
+}
+
+impl<S: Set> Measure for NaturalResidual<S> {
+    fn name(&self) -> &str {
+        "scaled residual"
+    }
+
+    fn dim(&self) -> Option<usize> {
+        Some(self.set.dim())
+    }
+
+    fn set_tolerance(&mut self, tolerance: f64) {
+        self.effort.tolerance = tolerance;
+    }
+
+    fn set_start(&mut self, start: &[f64]) {
+        self.landmarks.start = Some(start.to_vec());
+    }
+
+    fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
+        let estimate = self.estimate.at(&self.set, &self.landmarks, x, fx);
+        if estimate <= self.effort.tolerance.sqrt() {
+            self.landmarks.note_step(x, self.effort.tolerance.sqrt());
+        }
+        estimate
+    }
+
+    fn confirm(
+        &mut self,
+        operator: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+    ) -> Result<f64, Failure> {
+        Ok(vector::norm_inf(&self.errors(RULE, operator, x, fx)?).max(f64::EPSILON))
+    }
+
+    fn round(&mut self, x: &[f64], _: &[f64], fraction: f64, out: &mut [f64]) -> bool {
+        let Landmarks { bounds, widths, length, .. } = &self.landmarks;
+        let length = *length;
+        vector::map(out, [x, bounds.lower(), bounds.upper(), widths], move |[x, l, u, width]| {
+            rows::round([x, l, u, fraction * length.min(width)])
+        });
+        if out != x {
+            retract(&self.set, bounds, out);
+        }
+        out != x
+    }
+
+    fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
+        self.estimate.unscaled(&self.set, x, fx)
+    }
+
+    fn worst_rows(
+        &mut self,
+        operator: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+    ) -> Result<Vec<RowViolation>, Failure> {
+        let errors = self.errors(RULE, operator, x, fx)?;
+        Ok(rows::worst(&errors, self.effort.tolerance, x, fx, &self.landmarks.bounds))
+    }
+}
+
+#[cfg(test)]
+mod verdicts;

@@ -1,0 +1,55 @@
+//! Silence: a row that is exactly 0 is so by right, and not because it has underflowed or been lost
+//! beside a larger term.
+//!
+//! It is if it takes both signs near x, or grows like a power of the distance from x. A row that does
+//! neither is flat. Formulas know whether it is exactly so. Otherwise, wherever the row is violated at a
+//! landmark, it must have a sharp edge on the way there.
+
+use varineq_operators::Failure;
+
+use super::candidate::{Candidate, ROUNDING};
+use super::edge::Segment;
+
+/// The relative distance at which growth is seen: the square of it is still well above rounding.
+const REACH: f64 = 1e-5;
+/// Over this factor in the distance, the powers from ½ to 4 grow by a factor in the range.
+const FACTOR: f64 = 16.0;
+const POWERS: std::ops::Range<f64> = 4.0..1e5;
+/// A bound on the rounding error of a 0 that is below this comes from underflow alone.
+const UNDERFLOW: f64 = 1e-100;
+
+pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
+    let (x, landmarks) = (candidate.x, candidate.landmarks);
+    let mut rows = Vec::from_iter((0..x.len()).filter(|&i| is_silent(candidate, i)));
+    if !rows.is_empty() {
+        // An entry that is 0 has no size of its own.
+        let floor =
+            |j: usize| if x[j] == 0.0 { landmarks.length } else { REACH * landmarks.length };
+        let reach = |j: usize| REACH * (x[j].abs() + floor(j));
+        let (near, far) = (candidate.change(|j| reach(j) / FACTOR)?, candidate.change(reach)?);
+        rows.retain(|&i| !(near[i].is_normal() && POWERS.contains(&(far[i] / near[i]))));
+    }
+    if let Some(bounds) = (!rows.is_empty()).then(|| candidate.rounding_errors()).flatten() {
+        rows.retain(|&i| bounds[i] != 0.0);
+        rows.extract_if(.., |i| bounds[*i] < UNDERFLOW).for_each(|i| candidate.errors[i] = 1.0);
+    }
+    let near_origin = Vec::from_iter(x.iter().map(|x| ROUNDING * x));
+    for end in [&landmarks.center, &near_origin].into_iter().chain(&landmarks.start) {
+        if !rows.is_empty() {
+            let faded = Segment { end, with_reactions: false }.faded_rows(candidate, &rows)?;
+            faded.iter().for_each(|&i| candidate.errors[i] = 1.0);
+            rows.retain(|&i| candidate.errors[i] < 1.0);
+        }
+    }
+    Ok(())
+}
+
+/// Whether row `i` is 0 at x, or crosses only by reaching 0.
+fn is_silent(candidate: &Candidate<'_>, i: usize) -> bool {
+    let (f, r) = (candidate.fx[i], candidate.residual[i]);
+    if candidate.settled[i] || f != r {
+        return false;
+    }
+    let near = || candidate.near.iter().flatten().map(|near| near[i]).chain([r]);
+    !(near().any(|f| f < 0.0) && near().any(|f| f > 0.0))
+}

@@ -1,0 +1,149 @@
+//! The trait.
+
+use varineq_kernels::vector::{self, clip};
+
+use crate::normal_cone::{self, Forces, Reaction, Standing};
+use crate::{Ball, BoxSet, Constraint, HalfSpace, LpBall, Product, Simplex};
+
+/// A closed convex set that is not empty.
+///
+/// The slices passed to its functions have [`Set::dim`] entries; the sets of this crate panic on
+/// any other length.
+pub trait Set {
+    /// The dimension of the space around the set.
+    fn dim(&self) -> usize;
+
+    /// Replaces `x` by the nearest point of the set in the Euclidean norm.
+    fn project(&self, x: &mut [f64]);
+
+    /// Writes a point of the set that maximises ⟨c, ·⟩. Returns `false` if there is none, or if
+    /// the set cannot tell.
+    fn maximize_linear(&self, c: &[f64], out: &mut [f64]) -> bool {
+        let _ = (c, out);
+        false
+    }
+
+    /// Which set this is, for methods and geometries that exploit structure.
+    fn shape(&self) -> Shape<'_> {
+        Shape::Other
+    }
+
+    // The rest is what the solver asks of each factor of a set. The defaults need only `project`.
+
+    /// The bounds that the set puts on single entries, if it knows of any.
+    #[doc(hidden)]
+    fn entry_bounds(&self) -> Option<BoxSet> {
+        BoxSet::of(self)
+    }
+
+    /// The one smooth constraint that describes the set within those bounds, if there is one.
+    #[doc(hidden)]
+    fn smooth_constraint(&self) -> Option<&dyn Constraint> {
+        None
+    }
+
+    /// About how far any entry can move within the set, unless the set is a box.
+    #[doc(hidden)]
+    fn entry_range(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Writes a point that keeps off the boundary, where operators tend to have poles. In a box it
+    /// is the point nearest 0 that is `length` from each bound, if there is room.
+    #[doc(hidden)]
+    fn write_central_point(&self, length: f64, out: &mut [f64]) {
+        match BoxSet::of(self) {
+            Some(bounds) => vector::map(out, [bounds.lower(), bounds.upper()], move |[l, u]| {
+                let margin = length.min(0.5 * (u - l));
+                clip(0.0, l + margin, u - margin)
+            }),
+            None => out.fill(length),
+        }
+        self.project(out);
+    }
+
+    /// The vector of the normal cone at `forces.x` that best balances F there, as a function that
+    /// carries it to nearby points. `None` if bounds on single entries are all that holds x.
+    #[doc(hidden)]
+    fn normal_reaction<'a>(
+        &'a self,
+        forces: Forces<'_>,
+        standing: Standing<'_>,
+    ) -> Option<Reaction<'a>> {
+        match self.smooth_constraint() {
+            Some(constraint) => normal_cone::by_multiplier(constraint, forces, standing),
+            None if self.shape().is_box() => None,
+            None => normal_cone::by_projection(|x| self.project(x), forces, standing),
+        }
+    }
+}
+
+/// The structure of a [`Set`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Shape<'a> {
+    /// All of ℝⁿ.
+    WholeSpace,
+    /// x ≥ 0.
+    Orthant,
+    /// Bounds on each entry.
+    Box(&'a BoxSet),
+    /// A Euclidean ball.
+    Ball(&'a Ball),
+    /// An ℓₚ ball.
+    LpBall(&'a LpBall),
+    /// A half-space.
+    HalfSpace(&'a HalfSpace),
+    /// A simplex.
+    Simplex(&'a Simplex),
+    /// A product of sets.
+    Product(&'a Product),
+    /// Anything else.
+    Other,
+}
+
+impl Shape<'_> {
+    /// Whether the set, which is no product, bounds each entry on its own.
+    pub(crate) fn is_box(self) -> bool {
+        matches!(self, Self::WholeSpace | Self::Orthant | Self::Box(_))
+    }
+}
+
+macro_rules! forward_set {
+    ($($pointer:ty),*) => {$(
+        impl<S: Set + ?Sized> Set for $pointer {
+            fn dim(&self) -> usize {
+                (**self).dim()
+            }
+            fn project(&self, x: &mut [f64]) {
+                (**self).project(x);
+            }
+            fn maximize_linear(&self, c: &[f64], out: &mut [f64]) -> bool {
+                (**self).maximize_linear(c, out)
+            }
+            fn shape(&self) -> Shape<'_> {
+                (**self).shape()
+            }
+            fn entry_bounds(&self) -> Option<BoxSet> {
+                (**self).entry_bounds()
+            }
+            fn smooth_constraint(&self) -> Option<&dyn Constraint> {
+                (**self).smooth_constraint()
+            }
+            fn entry_range(&self) -> f64 {
+                (**self).entry_range()
+            }
+            fn write_central_point(&self, length: f64, out: &mut [f64]) {
+                (**self).write_central_point(length, out);
+            }
+            fn normal_reaction<'a>(
+                &'a self,
+                forces: Forces<'_>,
+                standing: Standing<'_>,
+            ) -> Option<Reaction<'a>> {
+                (**self).normal_reaction(forces, standing)
+            }
+        }
+    )*};
+}
+forward_set!(&S, Box<S>, std::sync::Arc<S>);

@@ -1,0 +1,239 @@
+//! Following the stages of the table.
+
+use varineq_diagnostics::Measure;
+use varineq_methods::run::{Certifier, Ending, Goal, Run};
+use varineq_methods::{Method, Oracle};
+
+use super::form::form;
+use super::outlook::Outlook;
+use super::rescaling::Rescaling;
+use super::table::{self, Origin, Stage, Until};
+use crate::catalog::{MethodInfo, Setup, Used};
+use crate::footprint;
+use crate::model::Model;
+use crate::options::Options;
+use crate::perturbation::Perturbed;
+use crate::reformulate::{Reformulated, through};
+use crate::{Error, Solution};
+
+/// The user's choice of method, for any model that the solve comes to.
+#[derive(Clone, Copy)]
+pub(crate) struct Planner<'a> {
+    pub(super) options: &'a Options,
+    /// `None` for `auto`.
+    pub(super) named: Option<&'static MethodInfo>,
+    /// A slope that is typical of F.
+    pub(super) slope: f64,
+    /// The longest rest that any stage is allowed.
+    pub(super) patience: u64,
+    /// Whether a start that is a solution already gets one step.
+    pub(super) refines: bool,
+    pub(super) used: &'a Used,
+}
+
+/// The stages for one model, while they are being followed.
+struct Plan<'a, 'r, 'm> {
+    planner: &'a Planner<'a>,
+    model: &'a Model<'a>,
+    run: &'a mut Run<'r>,
+    certifier: Certifier<'m>,
+    outlook: Outlook<'a>,
+    rescaling: Rescaling,
+}
+
+impl<'a> Planner<'a> {
+    /// The answer for a function must follow the smallest change of its data, even from the last answer,
+    /// or differences through a solve would be 0.
+    pub fn new(
+        options: &'a Options,
+        slope: f64,
+        used: &'a Used,
+        is_function: bool,
+    ) -> Result<Self, Error> {
+        let named = options.named()?;
+        let refines = is_function && named.is_none() && !options.least_norm;
+        Ok(Self { options, named, slope, patience: u64::MAX, refines, used })
+    }
+
+    /// Under noise the regularised method is itself the way to the solution of least norm.
+    pub fn continues_in_alpha(&self) -> bool {
+        let regularizes = self.named.is_some_and(|info| info.abilities.regularizes);
+        self.options.least_norm && !(regularizes && self.options.constants().noise.is_some())
+    }
+
+    /// Follows the plan for `model`, and has its best point certified.
+    pub fn solve(
+        &self,
+        run: &mut Run<'_>,
+        model: &Model<'_>,
+        f: &mut Oracle<'_>,
+        measure: &mut dyn Measure,
+        goal: Goal,
+        start: &[f64],
+    ) -> Result<Solution, Error> {
+        let alone = self.named.map(|info| [Stage::alone(info)]);
+        let stages = alone.as_ref().map_or(table::auto(&model.class), |stage| &stage[..]);
+        let mut inside = start.to_vec();
+        model.set.project(&mut inside);
+        let mut plan = Plan {
+            planner: self,
+            model,
+            certifier: run.certifier(
+                measure,
+                goal,
+                run.method().unwrap_or(&self.options.method),
+                &inside,
+            ),
+            run,
+            outlook: Outlook::new(model, f.operator(), self.options, goal.tolerance),
+            rescaling: Rescaling::new(self.slope),
+        };
+        let ending = plan.follow(stages, f, start)?;
+        let certifier = plan.certifier;
+        run.certify(certifier, f, ending)
+    }
+}
+
+impl Plan<'_, '_, '_> {
+    fn follow(
+        &mut self,
+        stages: &[Stage],
+        f: &mut Oracle<'_>,
+        start: &[f64],
+    ) -> Result<Ending, Error> {
+        let (mut ending, mut exhausted) = (Ending::Stalled, Vec::new());
+        for stage in stages {
+            let mut point =
+                if stage.origin == Origin::Start { start } else { self.certifier.best() }.to_vec();
+            let attempt = (std::ptr::from_ref(stage.method), point.clone());
+            let taken = self.run.stopped().is_none()
+                && !exhausted.contains(&attempt)
+                && self.run.attempt(|| Ok::<_, Error>((stage.condition)(&self.outlook)))?
+                    == Some(true);
+            if !taken {
+                continue;
+            }
+            while let Some(ended) = self.take(stage, f, &mut point)? {
+                ending = ended;
+                if !self.rescaling.calls_for_repeat(&ending, self.model, f, &point)? {
+                    break;
+                }
+            }
+            match ending {
+                Ending::Passed if self.run.iterations() == 0 => {
+                    return self.refine(f).map(|()| ending);
+                }
+                Ending::Passed => return self.finish_exactly(f).map(|()| ending),
+                Ending::Refuted | Ending::NoiseLevel => return Ok(ending),
+                Ending::Stalled if stage.until == Until::Missed => {
+                    self.certifier.correct_estimate()
+                }
+                Ending::Stalled if self.certifier.review(f)? => return Ok(ending),
+                Ending::Left => {}
+                _ => exhausted.push(attempt),
+            }
+        }
+        Ok(self.run.stopped().filter(|_| ending != Ending::Passed).map_or(ending, Ending::Stopped))
+    }
+
+    /// Runs one stage from `point`, and leaves its last point there. `None` if the method could not start.
+    fn take(
+        &mut self,
+        stage: &Stage,
+        f: &mut Oracle<'_>,
+        point: &mut [f64],
+    ) -> Result<Option<Ending>, Error> {
+        let (info, start) = (stage.method, point.to_vec());
+        self.with_method(info, (&start, false), f, |plan, method, f| {
+            let Self { planner, model, run, certifier, outlook, rescaling } = plan;
+            let leave = &mut |steps, measure, x: &[f64], f: &mut Oracle<'_>| {
+                let pays = stage.until == Until::FactorizingPays && outlook.note_step(measure);
+                Ok(pays || rescaling.review(steps, model, f, x)?)
+            };
+            let watch = info.abilities.watch.within(planner.patience);
+            let ending = run.follow(method, f, certifier, watch, leave)?;
+            tracing::debug!(method = info.name, "the stage has ended: {ending:?}");
+            point.copy_from_slice(method.point());
+            Ok(ending)
+        })
+    }
+
+    /// Builds a method in the form that suits it, and does `job` with it. `None` if it could not start:
+    /// the time ran out, or it is a part of `auto` that does not suit the problem.
+    fn with_method<T>(
+        &mut self,
+        info: &MethodInfo,
+        (point, refines): (&[f64], bool),
+        f: &mut Oracle<'_>,
+        job: impl FnOnce(&mut Self, &mut dyn Method, &mut Oracle<'_>) -> Result<T, Error>,
+    ) -> Result<Option<T>, Error> {
+        let (planner, model) = (self.planner, self.model);
+        match footprint::check(&model.class, point.len(), Some(info)) {
+            // The steps that have been taken are not thrown away.
+            Err(shortage) if self.run.method().is_some() => {
+                tracing::warn!("a stage is left out: {shortage}");
+                return Ok(None);
+            }
+            checked => checked?,
+        }
+        let Some(form) = self.run.attempt(|| {
+            form(
+                info,
+                (planner.named.is_none(), planner.options),
+                (model, point),
+                &mut self.rescaling,
+            )
+        })?
+        else {
+            return Ok(None);
+        };
+        let outer = form.as_ref().map(|form| form.model(model)).transpose()?;
+        let analysis = form.is_none().then_some(&self.outlook.costs.analysis);
+        let built = self.run.attempt(|| {
+            let build = |model, start: &[f64], f: &mut Oracle<'_>| {
+                let (operator, memory, used) = (f.operator(), planner.options.memory, planner.used);
+                info.build(&mut Setup { operator, model, start, refines, analysis, memory, used })
+            };
+            let (Some(form), Some(outer)) = (&form, &outer) else { return build(model, point, f) };
+            let scratch = &mut vec![0.0; point.len()];
+            let method = through(&**form, f, scratch, |f| build(outer, &form.start(point), f))?;
+            Ok(Box::new(Reformulated::new(&**form, method, point.len())) as _)
+        });
+        let done = built.and_then(|built| {
+            let Some(mut method) = built else { return Ok(None) };
+            if let Some(noise) = planner.options.perturbation.clone() {
+                method = Box::new(Perturbed::new(method, noise, model.variables())?);
+            }
+            job(self, &mut *method, f).map(Some)
+        });
+        match done {
+            Err(Error::Missing { .. }) if planner.named.is_none() => Ok(None),
+            done => done,
+        }
+    }
+
+    /// Takes one step from a start that has passed.
+    fn refine(&mut self, f: &mut Oracle<'_>) -> Result<(), Error> {
+        let is_wanted = self.planner.refines && self.run.stopped().is_none();
+        let info = || Ok::<_, Error>(is_wanted.then(|| table::refinement(&self.outlook)));
+        if let Some(info) = self.run.attempt(info)?.flatten() {
+            let start = self.certifier.best().to_vec();
+            self.with_method(info, (&start, true), f, |plan, method, f| {
+                plan.run.refine(method, f, &mut plan.certifier)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Makes a first-order solution exact, by a solve on its active set.
+    fn finish_exactly(&mut self, f: &mut Oracle<'_>) -> Result<(), Error> {
+        let wanted = self.planner.named.is_none() && self.run.stopped().is_none();
+        let pays =
+            self.run.attempt(|| Ok::<_, Error>(wanted && self.outlook.exact_finish_pays()))?;
+        if let (Some(true), Some(mut method)) = (pays, self.outlook.costs.analysis.take()) {
+            method.start_at(self.certifier.best())?;
+            self.run.polish(&mut *method, f, &mut self.certifier)?;
+        }
+        Ok(())
+    }
+}
