@@ -72,6 +72,10 @@ impl<M: Measure> Measure for Scaled<'_, M> {
         self.measure.set_start(&self.point);
     }
 
+    fn expect_newton_steps(&mut self, expected: bool) {
+        self.measure.expect_newton_steps(expected);
+    }
+
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         self.enter(x, fx);
         self.measure.estimate(&self.point, &self.value)

@@ -48,6 +48,13 @@ pub trait Measure {
         let _ = start;
     }
 
+    /// Says whether the points from now on follow one another by Newton steps. The latest step can then
+    /// stand for the next one, which spares a Jacobian and its factors.
+    #[doc(hidden)]
+    fn expect_newton_steps(&mut self, expected: bool) {
+        let _ = expected;
+    }
+
     /// The measure, or a cheaper lower estimate of it. It is called as often as every step.
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64;
 

@@ -224,8 +224,9 @@ impl<'a> Certifier<'a> {
         Ok(met)
     }
 
-    pub(super) fn begin_stage(&mut self, dim: usize, thorough: bool) -> Result<(), Error> {
-        self.screen = Screen::new(self.goal.tolerance, thorough);
+    pub(super) fn begin_stage(&mut self, dim: usize, factorizes: bool) -> Result<(), Error> {
+        self.screen = Screen::new(self.goal.tolerance, factorizes);
+        self.measure.expect_newton_steps(factorizes);
         Ok(Invalid::check_size("a point of the measure", self.measure.dim().unwrap_or(dim), dim)?)
     }
 
@@ -237,7 +238,9 @@ impl<'a> Certifier<'a> {
         self.screen.trusted
     }
 
-    pub(super) fn note_remark(&mut self, remark: Option<&str>) {
+    /// Notes that a stage has ended, with its method's `remark`.
+    pub(super) fn end_stage(&mut self, remark: Option<&str>) {
+        self.measure.expect_newton_steps(false);
         self.remark = remark.map(str::to_owned).or(self.remark.take());
     }
 

@@ -23,12 +23,13 @@ pub struct Watch {
     /// The shortest rest that ends the stage, unless the settings have a shorter one. `None` for a
     /// method whose measure may rise for long.
     pub patience: Option<u64>,
-    /// Whether a step costs more than a confirmation, so that none need be spared.
-    pub thorough: bool,
+    /// Whether the method factorises or pivots. A step then costs more than a confirmation, so that
+    /// none need be spared.
+    pub factorizes: bool,
 }
 
 impl Watch {
-    pub const FIRST_ORDER: Self = Self { patience: Some(u64::MAX), thorough: false };
+    pub const FIRST_ORDER: Self = Self { patience: Some(u64::MAX), factorizes: false };
 
     #[must_use]
     pub const fn within(self, steps: u64) -> Self {
@@ -77,7 +78,7 @@ impl Run<'_> {
     ) -> Result<Ending, Error> {
         let dim = f.operator().dim();
         Invalid::check_size("a point of the set", method.point().len(), dim)?;
-        certifier.begin_stage(dim, watch.thorough)?;
+        certifier.begin_stage(dim, watch.factorizes)?;
         let start_size = vector::norm_inf(method.point());
         let ending = match self.iterate(method, f, certifier, watch, leave) {
             Err(error @ Error::NotFinite { .. }) => {
@@ -87,7 +88,7 @@ impl Run<'_> {
             }
             ending => ending?,
         };
-        certifier.note_remark(method.remark());
+        certifier.end_stage(method.remark());
         let size = vector::norm_inf(method.point());
         let expected = start_size.max(vector::norm_inf(certifier.best())).max(1.0);
         Ok(match ending {

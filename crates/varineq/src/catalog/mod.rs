@@ -62,13 +62,13 @@ const SWEEPING: Abilities =
 /// The residual need not fall along a path of factorisations or pivots, but few rest for longer.
 const FACTORIZING: Abilities = Abilities {
     domain: Domain::Lcp,
-    watch: Watch { patience: Some(200), thorough: true },
+    watch: Watch { patience: Some(200), factorizes: true },
     ..ACCELERATED
 };
 const PIVOTING: Abilities = Abilities { bytes: PLAIN.bytes, ..FACTORIZING };
 /// On its way to the solution of least norm the residual may rise for long.
 const REGULARIZING: Abilities =
-    Abilities { regularizes: true, watch: Watch { patience: None, thorough: false }, ..PLAIN };
+    Abilities { regularizes: true, watch: Watch { patience: None, factorizes: false }, ..PLAIN };
 
 #[derive(Clone, Copy, Debug)]
 enum Build {

@@ -71,11 +71,15 @@ fn follow(
     Ok(())
 }
 
-/// −J⁻¹r on the entries that nothing holds, if the operator has a Jacobian.
+/// The run's latest Newton step, or else −J⁻¹r on the entries that nothing holds, if the operator has a
+/// Jacobian.
 fn newton_direction(
     candidate: &mut Candidate<'_>,
     lengths: &[f64],
 ) -> Result<Option<Vec<f64>>, Failure> {
+    if let Some(step) = &candidate.landmarks.way.newton_step {
+        return Ok(Some(step.clone()));
+    }
     let residual = candidate.residual.clone();
     let is_held = |i: usize| {
         residual[i] == 0.0

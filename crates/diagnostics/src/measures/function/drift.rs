@@ -10,6 +10,8 @@ use varineq_operators::Failure;
 use super::candidate::{Candidate, largest_change};
 use super::edge::Segment;
 
+/// An entry is far from this many typical lengths on.
+const FAR: f64 = 8.0;
 const UNNOTICED: f64 = 4.0;
 /// Entries are brought back to the typical length, and by at least this factor.
 const BACK: f64 = 16.0;
@@ -27,7 +29,7 @@ pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
 
 /// The sets of entries that may have run off together:
 ///
-/// - each band of sizes beyond twice the typical length, alone and with all the larger entries;
+/// - each band of sizes that are far, alone and with all the larger entries;
 /// - those of them on which no row depends, going by a Jacobian;
 /// - the entries that the run's last steps were still making larger.
 fn groups(candidate: &mut Candidate<'_>) -> Result<Vec<Vec<usize>>, Failure> {
@@ -38,9 +40,9 @@ fn groups(candidate: &mut Candidate<'_>) -> Result<Vec<Vec<usize>>, Failure> {
             && (lower..upper).contains(&(2.0 * x[*j]))
             && landmarks.widths[*j] > 4.0 * x[*j].abs()
     };
-    let far = (0..x.len()).filter(|&j| x[j].abs() >= 2.0 * landmarks.length).filter(can_double);
+    let far = (0..x.len()).filter(|&j| x[j].abs() >= FAR * landmarks.length).filter(can_double);
     let far = Vec::from_iter(far);
-    let mut groups = vec![Vec::from_iter(landmarks.growing.iter().copied().filter(can_double))];
+    let mut groups = vec![Vec::from_iter(landmarks.way.growing.iter().copied().filter(can_double))];
 
     // A band is a run of binary exponents without a gap.
     let exponent = |j: usize| (x[j].abs().to_bits() >> 52) as usize;

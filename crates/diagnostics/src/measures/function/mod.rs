@@ -9,6 +9,7 @@ mod estimate;
 mod landmarks;
 mod silence;
 mod size;
+mod way;
 
 use varineq_geometry::{Error as Invalid, Set, retract};
 use varineq_kernels::vector;
@@ -111,14 +112,16 @@ impl<S: Set> Measure for NaturalResidual<S> {
     }
 
     fn set_start(&mut self, start: &[f64]) {
-        self.landmarks.start = Some(start.to_vec());
+        self.landmarks.way.start = Some(start.to_vec());
+    }
+
+    fn expect_newton_steps(&mut self, expected: bool) {
+        self.landmarks.way.expect_newton_steps(expected);
     }
 
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         let estimate = self.estimate.at(&self.set, &self.landmarks, x, fx);
-        if estimate <= self.effort.tolerance.sqrt() {
-            self.landmarks.note_step(x, self.effort.tolerance.sqrt());
-        }
+        self.landmarks.way.note_step(x, estimate, self.effort.tolerance.sqrt());
         estimate
     }
 

@@ -34,7 +34,7 @@ pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
         rows.extract_if(.., |i| bounds[*i] < UNDERFLOW).for_each(|i| candidate.errors[i] = 1.0);
     }
     let near_origin = Vec::from_iter(x.iter().map(|x| ROUNDING * x));
-    for end in [&landmarks.center, &near_origin].into_iter().chain(&landmarks.start) {
+    for end in [&landmarks.center, &near_origin].into_iter().chain(&landmarks.way.start) {
         if !rows.is_empty() {
             let faded = Segment { end, with_reactions: false }.faded_rows(candidate, &rows)?;
             faded.iter().for_each(|&i| candidate.errors[i] = 1.0);
