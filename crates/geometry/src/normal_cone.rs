@@ -4,12 +4,11 @@
 //! any x, the residual is r = F + n for the n that comes nearest to that. Rows may have any units,
 //! so "nearest" counts each row against its own slack.
 
+use varineq_kernels::ROUNDING;
 use varineq_kernels::vector::{self, clip};
 
 use crate::Constraint;
 
-/// The rounding error of a short computation, relative to its terms.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// The most alternating projections. At the rate ½ they gain all the digits of a number.
 const ALTERNATIONS: usize = 52;
 

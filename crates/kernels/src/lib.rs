@@ -35,3 +35,6 @@ pub use dense::{Dense, Rows};
 pub use exchange::{Exchange, exchange};
 pub use sparse::Sparse;
 pub use storage::Storage;
+
+/// The rounding error of a short computation, relative to its terms.
+pub const ROUNDING: f64 = 16.0 * f64::EPSILON;

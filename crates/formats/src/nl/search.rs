@@ -1,6 +1,6 @@
 //! The solves that it takes to meet all the conditions of a model.
 
-use varineq::diagnostics::{Measure, NaturalResidual};
+use varineq::diagnostics::NaturalResidual;
 use varineq::methods::run::Spent;
 use varineq::{Constraints, Error, Operator, Solution, Solver, Status};
 
@@ -87,15 +87,15 @@ impl<'a, 's> Search<'a, 's> {
         Ok((found, None))
     }
 
-    /// The row of the worst side condition that fails the row-wise rule at `x`, and its error.
+    /// The row of the worst side condition that does not hold within the `tolerance` of `x`, and its error.
     fn broken_side(&self, x: &[f64], tolerance: f64) -> Result<Option<(usize, f64)>, Error> {
         let Some(Form { mut tape, set, rows }) = self.system.sides().map_err(failure)? else {
             return Ok(None);
         };
         let (x, mut values) = (padded(x, &rows), vec![0.0; rows.len()]);
         tape.evaluate(&x, &mut values)?;
-        let mut measure = NaturalResidual::new(&mut tape, set, 1.0)?.for_tolerance(tolerance, 0);
-        let worst = measure.worst_rows(&mut tape, &x, &values)?;
+        let measure = NaturalResidual::new(&mut tape, set, 1.0)?.for_tolerance(tolerance, 0);
+        let worst = measure.rows_that_do_not_cross(&mut tape, &x, &values)?;
         Ok(worst
             .first()
             .map(|row| (rows[row.index].source.map_or(0, |source| source.0), row.error)))

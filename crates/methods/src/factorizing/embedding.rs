@@ -16,7 +16,7 @@ use varineq_kernels::vector::{self, add_multiple};
 
 use super::system::System;
 
-/// A solve may leave this share of the residuals that its step is to remove.
+/// A solve may leave this fraction of the residuals that its step is to remove.
 const INEXACT: f64 = 3e-3;
 
 /// One finite bound, as sign · (y[index] − bound) ≥ 0.
@@ -146,13 +146,13 @@ impl<'a> Linearization<'a> {
         Some((this, predictor))
     }
 
-    /// The direction that removes `share` of the residuals, and moves each product to its target.
-    pub fn direction(&self, system: &mut System, share: f64, targets: &[f64]) -> Option<Point> {
+    /// The direction that removes `fraction` of the residuals, and moves each product to its target.
+    pub fn direction(&self, system: &mut System, fraction: f64, targets: &[f64]) -> Option<Point> {
         let wanted = |k: usize| targets[k] - self.at.slacks[k] * self.at.multipliers[k];
         let mut change =
-            self.fixing_tau(share, wanted, |rhs| system.linear.solve_again(rhs, self.enough))?;
+            self.fixing_tau(fraction, wanted, |rhs| system.linear.solve_again(rhs, self.enough))?;
         self.free_tau(
-            share,
+            fraction,
             vector::sum([targets], |[t]| t),
             targets[self.bounds.len()],
             &mut change,
@@ -163,19 +163,19 @@ impl<'a> Linearization<'a> {
     /// The same with τ fixed, and for the change `wanted(k)` of each product.
     fn fixing_tau(
         &self,
-        share: f64,
+        fraction: f64,
         wanted: impl Fn(usize) -> f64,
         solve: impl FnOnce(&[f64]) -> Option<Vec<f64>>,
     ) -> Option<Point> {
         let Point { slacks: s, multipliers: z, .. } = self.at;
-        let mut rhs: Vec<f64> = self.equation.iter().map(|r| -share * r).collect();
+        let mut rhs: Vec<f64> = self.equation.iter().map(|r| -fraction * r).collect();
         for (k, b) in self.bounds.iter().enumerate() {
-            rhs[b.index] += b.sign * (wanted(k) - z[k] * share * self.defects[k]) / s[k];
+            rhs[b.index] += b.sign * (wanted(k) - z[k] * fraction * self.defects[k]) / s[k];
         }
         let (y, [mut slacks, mut multipliers]) =
             (solve(&rhs)?, [(); 2].map(|()| vec![0.0; s.len()]));
         for (k, b) in self.bounds.iter().enumerate() {
-            slacks[k] = b.sign * y[b.index] + share * self.defects[k];
+            slacks[k] = b.sign * y[b.index] + fraction * self.defects[k];
             multipliers[k] = (wanted(k) - z[k] * slacks[k]) / s[k];
         }
         Some(Point { y, slacks, multipliers })
@@ -189,8 +189,8 @@ impl<'a> Linearization<'a> {
 
     /// Adds the change of τ that the third equation calls for, where the targets add up to `total`
     /// and that of τκ is `last`.
-    fn free_tau(&self, share: f64, total: f64, last: f64, change: &mut Point) {
-        let excess = total - (1.0 - share) * self.gap + self.coupling(change);
+    fn free_tau(&self, fraction: f64, total: f64, last: f64, change: &mut Point) {
+        let excess = total - (1.0 - fraction) * self.gap + self.coupling(change);
         change.multipliers[self.bounds.len()] = last / self.at.tau() - self.at.kappa();
         change.add(excess / self.weight, &self.per_tau);
     }

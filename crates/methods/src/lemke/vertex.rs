@@ -11,12 +11,12 @@ use super::standard::{Standard, origin, terms};
 /// A backward error that no other path would improve on by enough to matter.
 pub(super) const EXACT: f64 = 1e-11;
 /// Entries that die away beside the others are beyond pivoting. So a point that is right once this
-/// share of the largest scaled variable is added to each one's size is second to an exact one.
+/// fraction of the largest scaled variable is added to each one's size is second to an exact one.
 const FLOOR: f64 = 1e-9;
 /// One solve and two refinements, after which each row is accurate in its own terms (Skeel).
 const SOLVES: usize = 3;
 /// A basic variable that belongs at 0 or a bound misses it by the rounding error, whose size
-/// depends on the basis. These shares of the largest scaled variable are tried for it.
+/// depends on the basis. These fractions of the largest scaled variable are tried for it.
 const ROUNDINGS: [f64; 5] = [1e-9, 1e-11, 1e-13, 1e-15, 0.0];
 
 /// The point, which lies in the box, and its backward error. Adds the cost to `work`.
@@ -34,8 +34,8 @@ pub(super) fn compute(problem: &Standard, places: &[Place], work: &mut usize) ->
     solve(problem, &basic, &mut x);
 
     let mut best = (origin(&problem.bounds), f64::INFINITY);
-    for share in ROUNDINGS {
-        let rounded = round(problem, &basic, &x, share);
+    for fraction in ROUNDINGS {
+        let rounded = round(problem, &basic, &x, fraction);
         let error = backward_error(problem, &rounded, 0.0)
             .min(backward_error(problem, &rounded, FLOOR).max(FLOOR));
         if error < best.1 {
@@ -67,21 +67,21 @@ fn solve(problem: &Standard, basic: &[usize], x: &mut [f64]) {
     }
 }
 
-fn round(problem: &Standard, basic: &[usize], x: &[f64], share: f64) -> Vec<f64> {
+fn round(problem: &Standard, basic: &[usize], x: &[f64], fraction: f64) -> Vec<f64> {
     let (bounds, columns) = (&problem.bounds, &problem.scales.columns);
     let size = basic.iter().map(|&j| x[j].abs() / columns[j]).fold(0.0, f64::max);
     let mut rounded = x.to_vec();
     for &j in basic {
         let (lower, upper) = (bounds.lower()[j], bounds.upper()[j]);
         let mut marks = [lower, upper, 0.0].into_iter();
-        let mark = marks.find(|mark| (x[j] - mark).abs() <= share * size * columns[j]);
+        let mark = marks.find(|mark| (x[j] - mark).abs() <= fraction * size * columns[j]);
         rounded[j] = vector::clip(mark.unwrap_or(x[j]), lower, upper);
     }
     rounded
 }
 
-/// The largest share of its own terms, (|M||x| + |q|)ᵢ, by which a row is violated, with the
-/// share `floor` of the largest scaled variable added to each |xⱼ|.
+/// The largest fraction of its own terms, (|M||x| + |q|)ᵢ, by which a row is violated, with the
+/// fraction `floor` of the largest scaled variable added to each |xⱼ|.
 pub(super) fn backward_error(problem: &Standard, x: &[f64], floor: f64) -> f64 {
     let Standard { operator, bounds, .. } = problem;
     let mut value = vec![0.0; x.len()];

@@ -2,9 +2,10 @@
 //! Programmirovanie, 2023, no. 6. The formulas are a reconstruction: see `docs/methods.md`.
 
 use varineq_geometry::{Error as Invalid, Geometry};
+use varineq_kernels::ROUNDING;
 use varineq_kernels::vector;
 
-use super::parts::{Average, Iterate, RANGE, ROUNDING, state};
+use super::parts::{Average, Iterate, RANGE, state};
 use crate::{Error, Method, Oracle, Step};
 
 /// How [`MirrorProx`] chooses L.

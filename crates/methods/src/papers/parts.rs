@@ -3,13 +3,11 @@
 use std::fmt::Display;
 
 use varineq_geometry::{Error as Invalid, Geometry, Point};
-use varineq_kernels::vector;
+use varineq_kernels::{ROUNDING, vector};
 
 use crate::error::if_finite;
 use crate::{Error, Oracle, Sequence, Step};
 
-/// The relative rounding error that the test of an adaptive rule allows for.
-pub(super) const ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// An adaptive constant stays within this factor of its natural size, so that it stays finite
 /// when the test can no longer fail, or no longer pass.
 pub(super) const RANGE: f64 = 1e40;

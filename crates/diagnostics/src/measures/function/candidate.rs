@@ -12,7 +12,7 @@ use crate::Linearization;
 use crate::measures::measure::Effort;
 
 /// The relative error that rounding may leave in a computed row or a computed x: about 50ε.
-pub(super) const ROUNDING: f64 = 1e-14;
+pub(super) const RESOLUTION: f64 = 1e-14;
 
 /// Writes F(x), or NaN once the time is up: the verdict is then thrown away.
 pub(super) fn evaluate(
@@ -87,7 +87,7 @@ impl<'a> Candidate<'a> {
         Effort { tolerance, memory }: Effort,
         (x, fx): (&'a [f64], &'a [f64]),
     ) -> Result<Self, Failure> {
-        let (n, radius) = (x.len(), clip(tolerance, 10.0 * ROUNDING, 0.5));
+        let (n, radius) = (x.len(), clip(tolerance, 10.0 * RESOLUTION, 0.5));
         let mut this = Self {
             operator,
             set,

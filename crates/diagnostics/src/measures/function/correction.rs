@@ -8,7 +8,7 @@
 use varineq_kernels::vector::{self, norm, norm_inf};
 use varineq_operators::Failure;
 
-use super::candidate::{Candidate, ROUNDING};
+use super::candidate::{Candidate, RESOLUTION};
 use crate::measures::measure::FORWARD;
 
 /// The rows whose errors are at least this fraction of the largest are the ones to be mended. Moving the
@@ -19,7 +19,7 @@ pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     let (x, n) = (candidate.x, candidate.x.len());
     let errors = Vec::from_iter((0..n).map(|i| relative(candidate, i, candidate.residual[i])));
     let largest = norm_inf(&errors);
-    if largest <= ROUNDING {
+    if largest <= RESOLUTION {
         return Ok(());
     }
     // The error of an entry counts against its own size, or if that is more against a common one.
@@ -87,7 +87,7 @@ fn newton_direction(
     };
     let held = Vec::from_iter((0..residual.len()).map(is_held));
     // With this shift a rounding error in a singular direction moves x by no more than is allowed.
-    let shift = ROUNDING / (FORWARD * candidate.radius);
+    let shift = RESOLUTION / (FORWARD * candidate.radius);
     let Some(linear) = candidate.linearize()? else { return Ok(None) };
     let mut rows = lengths.to_vec();
     linear.matrix().mul_magnitudes(lengths, &mut rows);
@@ -95,7 +95,7 @@ fn newton_direction(
     let rhs = Vec::from_iter(residual.iter().zip(&rows).map(|(r, row)| -r * row));
     linear.pin(|i| held[i] || rows[i] == 0.0);
     (linear.scales.rows, linear.scales.columns) = (rows, lengths.to_vec());
-    let mut direction = linear.solve_once(shift, &rhs, ROUNDING);
+    let mut direction = linear.solve_once(shift, &rhs, RESOLUTION);
     vector::update(&mut direction, [lengths], |d, [length]| length * d);
     Ok(Some(direction))
 }

@@ -12,7 +12,7 @@
 use varineq_kernels::vector;
 use varineq_operators::Failure;
 
-use super::candidate::{Candidate, ROUNDING, sigma};
+use super::candidate::{Candidate, RESOLUTION, sigma};
 
 /// The ratio of two lengths that count as being of different scales.
 const APART: f64 = 1e6;
@@ -88,7 +88,7 @@ pub(super) fn excuse_double_roots(candidate: &mut Candidate<'_>) -> Result<(), F
 /// δ|xⱼ| + the floor.
 fn blur<'a>(candidate: &Candidate<'a>) -> impl Fn(usize) -> f64 + Copy + use<'a> {
     let Candidate { x, radius, landmarks, .. } = *candidate;
-    move |j| radius * x[j].abs() + ROUNDING * landmarks.length_of(j)
+    move |j| radius * x[j].abs() + RESOLUTION * landmarks.length_of(j)
 }
 
 /// Judges `rows` by probes that reach beyond the floor.
@@ -130,7 +130,7 @@ pub(super) fn excuse_rounding(candidate: &mut Candidate<'_>) -> Result<(), Failu
     rows.retain(|&i| candidate.near.iter().flatten().any(|near| near[i] == candidate.residual[i]));
     if !rows.is_empty() {
         let landmarks = candidate.landmarks;
-        let change = candidate.change(|j| ROUNDING * landmarks.length_of(j) / APART)?;
+        let change = candidate.change(|j| RESOLUTION * landmarks.length_of(j) / APART)?;
         rows.retain(|&i| change[i] == 0.0);
     }
     if !rows.is_empty() {

@@ -25,7 +25,8 @@ use crate::Error;
 
 type Judge = fn(&mut Candidate<'_>) -> Result<(), Failure>;
 
-/// Every verdict comes from values of F.
+/// Every verdict comes from values of F. So many parts make up the test of crossing.
+const CROSSING: usize = 5;
 const RULE: &[Part<Judge>] = &[
     Test(crossing::test),
     Excuse(crossing::excuse_double_roots),
@@ -50,7 +51,7 @@ const RULE: &[Part<Judge>] = &[
 /// the size of F around a fixed central point. The length ℓ is the typical length, or |x| if that is
 /// more, but at most the width of the set.
 ///
-/// It evaluates F three times when it is made and about nine times for each confirmation, always
+/// It evaluates F three times when it is made and about eight times for each confirmation, always
 /// inside the set.
 #[derive(Clone, Debug)]
 pub struct NaturalResidual<S> {
@@ -76,6 +77,19 @@ impl<S: Set> NaturalResidual<S> {
     #[doc(hidden)]
     pub fn for_tolerance(self, tolerance: f64, memory: usize) -> Self {
         Self { effort: Effort { tolerance, memory }, ..self }
+    }
+
+    /// The rows that do not reach 0 within the tolerance of `x`, the worst first. Unlike the rest of the
+    /// rule, this does not take each row to belong to its variable.
+    #[doc(hidden)]
+    pub fn rows_that_do_not_cross(
+        &self,
+        operator: &mut dyn Operator,
+        x: &[f64],
+        fx: &[f64],
+    ) -> Result<Vec<RowViolation>, Failure> {
+        let errors = self.errors(&RULE[..CROSSING], operator, x, fx)?;
+        Ok(rows::worst(&errors, self.effort.tolerance, x, fx, &self.landmarks.bounds))
     }
 
     /// The error of each row under these `parts` of the rule. It is at most 1.

@@ -7,7 +7,7 @@
 
 use varineq_operators::Failure;
 
-use super::candidate::{Candidate, ROUNDING};
+use super::candidate::{Candidate, RESOLUTION};
 use super::edge::Segment;
 
 /// The relative distance at which growth is seen: the square of it is still well above rounding.
@@ -33,7 +33,7 @@ pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
         rows.retain(|&i| bounds[i] != 0.0);
         rows.extract_if(.., |i| bounds[*i] < UNDERFLOW).for_each(|i| candidate.errors[i] = 1.0);
     }
-    let near_origin = Vec::from_iter(x.iter().map(|x| ROUNDING * x));
+    let near_origin = Vec::from_iter(x.iter().map(|x| RESOLUTION * x));
     for end in [&landmarks.center, &near_origin].into_iter().chain(&landmarks.way.start) {
         if !rows.is_empty() {
             let faded = Segment { end, with_reactions: false }.faded_rows(candidate, &rows)?;

@@ -5,11 +5,11 @@
 
 use varineq_operators::Failure;
 
-use super::candidate::{Candidate, ROUNDING};
+use super::candidate::{Candidate, RESOLUTION};
 
 pub(super) fn test(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     for i in 0..candidate.x.len() {
-        let beyond_rounding = candidate.residual[i].abs() - ROUNDING * candidate.terms(i);
+        let beyond_rounding = candidate.residual[i].abs() - RESOLUTION * candidate.terms(i);
         candidate.errors[i] = candidate.errors[i].max(beyond_rounding / candidate.landmarks.size);
     }
     Ok(())

@@ -52,7 +52,7 @@ impl Case {
         self.on(|n| Box::new(BoxSet::uniform(n, 0.0, f64::INFINITY).unwrap()))
     }
 
-    fn as_formulas(self) -> Self {
+    fn only_formulas(self) -> Self {
         Self { forms: &[Form::Formulas], ..self }
     }
 
@@ -120,7 +120,7 @@ fn string(n: usize) -> Case {
     let bad = Vec::from_iter((0..n).map(|i| good[i] + 1e-4 * bow(i) + 2e-7 * scattered(i)));
     let rows = Vec::from_iter((0..n).map(row).chain([format!("{} - 1e6", name(n))]));
     let [good, bad] = [good, bad].map(|x| vec![[x, vec![1e6]].concat()]);
-    Case { rows, good, bad, ..case([], &[], &[]).as_formulas() }
+    Case { rows, good, bad, ..case([], &[], &[]).only_formulas() }
 }
 
 /// Each row has many kinks at the solution, which bend it upwards in nearly every direction.
@@ -155,19 +155,19 @@ fn cases() -> Vec<Case> {
         case(["x - 1", "y^2 - z", "z"], &[[1.0, 0.0, 0.0]], &[[1.0, 5e-8, 0.0]]),
         // Rounding.
         case(["exp(x) - 1 - 1e-12"], &[[1e-12]], &[[2e-12], [0.0]]),
-        case(["exp(x) - 1 - 1e-12 + 1e-3*x"], &[[1e-12 / 1.001]], &[[2e-12]]).as_formulas(),
+        case(["exp(x) - 1 - 1e-12 + 1e-3*x"], &[[1e-12 / 1.001]], &[[2e-12]]).only_formulas(),
         // Size.
         case(["x - 2*y + 3", "2*y - x - 3.001"], &[], &[[2e6 - 3.0, 1e6]]),
         // Silence.
         case(["-exp(-x)"], &[], &[[40.0], [745.1], [800.0]]),
         case(["-exp(-1e9*x)"], &[], &[[8e-7], [1.0]]).positive(),
         case(["tanh(x) - 1"], &[], &[[19.07], [30.0]]),
-        case(["exp(-(x - 100)^2)"], &[], &[[200.0]]).as_formulas(),
+        case(["exp(-(x - 100)^2)"], &[], &[[200.0]]).only_formulas(),
         case(["exp(-(x - 100)^2)"], &[], &[[130.0]]).after(&[[101.0]]),
         case(["max(x - 2, 0)"], &[[2.0], [2.0 * rising], [1.0]], &[[2.001]]).after(&[[10.0]]),
         case(["min(x - 1e-4, 0)", "0*y"], &[[1.0, 5.0], [1e6, 0.0]], &[[0.9e-4, 5.0]]),
         case(["min(x - 0.5, 0)", "-exp(-1e3*y)"], &[], &[[1.0, 1.0]]).positive(),
-        case(["max(1 - x/3, 0)^30"], &[[4.0]], &[[2.0]]).as_formulas(),
+        case(["max(1 - x/3, 0)^30"], &[[4.0]], &[[2.0]]).only_formulas(),
         case(["exp(x) - 1", "1 - cos(y)"], &[[0.0, 0.0]], &[]).positive(),
         // Correction.
         case(["x - y - exp(-1e2*(x + y))/1e2", "y - x - exp(-1e2*(x + y))/1e2"], &[], &[[0.1, 0.1]]),
@@ -175,7 +175,7 @@ fn cases() -> Vec<Case> {
         // Drift.
         case(["y - 1 - 1/x", "y - 1"], &[], &[[1e9, 1.0 + 5e-10], [1e14, 1.0], [1e20, 1.0]]).positive(),
         case(["x - 1 - y", "y - 1 - x"], &[], &[[1e9; 2], [1e15; 2], [1e17; 2], [1e100; 2]]),
-        case(["y - 1 - exp(-x)", "y - 1", "z - 50"], &[], &[[45.0, 1.0, 50.0]]).as_formulas(),
+        case(["y - 1 - exp(-x)", "y - 1", "z - 50"], &[], &[[45.0, 1.0, 50.0]]).only_formulas(),
         case(["y - 1 - exp(-1e3*x)", "y - 1"], &[], &[[0.045, 1.0]]).after(&[[0.044, 1.0]]),
         case(["0.3 - 0.7*y/x", "0.7 - 0.3*x/y"], &[[7.0, 3.0], [7e5, 3e5]], &[[7.0, 3.01]]).positive(),
         case(["y - 1 + min(x - 5, 0)", "y - 1"], &[[80.0, rising]], &[]),
