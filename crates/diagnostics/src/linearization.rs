@@ -10,9 +10,9 @@
 //! entry pins its variable, so that its row is left out and its entry of d is 0.
 
 use varineq_geometry::BoxSet;
-use varineq_kernels::linear::{Factors, Kind, Solved, System};
+use varineq_kernels::Storage;
+use varineq_kernels::linear::{Factors, Kind, NormalEquations, Solved, System};
 use varineq_kernels::vector::{self, clip};
-use varineq_kernels::{Storage, deadline};
 use varineq_operators::scaling::Scales;
 use varineq_operators::{Failure, Matrix, Operator};
 
@@ -192,65 +192,28 @@ impl Linearization {
         Some(d)
     }
 
-    /// One solve for a Δ that only pins, by the cheaper of two ways: conjugate gradients on the normal
-    /// equations, until the residual is `enough` or they have cost as much as a factorisation, and then
-    /// a factorisation with this `shift`. If no factors fit, the last iterate has to do.
+    /// One solve, by the cheaper of two ways: conjugate gradients until the residual is `enough` or they
+    /// have cost as much as a factorisation, and then a factorisation with this `shift`. If no factors fit,
+    /// the last iterate has to do.
     pub(crate) fn solve_once(&mut self, shift: f64, b: &[f64], enough: f64) -> Vec<f64> {
-        let mut iteration = NormalEquations::new(b);
+        let mut iteration = NormalEquations::new(self.system(), b);
         let is_plain =
             matches!(self.matrix(), Storage::Dense(_)) || Factors::is_banded(self.matrix());
-        if !is_plain && iteration.advance(self, ORDERING_STEPS, enough) {
-            return iteration.d;
+        if !is_plain && iteration.advance(self.system(), ORDERING_STEPS, enough) {
+            return iteration.x;
         }
         let step_work = (2 * self.matrix().values().len() + 20 * b.len()) as f64;
         let steps =
             self.factors().map_or(b.len(), |factors| (factors.work(1.0) / step_work) as usize);
-        if iteration.advance(self, steps, enough) {
-            return iteration.d;
+        if iteration.advance(self.system(), steps, enough) {
+            return iteration.x;
         }
-        self.solve_shifted(shift, b, f64::INFINITY).map_or(iteration.d, |solved| solved.x)
-    }
-}
-
-/// Hestenes and Stiefel's conjugate gradients for the d that minimises ‖b − RJCd‖.
-struct NormalEquations {
-    d: Vec<f64>,
-    residual: Vec<f64>,
-    direction: Vec<f64>,
-    /// The square of the last gradient.
-    energy: f64,
-}
-
-impl NormalEquations {
-    fn new(b: &[f64]) -> Self {
-        let zeros = vec![0.0; b.len()];
-        Self { d: zeros.clone(), residual: b.to_vec(), direction: zeros, energy: f64::INFINITY }
+        self.solve_shifted(shift, b, f64::INFINITY).map_or(iteration.x, |solved| solved.x)
     }
 
-    /// Takes at most so many `steps`, and returns whether the residual is then `enough` or least.
-    fn advance(&mut self, linear: &Linearization, steps: usize, enough: f64) -> bool {
-        let (matrix, Scales { rows, columns }) = (linear.matrix(), &linear.scales);
-        let [mut scaled, mut product] = [(); 2].map(|()| self.d.clone());
-        let unless_pinned =
-            |[value, scale, entry]: [f64; 3]| if entry == 0.0 { scale * value } else { 0.0 };
-        for _ in (0..steps).take_while(|_| !deadline::passed()) {
-            vector::map(&mut scaled, [&self.residual, rows, &linear.diagonal], unless_pinned);
-            matrix.mul_transposed(&scaled, &mut product);
-            vector::map(&mut scaled, [&product, columns, &linear.diagonal], unless_pinned);
-            let energy = vector::dot(&scaled, &scaled);
-            if !energy.is_normal() || linear.free_norm(&self.residual) <= enough {
-                return true;
-            }
-            let kept = energy / std::mem::replace(&mut self.energy, energy);
-            vector::update(&mut self.direction, [&scaled], move |p, [g]| g + kept * p);
-            vector::map(&mut scaled, [&self.direction, columns], |[p, c]| c * p);
-            matrix.mul(&scaled, &mut product);
-            vector::map(&mut scaled, [&product, rows, &linear.diagonal], unless_pinned);
-            let length = energy / vector::dot(&scaled, &scaled);
-            vector::add_multiple(&mut self.d, length, &self.direction);
-            vector::add_multiple(&mut self.residual, -length, &scaled);
-        }
-        false
+    fn system(&self) -> System<'_> {
+        let Scales { rows, columns } = &self.scales;
+        System { matrix: self.matrix(), rows, columns, diagonal: &self.diagonal }
     }
 }
 

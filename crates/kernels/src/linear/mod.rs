@@ -5,6 +5,7 @@
 
 mod banded;
 mod dense;
+mod normal;
 mod refine;
 mod schur;
 pub mod small;
@@ -12,6 +13,7 @@ mod sparse;
 
 use self::banded::Banded;
 use self::dense::Full;
+pub use self::normal::NormalEquations;
 pub use self::refine::Solved;
 use self::sparse::{Embedding, QuasiDefinite};
 use crate::memory;
@@ -63,6 +65,15 @@ impl System<'_> {
         self.matrix.mul(scratch, out);
         vector::update(out, [x, self.rows, self.diagonal], |product, [x, r, diagonal]| {
             if diagonal.is_finite() { r * product + diagonal * x } else { 0.0 }
+        });
+    }
+
+    /// The same with Aᵀ.
+    fn mul_transposed(&self, y: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        vector::map(scratch, [y, self.rows], |[y, r]| r * y);
+        self.matrix.mul_transposed(scratch, out);
+        vector::update(out, [y, self.columns, self.diagonal], |product, [y, c, diagonal]| {
+            if diagonal.is_finite() { c * product + diagonal * y } else { 0.0 }
         });
     }
 }

@@ -171,6 +171,8 @@ fn cases() -> Vec<Case> {
         case(["exp(x) - 1", "1 - cos(y)"], &[[0.0, 0.0]], &[]).positive(),
         // Correction.
         case(["x - y - exp(-1e2*(x + y))/1e2", "y - x - exp(-1e2*(x + y))/1e2"], &[], &[[0.1, 0.1]]),
+        case(["x - y - 3 - exp(-1e2*(x + y - 3))/1e2", "y - x + 3 - exp(-1e2*(x + y - 3))/1e2"], &[], &[[3.08, 0.08]]),
+        case(["x - 1e3*y - exp(-1e2*(x + 1e3*y))/1e2", "1e3*y - x - exp(-1e2*(x + 1e3*y))/1e2"], &[], &[[0.1, 1e-4]]),
         string(300),
         // Drift.
         case(["y - 1 - 1/x", "y - 1"], &[], &[[1e9, 1.0 + 5e-10], [1e14, 1.0], [1e20, 1.0]]).positive(),
