@@ -151,8 +151,9 @@ impl Linearization {
         solved
     }
 
-    /// The same, but after a solve that falls short the `shift` moves to where its own error and that of
-    /// rounding would be equal. If it fell short by far, the solve is repeated.
+    /// The same, but after a solve that falls short the `shift` s moves to s·√(noise/bias). The error that it
+    /// causes grows with s and that of rounding with 1/s, so there the two would be equal. If the solve fell
+    /// short by far, it is repeated.
     pub fn solve_adapting(&mut self, shift: &mut f64, b: &[f64], enough: f64) -> Option<Vec<f64>> {
         let mut found = None;
         for _ in 0..TRIES {

@@ -36,6 +36,6 @@ pub use sets::{Ball, BoxSet, HalfSpace, LpBall, Orthant, Product, Simplex, Whole
 #[doc(hidden)]
 pub use {
     constraint::Constraint,
-    normal_cone::{Forces, Reaction, Standing},
+    normal_cone::{Reaction, Sample},
     sets::factors::{blocks, central_point, entry_bounds, for_each_factor, retract, spread},
 };

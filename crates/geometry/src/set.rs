@@ -2,7 +2,7 @@
 
 use varineq_kernels::vector::{self, clip};
 
-use crate::normal_cone::{self, Forces, Reaction, Standing};
+use crate::normal_cone::{self, Reaction, Sample};
 use crate::{Ball, BoxSet, Constraint, HalfSpace, LpBall, Product, Simplex};
 
 /// A closed convex set that is not empty.
@@ -62,18 +62,19 @@ pub trait Set {
         self.project(out);
     }
 
-    /// The vector of the normal cone at `forces.x` that best balances F there, as a function that
-    /// carries it to nearby points. `None` if bounds on single entries are all that holds x.
+    /// The vector of the normal cone at `sample.x` that best balances F there, as a function that
+    /// carries it to nearby points. `None` if bounds on single entries are all that holds x. It marks
+    /// the rows that are `held`: balanced whatever their size.
     #[doc(hidden)]
     fn normal_reaction<'a>(
         &'a self,
-        forces: Forces<'_>,
-        standing: Standing<'_>,
+        sample: Sample<'_>,
+        held: &mut [bool],
     ) -> Option<Reaction<'a>> {
         match self.smooth_constraint() {
-            Some(constraint) => normal_cone::by_multiplier(constraint, forces, standing),
+            Some(constraint) => normal_cone::by_multiplier(constraint, sample, held),
             None if self.shape().is_box() => None,
-            None => normal_cone::by_projection(|x| self.project(x), forces, standing),
+            None => normal_cone::by_projection(|x| self.project(x), sample, held),
         }
     }
 }
@@ -138,10 +139,10 @@ macro_rules! forward_set {
             }
             fn normal_reaction<'a>(
                 &'a self,
-                forces: Forces<'_>,
-                standing: Standing<'_>,
+                sample: Sample<'_>,
+                held: &mut [bool],
             ) -> Option<Reaction<'a>> {
-                (**self).normal_reaction(forces, standing)
+                (**self).normal_reaction(sample, held)
             }
         }
     )*};

@@ -8,7 +8,7 @@
 //!
 //! A method writes T at its point into `trial`. If the accelerator [accepts](Accelerator::accepts) that,
 //! the method has it [propose](Accelerator::propose) the next point, and [keeps](Accelerator::keep) the
-//! trial. Otherwise it [rejects](Accelerator::reject) the point, and takes the plain step instead.
+//! trial. Otherwise it drops the differences, and takes the [plain step](Accelerator::plain_step) instead.
 
 use varineq_kernels::linear::small::solve_gram;
 use varineq_kernels::{Rows, vector};

@@ -43,6 +43,12 @@ pub trait Method {
         None
     }
 
+    /// Where one more Newton step would lead, if the factors of the last one are at hand.
+    #[doc(hidden)]
+    fn corrected_point(&mut self) -> Option<Vec<f64>> {
+        None
+    }
+
     /// Reports the method's own quantities, such as its step size, by name.
     fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {
         let _ = report;

@@ -72,8 +72,11 @@ impl<M: Measure> Measure for Scaled<'_, M> {
         self.measure.set_start(&self.point);
     }
 
-    fn expect_newton_steps(&mut self, expected: bool) {
-        self.measure.expect_newton_steps(expected);
+    fn propose_correction(&mut self, mut correction: Option<Vec<f64>>) {
+        if let Some(step) = &mut correction {
+            vector::update(step, [&self.scaling.scales], |step, [d]| step / d);
+        }
+        self.measure.propose_correction(correction);
     }
 
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {

@@ -48,14 +48,15 @@ pub trait Measure {
         let _ = start;
     }
 
-    /// Says whether the points from now on follow one another by Newton steps. The latest step can then
-    /// stand for the next one, which spares a Jacobian and its factors.
+    /// Offers Newton's correction from the points that are confirmed next, which spares the measure a
+    /// Jacobian and its factors. `None` withdraws it.
     #[doc(hidden)]
-    fn expect_newton_steps(&mut self, expected: bool) {
-        let _ = expected;
+    fn propose_correction(&mut self, correction: Option<Vec<f64>>) {
+        let _ = correction;
     }
 
-    /// The measure, or a cheaper lower estimate of it. It is called as often as every step.
+    /// The measure, or a cheaper lower estimate of it. It is called as often as every step, and may
+    /// remember what the points have done.
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64;
 
     /// The measure itself, which alone decides `solved`. It may evaluate `operator`.

@@ -5,7 +5,7 @@ pub(super) enum Part<Judge> {
     /// It may raise the errors.
     Test(Judge),
     /// The same, but it costs more, and is spared for a point that has failed already.
-    Check(Judge),
+    CostlyTest(Judge),
     /// It may lower the errors of a point that has failed.
     Excuse(Judge),
 }
@@ -15,7 +15,7 @@ impl<Judge> Part<Judge> {
     pub fn due(&self, passes: bool) -> Option<&Judge> {
         match self {
             Self::Test(judge) => Some(judge),
-            Self::Check(judge) => passes.then_some(judge),
+            Self::CostlyTest(judge) => passes.then_some(judge),
             Self::Excuse(judge) => (!passes).then_some(judge),
         }
     }

@@ -60,6 +60,8 @@ pub(super) struct Descent {
     is_current: bool,
     /// The scales there, between [`Descent::residual`] and the step after it.
     known_scales: Option<Scales>,
+    /// The scales of the Newton step that led here, while its factors are kept.
+    last_scales: Option<Scales>,
     /// The sizes from which differences take their steps.
     sizes: Vec<f64>,
     proximal: Proximal,
@@ -78,6 +80,7 @@ impl Descent {
             bounds: bounds.clone(),
             is_current: false,
             known_scales: None,
+            last_scales: None,
             history: VecDeque::new(),
             full_steps: 0,
             slow_steps: 0,
@@ -110,6 +113,7 @@ impl Descent {
         if let Some(scales) = self.known_scales.take() {
             return Ok(scales);
         }
+        self.last_scales = None;
         let mut retakes = 0..RETAKES;
         loop {
             let is_new = !std::mem::replace(&mut self.is_current, true);
@@ -245,12 +249,23 @@ impl Descent {
             Ok::<_, Error>(None)
         };
         let mut found = search(equation.newton(linear))?;
-        if found.is_none() && !deadline::passed() {
+        let is_newton = found.is_some();
+        if !is_newton && !deadline::passed() {
             found = search(equation.damped(linear))?;
         }
         let Some((merit, next)) = found else { return Ok(false) };
         (self.at, self.is_current) = (next, false);
         self.slow_steps = if merit > SLOW * present { self.slow_steps + 1 } else { 0 };
+        self.last_scales = is_newton.then_some(scales);
         Ok(true)
+    }
+
+    /// x − CH⁻¹Φ(x), with the H and the scales of the last step.
+    pub fn corrected_point(&mut self) -> Option<Vec<f64>> {
+        let (scales, Iterate { x, fx }) = (self.last_scales.as_ref()?, &self.at);
+        let phi = Vec::from_iter(Phi { bounds: &self.bounds, scales }.entries(x, fx));
+        let mut point = self.linear.solve_again(&phi, f64::INFINITY)?;
+        vector::update(&mut point, [x, &scales.columns], |d, [x, c]| x - c * d);
+        Some(point)
     }
 }

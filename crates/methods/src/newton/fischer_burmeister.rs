@@ -41,7 +41,7 @@ pub(super) struct Phi<'a> {
 }
 
 impl Phi<'_> {
-    fn entries(self, x: &[f64], fx: &[f64]) -> impl Iterator<Item = f64> {
+    pub fn entries(self, x: &[f64], fx: &[f64]) -> impl Iterator<Item = f64> {
         (0..x.len()).map(move |i| self.entry(i, x[i], fx[i])[0])
     }
 

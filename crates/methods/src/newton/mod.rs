@@ -193,6 +193,10 @@ impl Method for Newton {
         self.descent.as_ref().map(|descent| &descent.at.fx[..])
     }
 
+    fn corrected_point(&mut self) -> Option<Vec<f64>> {
+        self.descent.as_mut().filter(|_| self.weight == 0.0)?.corrected_point()
+    }
+
     fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {
         report("pull", self.weight);
     }

@@ -102,7 +102,8 @@ impl<'a> Certifier<'a> {
     /// The best point is `start`, a point of the set, until a method has another.
     pub(super) fn new(
         measure: &'a mut dyn Measure,
-        (goal, deadline): (Goal, Deadline),
+        goal: Goal,
+        deadline: Deadline,
         method: &str,
         start: &[f64],
     ) -> Self {
@@ -157,7 +158,8 @@ impl<'a> Certifier<'a> {
         mut self,
         f: &mut Oracle<'_>,
         ending: Ending,
-        (limit, steps): (impl Fn(Status) -> String, u64),
+        limit: impl Fn(Status) -> String,
+        steps: u64,
     ) -> Result<Solution, Error> {
         let (status, cause) = match ending {
             _ if self.review(f)? => (Status::Solved, None),
@@ -174,7 +176,11 @@ impl<'a> Certifier<'a> {
             Ending::NotFinite(cause) => (Status::NotFinite, Some(cause)),
             _ => (Status::Stalled, Some("further steps bring no progress".into())),
         };
-        let verdict = self.verdict.unwrap_or(Verdict { measure: f64::NAN, residual: f64::NAN });
+        let mut verdict = self.verdict.unwrap_or(Verdict { measure: f64::NAN, residual: f64::NAN });
+        let met = (status == Status::Stalled && !self.noisy).then(|| self.tolerance_met(f));
+        let met = met.transpose()?.flatten();
+        // The measure is about the least tolerance that the point meets.
+        verdict.measure = met.map_or(verdict.measure, |met| met.min(verdict.measure));
         let comparison = self
             .goal
             .compare(self.measure.name(), verdict)
@@ -186,15 +192,18 @@ impl<'a> Certifier<'a> {
             worst_rows =
                 self.deadline.with_new_grace().during(rows).transpose()?.unwrap_or_default();
         }
-        let looser = match status == Status::Stalled && !self.noisy {
-            true => {
-                self.tolerance_met(f)?.map(|met| format!("the point meets the tolerance {met:e}"))
+        let detail = match met {
+            Some(met) => Some(format!("the point meets the tolerance {met:e}")),
+            None if verdict.measure.is_nan() && verdict.residual.is_finite() => {
+                Some(UNCHECKED.into())
             }
-            false => None,
+            None => {
+                worst_rows.first().filter(|row| row.value == Some(0.0)).map(|_| LOST_ROW.into())
+            }
         };
         let remark = self.remark.filter(|_| !matches!(status, Status::Solved | Status::Infeasible));
         let message =
-            Vec::from_iter([cause, comparison, looser, remark].into_iter().flatten()).join("; ");
+            Vec::from_iter([cause, comparison, detail, remark].into_iter().flatten()).join("; ");
         Ok(Solution {
             measure: verdict.measure,
             residual: verdict.residual,
@@ -206,27 +215,28 @@ impl<'a> Certifier<'a> {
         })
     }
 
-    /// The least power of ten that the best point meets, where F has just been evaluated.
+    /// The least power of ten that the best point meets.
     fn tolerance_met(&mut self, f: &mut Oracle<'_>) -> Result<Option<f64>, Error> {
-        let Self { measure, goal, deadline, best, value, .. } = self;
-        let looser = LOOSER.map(|power| 1.0 / 10f64.powi(-power)).filter(|&t| t > goal.tolerance);
-        let (deadline, mut met) = (deadline.with_new_grace(), None);
-        for tolerance in looser {
-            measure.set_tolerance(tolerance);
-            let found =
-                deadline.during(|| measure.confirm(f.operator(), best, value)).transpose()?;
-            if found.is_none_or(|found| found <= tolerance) {
-                met = found.map(|_| tolerance);
+        let (goal, best, mut met) = (self.goal, self.best.clone(), None);
+        for tolerance in
+            LOOSER.map(|power| 1.0 / 10f64.powi(-power)).filter(|&t| t > goal.tolerance)
+        {
+            self.goal = Goal { tolerance, absolute: None };
+            self.measure.set_tolerance(tolerance);
+            let measure =
+                if_finite(self.examine(f, &best, true))?.map_or(f64::NAN, |found| found.0.measure);
+            if measure <= tolerance || measure.is_nan() {
+                met = (measure <= tolerance).then_some(tolerance);
                 break;
             }
         }
-        measure.set_tolerance(goal.tolerance);
+        self.goal = goal;
+        self.measure.set_tolerance(goal.tolerance);
         Ok(met)
     }
 
     pub(super) fn begin_stage(&mut self, dim: usize, factorizes: bool) -> Result<(), Error> {
         self.screen = Screen::new(self.goal.tolerance, factorizes);
-        self.measure.expect_newton_steps(factorizes);
         Ok(Invalid::check_size("a point of the measure", self.measure.dim().unwrap_or(dim), dim)?)
     }
 
@@ -238,9 +248,7 @@ impl<'a> Certifier<'a> {
         self.screen.trusted
     }
 
-    /// Notes that a stage has ended, with its method's `remark`.
-    pub(super) fn end_stage(&mut self, remark: Option<&str>) {
-        self.measure.expect_newton_steps(false);
+    pub(super) fn note_remark(&mut self, remark: Option<&str>) {
         self.remark = remark.map(str::to_owned).or(self.remark.take());
     }
 
@@ -265,25 +273,67 @@ impl<'a> Certifier<'a> {
         Ok(self.measure.estimate(x, known.unwrap_or(&self.value)))
     }
 
-    /// Returns the estimate at `x`, confirms `x` if it looks solved, and keeps it if it is the best.
-    pub(super) fn consider(
+    /// Returns the estimate at the method's point, confirms that if it looks solved, and keeps it if it is
+    /// the best.
+    pub(super) fn consider_point(
+        &mut self,
+        f: &mut Oracle<'_>,
+        method: &mut dyn Method,
+    ) -> Result<f64, Error> {
+        let (estimate, is_promising) =
+            self.screen_point(f, method.name(), method.point(), method.value())?;
+        if !is_promising {
+            return Ok(estimate);
+        }
+        let mut correction = method.corrected_point();
+        correction.iter_mut().for_each(|point| vector::add_multiple(point, -1.0, method.point()));
+        self.measure.propose_correction(correction);
+        let examined = self.examine(f, method.point(), method.value().is_some());
+        self.measure.propose_correction(None);
+        Ok(self.weigh(method.name(), method.point(), estimate, examined?))
+    }
+
+    /// The same for the method's `average`.
+    pub(super) fn consider_average(
+        &mut self,
+        f: &mut Oracle<'_>,
+        method: &str,
+        average: &[f64],
+    ) -> Result<f64, Error> {
+        let (estimate, is_promising) = self.screen_point(f, method, average, None)?;
+        if !is_promising {
+            return Ok(estimate);
+        }
+        self.examine(f, average, false)
+            .map(|examined| self.weigh(method, average, estimate, examined))
+    }
+
+    /// The estimate at `x`, and whether it earns a confirmation. If not, `x` is kept if it looks best.
+    fn screen_point(
         &mut self,
         f: &mut Oracle<'_>,
         method: &str,
         x: &[f64],
         known: Option<&[f64]>,
-    ) -> Result<f64, Error> {
-        let mut estimate = self.estimate(f, x, known)?;
+    ) -> Result<(f64, bool), Error> {
+        let estimate = self.estimate(f, x, known)?;
         let fx = known.unwrap_or(&self.value);
-        let promising = self.screen.admits(estimate)
+        let is_promising = self.screen.admits(estimate)
             || self.goal.absolute.is_some_and(|bound| self.measure.residual(x, fx) <= bound);
-        if !promising {
-            if estimate < self.estimate {
-                self.keep(method, Some(x), estimate, None);
-            }
-            return Ok(estimate);
+        if !is_promising && estimate < self.estimate {
+            self.keep(method, Some(x), estimate, None);
         }
-        let (verdict, rounded) = self.examine(f, x, known.is_some())?;
+        Ok((estimate, is_promising))
+    }
+
+    /// Keeps `x`, which has been examined, if it is the best. Returns what to show as its estimate.
+    fn weigh(
+        &mut self,
+        method: &str,
+        x: &[f64],
+        mut estimate: f64,
+        (verdict, rounded): (Verdict, bool),
+    ) -> f64 {
         self.screen.learn(estimate, verdict.measure);
         if !self.screen.trusted {
             estimate = verdict.measure;
@@ -297,7 +347,7 @@ impl<'a> Certifier<'a> {
         if lower || self.goal.is_met(verdict) {
             self.keep(method, (!rounded).then_some(x), estimate, Some(verdict));
         }
-        Ok(estimate)
+        estimate
     }
 
     /// The confirmed measure of the best point, if it has one.
@@ -386,6 +436,8 @@ impl<'a> Certifier<'a> {
     }
 }
 
+const UNCHECKED: &str = "the check of the best point was cut short";
+const LOST_ROW: &str = "the worst row is 0 only by underflow or rounding";
 const NO_SOLUTION: &str = "there is no solution, as the certificate proves";
 
 fn confirm(

@@ -136,7 +136,7 @@ impl<'a> Run<'a> {
         method: &str,
         start: &[f64],
     ) -> Certifier<'m> {
-        Certifier::new(measure, (goal, self.deadline.clone()), method, start)
+        Certifier::new(measure, goal, self.deadline.clone(), method, start)
     }
 
     /// The best point with its status, after the last stage has ended so. The counts are left to
@@ -147,7 +147,7 @@ impl<'a> Run<'a> {
         f: &mut Oracle<'_>,
         ending: Ending,
     ) -> Result<Solution, Error> {
-        certifier.certify(f, ending, (|status| self.stop_message(status), self.record.iteration))
+        certifier.certify(f, ending, |status| self.stop_message(status), self.record.iteration)
     }
 
     /// The steps so far.

@@ -5,11 +5,18 @@ const FALL: (f64, f64) = (1e-3, 0.95);
 /// An estimate below this cannot be told from 0.
 const LEAST_ESTIMATE: f64 = 1e-15;
 
+/// An estimate that is within the tolerance but cannot fall, as that of a noisy F, is admitted again after
+/// so many points. Each wait is a quarter longer than the last.
+const FIRST_WAIT: u64 = 16;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Screen {
     tolerance: f64,
     /// An estimate below this earns a confirmation.
     threshold: f64,
+    /// The points within the tolerance since the last confirmation, and how many earn another.
+    waited: u64,
+    wait: u64,
     thorough: bool,
     /// False once estimates have been far too low, all the way down to rounding. Every point is then
     /// confirmed.
@@ -19,16 +26,27 @@ pub(super) struct Screen {
 impl Screen {
     /// A `thorough` screen admits every estimate within the tolerance.
     pub fn new(tolerance: f64, thorough: bool) -> Self {
-        Self { tolerance, threshold: tolerance.next_up(), thorough, trusted: true }
+        Self {
+            tolerance,
+            threshold: tolerance.next_up(),
+            waited: 0,
+            wait: FIRST_WAIT,
+            thorough,
+            trusted: true,
+        }
     }
 
-    pub fn admits(&self, estimate: f64) -> bool {
-        !self.trusted || estimate < self.threshold
+    pub fn admits(&mut self, estimate: f64) -> bool {
+        self.waited += u64::from(estimate <= self.tolerance);
+        !self.trusted || estimate < self.threshold || self.waited >= self.wait
     }
 
     /// Notes the `measure` of a point with this `estimate`. The estimate has to fall by as much
     /// as the measure has to, before the next try.
     pub fn learn(&mut self, estimate: f64, measure: f64) {
+        if std::mem::take(&mut self.waited) >= self.wait {
+            self.wait += self.wait / 4;
+        }
         if self.thorough {
             return;
         }
@@ -49,6 +67,7 @@ mod tests {
         assert!(screen.admits(1e-8) && !screen.admits(2e-8));
         screen.learn(1e-8, 1e-6);
         assert!(screen.admits(0.9e-10) && !screen.admits(1.1e-10));
+        assert!((0..FIRST_WAIT).any(|_| screen.admits(1e-9)));
         screen.learn(0.0, 1.0);
         assert!(screen.admits(1.0));
     }

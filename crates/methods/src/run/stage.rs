@@ -88,7 +88,7 @@ impl Run<'_> {
             }
             ending => ending?,
         };
-        certifier.end_stage(method.remark());
+        certifier.note_remark(method.remark());
         let size = vector::norm_inf(method.point());
         let expected = start_size.max(vector::norm_inf(certifier.best())).max(1.0);
         Ok(match ending {
@@ -203,13 +203,13 @@ impl Run<'_> {
     fn measure(
         &mut self,
         stage: &mut Stage,
-        method: &dyn Method,
+        method: &mut dyn Method,
         f: &mut Oracle<'_>,
         certifier: &mut Certifier<'_>,
         scheduled: bool,
         last: bool,
     ) -> Result<Option<Ending>, Error> {
-        let (k, x, name) = (stage.steps, method.point(), method.name());
+        let (k, x) = (stage.steps, method.point());
         if scheduled && k > 0 && vector::norm_inf(x) > HUGE {
             return Ok(Some(Ending::RanOff(vector::norm_inf(x))));
         }
@@ -219,7 +219,8 @@ impl Run<'_> {
             return Ok(None);
         }
         let trusted = certifier.trusts_estimates();
-        self.record.measure = certifier.consider(f, name, x, method.value())?;
+        self.record.measure = certifier.consider_point(f, method)?;
+        let (x, name) = (method.point(), method.name());
         self.record.merit_last = Some(self.record.measure);
         self.record.merit_average =
             self.record.merit_last.filter(|_| k == 0 && method.average() == Some(x));
@@ -230,7 +231,7 @@ impl Run<'_> {
                 return Ok(Some(Ending::Refuted));
             }
             if let Some(average) = method.average().filter(|_| scheduled && k > 0) {
-                let estimate = certifier.consider(f, name, average, None)?;
+                let estimate = certifier.consider_average(f, name, average)?;
                 self.record.merit_average = Some(estimate);
                 self.record.measure = self.record.measure.min(estimate);
             }

@@ -42,7 +42,7 @@ const PIVOTING: usize = 2500;
 /// Once all else has failed, Newton's method may cost this many times the steps so far.
 const LAST_RESORT: f64 = 100.0;
 
-/// What is known of one problem. Only [`Outlook::note_step`] changes it.
+/// What is known of one problem. Only [`Outlook::note_step`] changes what it answers.
 pub(super) struct Outlook<'a> {
     model: &'a Model<'a>,
     pub costs: Costs<'a>,

@@ -26,9 +26,17 @@ pub(crate) struct Planner<'a> {
     pub(super) slope: f64,
     /// The longest rest that any stage is allowed.
     pub(super) patience: u64,
-    /// Whether a start that is a solution already gets one step.
+    /// Whether a start that is a solution already gets one step. Without it the answer would not follow
+    /// a small change of the data, and differences through a solve would be 0.
     pub(super) refines: bool,
     pub(super) used: &'a Used,
+}
+
+/// The point from which a method is built.
+#[derive(Clone, Copy)]
+enum Begin<'p> {
+    At(&'p [f64]),
+    AtSolution(&'p [f64]),
 }
 
 /// The stages for one model, while they are being followed.
@@ -42,8 +50,6 @@ struct Plan<'a, 'r, 'm> {
 }
 
 impl<'a> Planner<'a> {
-    /// The answer for a function must follow the smallest change of its data, even from the last answer,
-    /// or differences through a solve would be 0.
     pub fn new(
         options: &'a Options,
         slope: f64,
@@ -144,7 +150,7 @@ impl Plan<'_, '_, '_> {
         point: &mut [f64],
     ) -> Result<Option<Ending>, Error> {
         let (info, start) = (stage.method, point.to_vec());
-        self.with_method(info, (&start, false), f, |plan, method, f| {
+        self.with_method(info, Begin::At(&start), f, |plan, method, f| {
             let Self { planner, model, run, certifier, outlook, rescaling } = plan;
             let leave = &mut |steps, measure, x: &[f64], f: &mut Oracle<'_>| {
                 let pays = stage.until == Until::FactorizingPays && outlook.note_step(measure);
@@ -163,11 +169,15 @@ impl Plan<'_, '_, '_> {
     fn with_method<T>(
         &mut self,
         info: &MethodInfo,
-        (point, refines): (&[f64], bool),
+        begin: Begin<'_>,
         f: &mut Oracle<'_>,
         job: impl FnOnce(&mut Self, &mut dyn Method, &mut Oracle<'_>) -> Result<T, Error>,
     ) -> Result<Option<T>, Error> {
         let (planner, model) = (self.planner, self.model);
+        let (point, refines) = match begin {
+            Begin::At(point) => (point, false),
+            Begin::AtSolution(point) => (point, true),
+        };
         match footprint::check(&model.class, point.len(), Some(info)) {
             // The steps that have been taken are not thrown away.
             Err(shortage) if self.run.method().is_some() => {
@@ -196,7 +206,13 @@ impl Plan<'_, '_, '_> {
             };
             let (Some(form), Some(outer)) = (&form, &outer) else { return build(model, point, f) };
             let scratch = &mut vec![0.0; point.len()];
-            let method = through(&**form, f, scratch, |f| build(outer, &form.start(point), f))?;
+            let start = match refines {
+                true => {
+                    f.evaluate(point, scratch).map(|()| form.start_at_solution(point, scratch))?
+                }
+                false => form.start(point),
+            };
+            let method = through(&**form, f, scratch, |f| build(outer, &start, f))?;
             Ok(Box::new(Reformulated::new(&**form, method, point.len())) as _)
         });
         let done = built.and_then(|built| {
@@ -218,7 +234,7 @@ impl Plan<'_, '_, '_> {
         let info = || Ok::<_, Error>(is_wanted.then(|| table::refinement(&self.outlook)));
         if let Some(info) = self.run.attempt(info)?.flatten() {
             let start = self.certifier.best().to_vec();
-            self.with_method(info, (&start, true), f, |plan, method, f| {
+            self.with_method(info, Begin::AtSolution(&start), f, |plan, method, f| {
                 plan.run.refine(method, f, &mut plan.certifier)
             })?;
         }

@@ -78,6 +78,12 @@ impl Method for Reformulated<'_> {
         self.method.ray().filter(|_| self.reformulation.keeps_rays())
     }
 
+    fn corrected_point(&mut self) -> Option<Vec<f64>> {
+        let (outer, mut inner) = (self.method.corrected_point()?, self.point.clone());
+        self.reformulation.restore(&outer, &mut inner);
+        Some(inner)
+    }
+
     fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {
         self.method.quantities(report);
     }

@@ -113,6 +113,19 @@ impl Reformulation for OnBox<'_> {
         inner.iter().copied().chain(self.factors.iter().map(|_| 0.0)).collect()
     }
 
+    /// Each ν minimises ‖F + ν∇g‖ over the entries that are not on a bound.
+    fn start_at_solution(&self, inner: &[f64], value: &[f64]) -> Vec<f64> {
+        let mut outer = self.start(inner);
+        for (row, (range, factor)) in self.numbered() {
+            let free = range.clone().filter(|&i| inner[i] > self.bounds.lower()[i]);
+            let terms = free.map(|i| (factor.gradient(i - range.start, inner[i]), value[i]));
+            let (moment, square) = terms.fold((0.0, 0.0), |(m, s), (g, f)| (m + g * f, s + g * g));
+            outer[row] =
+                if square > 0.0 { (-moment / square).max(self.bounds.lower()[row]) } else { 0.0 };
+        }
+        outer
+    }
+
     fn restore(&self, outer: &[f64], inner: &mut [f64]) {
         inner.copy_from_slice(&outer[..inner.len()]);
         self.factors.iter().for_each(|(range, factor)| factor.retract(&mut inner[range.clone()]));

@@ -34,6 +34,12 @@ pub(crate) trait Reformulation {
     /// The outer point for an inner one.
     fn start(&self, inner: &[f64]) -> Vec<f64>;
 
+    /// The same for an inner solution, where F is `value`.
+    fn start_at_solution(&self, inner: &[f64], value: &[f64]) -> Vec<f64> {
+        let _ = value;
+        self.start(inner)
+    }
+
     /// Writes the inner point for an outer one.
     fn restore(&self, outer: &[f64], inner: &mut [f64]);
 

@@ -8,8 +8,8 @@ use std::time::Duration;
 use varineq::diagnostics::NaturalResidual;
 use varineq::methods::{Anderson, Driver, Oracle};
 use varineq::{
-    Affine, BoxSet, Formulas, Matrix, Orthant, Set, Settings, Solver, Status, WholeSpace, from_fn,
-    solve,
+    Affine, BoxSet, Formulas, Matrix, Orthant, Set, Settings, Simplex, Solver, Status, WholeSpace,
+    from_fn, solve,
 };
 use varineq_kernels::vector::scattered;
 
@@ -46,7 +46,7 @@ fn every_step_ends_where_f_saturates_jumps_or_is_coarse() {
 
 #[test]
 fn the_time_limit_reaches_the_check() {
-    // Each row is flat at the start, with an edge of its own: hundreds of evaluations to check.
+    // Each row is flat at the start, with an edge of its own, which takes many evaluations to find.
     let (n, calls) = (20, Cell::new(0));
     let flat = |pause: u64| {
         calls.set(0);
@@ -58,7 +58,10 @@ fn the_time_limit_reaches_the_check() {
         })
     };
     let solver = || Solver::new().start(&[30.0; 20]);
-    assert!(solver().solve(flat(0), Orthant::new(n)).unwrap().is_solved() && calls.get() > 500);
+    assert!(
+        solver().solve(flat(0), Orthant::new(n)).unwrap().is_solved()
+            && (60..700).contains(&calls.get())
+    );
     let late = solver().time_limit(0.05).solve(flat(30), Orthant::new(n)).unwrap();
     assert!(late.status == Status::TimeLimit && calls.get() < 30, "{} calls: {late}", calls.get());
 }
@@ -108,6 +111,12 @@ fn a_start_that_passes_still_follows_the_data() {
     }
     let matrix = Affine::new(Matrix::from_rows(&[[4.0]]).unwrap(), [-8.0 - 1e-9]).unwrap();
     assert_eq!(Solver::new().start(&[2.0]).solve(matrix, Orthant::new(1)).unwrap().iterations, 0);
+
+    // On a simplex, x − c + 9 gives x = c + (1 − Σc)/2.
+    let shares =
+        from_fn(2, |x, f| f.copy_from_slice(&[x[0] - 0.25 - 1e-9 + 9.0, x[1] - 0.75 + 9.0]));
+    let found = Solver::new().start(&[0.25, 0.75]).solve(shares, Simplex::new(2)).unwrap();
+    assert_close(&[(found.x[0] - 0.25) / 1e-9], &[0.5], 1e-4);
 
     // Too many variables for a Jacobian by differences.
     let large = from_fn(1000, |x, f| (0..1000).for_each(|i| f[i] = x[i] - 2.0 - 1e-9));
@@ -165,4 +174,13 @@ fn a_set_of_ones_own_is_judged_row_by_row_in_any_units() {
         let wrong = judge([2.0, 2.0, 2.001]);
         assert!(!wrong.is_solved() && wrong.worst_rows[0].index == 2, "{wrong}");
     }
+}
+
+#[test]
+fn a_linear_objective_on_a_curved_set_is_solved() {
+    let ball = varineq::LpBall::new(3, 1.5, 1.0).unwrap();
+    let found = solve(from_fn(3, |_, f| f.copy_from_slice(&[-1.0, -2.0, 0.0])), ball).unwrap();
+    // By Hölder's inequality x is along the squares of F.
+    assert!(found.is_solved(), "{found}");
+    assert_close(&found.x, &[1.0, 4.0, 0.0].map(|x| x / 81f64.cbrt()), 1e-7);
 }

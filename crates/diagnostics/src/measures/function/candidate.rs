@@ -2,34 +2,17 @@
 
 use std::ops::Range;
 
-use varineq_geometry::{Forces, Reaction, Set, Standing, for_each_factor, retract};
+use varineq_geometry::{Reaction, Sample, Set, for_each_factor, retract};
 use varineq_kernels::deadline;
 use varineq_kernels::vector::{self, clip, scattered};
 use varineq_operators::{Failure, Operator};
 
-use super::landmarks::Landmarks;
+use super::context::{Context, evaluate, finite_size};
 use crate::Linearization;
 use crate::measures::measure::Effort;
 
 /// The relative error that rounding may leave in a computed row or a computed x: about 50ε.
 pub(super) const RESOLUTION: f64 = 1e-14;
-
-/// Writes F(x), or NaN once the time is up: the verdict is then thrown away.
-pub(super) fn evaluate(
-    operator: &mut dyn Operator,
-    x: &[f64],
-    out: &mut [f64],
-) -> Result<(), Failure> {
-    if deadline::passed() {
-        out.fill(f64::NAN);
-        return Ok(());
-    }
-    deadline::suspended(|| operator.evaluate(x, out))
-}
-
-pub(super) fn finite_size(value: f64) -> f64 {
-    if value.is_finite() { value.abs() } else { 0.0 }
-}
 
 /// Entry `j` of the σ of pair `k`. It is fixed, looks random, and is between ¼ and 1 in magnitude.
 pub(super) fn sigma(k: usize, j: usize) -> f64 {
@@ -57,7 +40,7 @@ pub(super) fn largest_change(pairs: &[[Probe; 2]], value: &[f64]) -> Vec<f64> {
 pub(super) struct Candidate<'a> {
     operator: &'a mut dyn Operator,
     set: &'a dyn Set,
-    pub landmarks: &'a Landmarks,
+    pub context: &'a Context,
     pub x: &'a [f64],
     pub fx: &'a [f64],
     pub tolerance: f64,
@@ -67,7 +50,7 @@ pub(super) struct Candidate<'a> {
     /// F + n at the near probes x ± δσ|x|, pair by pair. n is the set's reaction.
     pub near: Vec<[Vec<f64>; 2]>,
     /// The most that each row of F changes at a near probe, which is about δ|J||x|.
-    pub slack: Vec<f64>,
+    pub variation: Vec<f64>,
     /// r, the part of F that the set does not excuse.
     pub residual: Vec<f64>,
     /// The rows that a reaction takes up whole, or that have been excused. No further test sees them.
@@ -83,7 +66,7 @@ impl<'a> Candidate<'a> {
     pub fn new(
         operator: &'a mut dyn Operator,
         set: &'a dyn Set,
-        landmarks: &'a Landmarks,
+        context: &'a Context,
         Effort { tolerance, memory }: Effort,
         (x, fx): (&'a [f64], &'a [f64]),
     ) -> Result<Self, Failure> {
@@ -91,14 +74,14 @@ impl<'a> Candidate<'a> {
         let mut this = Self {
             operator,
             set,
-            landmarks,
+            context,
             x,
             fx,
             tolerance,
             memory,
             radius,
             near: Vec::new(),
-            slack: Vec::new(),
+            variation: Vec::new(),
             residual: Vec::new(),
             settled: vec![false; n],
             errors: vec![0.0; n],
@@ -106,7 +89,7 @@ impl<'a> Candidate<'a> {
             reactions: Vec::new(),
         };
         let pairs = this.pairs(x, 1, |j| radius * x[j].abs())?;
-        this.slack = largest_change(&pairs, fx);
+        this.variation = largest_change(&pairs, fx);
         this.find_reactions();
         this.near = this.balanced_pairs(pairs);
         this.residual = this.residual_at(Probe { point: x.to_vec(), value: fx.to_vec() });
@@ -118,79 +101,66 @@ impl<'a> Candidate<'a> {
         let steps =
             Vec::from_iter((0..self.x.len()).map(|j| self.radius * self.x[j].abs() * sigma(j)));
         let pairs = vec![self.pair(self.x, &steps)?];
-        vector::update(&mut self.slack, [&largest_change(&pairs, self.fx)], |old, [new]| {
+        vector::update(&mut self.variation, [&largest_change(&pairs, self.fx)], |old, [new]| {
             old.max(new)
         });
         self.near.append(&mut self.balanced_pairs(pairs));
         Ok(())
     }
 
-    /// Asks each factor for the normal vector that balances F. Its gaps are the first errors.
+    /// Asks each factor for the normal vector that balances F.
     fn find_reactions(&mut self) {
         let (x, tolerance) = (self.x, self.radius);
-        let at_bound = Vec::from_iter((0..x.len()).map(|i| self.sides(i, x[i]) != [false; 2]));
+        let at_bound = Vec::from_iter((0..x.len()).map(|i| self.is_at_bound(i)));
         for_each_factor(self.set, 0, &mut |range, factor| {
-            let part = || range.clone();
-            let (x, fx, slack) = (&x[part()], &self.fx[part()], &self.slack[part()]);
-            let standing = Standing {
-                at_bound: &at_bound[part()],
-                held: &mut self.settled[part()],
-                gaps: &mut self.errors[part()],
-            };
-            let reaction = factor.normal_reaction(Forces { x, fx, tolerance, slack }, standing);
+            let [x, fx, variation] = [x, self.fx, &self.variation].map(|all| &all[range.clone()]);
+            let sample = Sample { x, fx, tolerance, variation, at_bound: &at_bound[range.clone()] };
+            let reaction = factor.normal_reaction(sample, &mut self.settled[range.clone()]);
             self.reactions.extend(reaction.map(|reaction| (range, reaction)));
         });
     }
 
-    /// Whether entry `i`, with the value `y`, is within δ|y| of its lower and of its upper bound.
-    #[inline]
-    pub fn sides(&self, i: usize, y: f64) -> [bool; 2] {
-        let (bounds, margin) = (&self.landmarks.bounds, self.radius * y.abs());
-        [y - bounds.lower()[i] <= margin, bounds.upper()[i] - y <= margin]
+    /// Whether entry `i` of x is on a bound.
+    pub fn is_at_bound(&self, i: usize) -> bool {
+        [self.context.bounds.lower()[i], self.context.bounds.upper()[i]].contains(&self.x[i])
     }
 
     /// The part of `f` that the bounds on entry `i` do not excuse, where that entry is `y`.
     #[inline]
     pub fn unexcused(&self, i: usize, y: f64, f: f64) -> f64 {
-        let [at_lower, at_upper] = self.sides(i, y);
-        if self.settled[i] || at_lower && f > 0.0 || at_upper && f < 0.0 { 0.0 } else { f }
+        let (lower, upper) = (self.context.bounds.lower()[i], self.context.bounds.upper()[i]);
+        if self.settled[i] || y <= lower && f > 0.0 || y >= upper && f < 0.0 { 0.0 } else { f }
     }
 
-    /// F + `stretch`·n at the point `y`, where F is `value`.
-    fn balanced(&self, y: &[f64], mut value: Vec<f64>, stretch: f64) -> Vec<f64> {
-        for (range, react) in &self.reactions {
-            react(&y[range.clone()], stretch, &mut value[range.clone()]);
-        }
+    /// F + n at the point `y`, where F is `value`.
+    fn balanced(&self, y: &[f64], mut value: Vec<f64>) -> Vec<f64> {
+        (self.reactions.iter())
+            .for_each(|(range, react)| react(&y[range.clone()], &mut value[range.clone()]));
         value
     }
 
-    /// F + n at each probe. The size of n is an unknown like the entries of x, so it too changes by ±δ.
+    /// F + n at each probe.
     pub fn balanced_pairs(&self, pairs: Vec<[Probe; 2]>) -> Vec<[Vec<f64>; 2]> {
-        let balanced = |([a, b], sign): ([Probe; 2], f64)| {
-            [(a, sign), (b, -sign)].map(|(probe, sign)| {
-                self.balanced(&probe.point, probe.value, 1.0 + sign * self.radius)
-            })
-        };
-        let signs = [1.0, -1.0].into_iter().cycle().skip(self.near.len());
-        Vec::from_iter(pairs.into_iter().zip(signs).map(balanced))
+        let balanced = |probe: Probe| self.balanced(&probe.point, probe.value);
+        Vec::from_iter(pairs.into_iter().map(|pair| pair.map(balanced)))
     }
 
     /// r at a probe.
     pub fn residual_at(&self, Probe { point, value }: Probe) -> Vec<f64> {
-        let mut residual = self.balanced(&point, value, 1.0);
+        let mut residual = self.balanced(&point, value);
         residual.iter_mut().enumerate().for_each(|(i, f)| *f = self.unexcused(i, point[i], *f));
         residual
     }
 
     /// The size of the terms of row `i`, about |J||x| + |F|.
     pub fn terms(&self, i: usize) -> f64 {
-        self.slack[i] / self.radius + self.fx[i].abs()
+        self.variation[i] / self.radius + self.fx[i].abs()
     }
 
     /// Evaluates F at the point with these entries, once that has been moved into the set.
     pub fn probe(&mut self, entry: impl Fn(usize) -> f64) -> Result<Probe, Failure> {
         let mut point = Vec::from_iter((0..self.x.len()).map(entry));
-        retract(self.set, &self.landmarks.bounds, &mut point);
+        retract(self.set, &self.context.bounds, &mut point);
         let mut value = self.fx.to_vec();
         if vector::first_not_finite(&point).is_some() {
             value.fill(f64::NAN);
@@ -233,21 +203,18 @@ impl<'a> Candidate<'a> {
         }
     }
 
-    /// The rows that fail so far because of their residual.
+    /// The rows that fail so far.
     pub fn failing(&self) -> Vec<usize> {
-        Vec::from_iter(
-            (0..self.x.len())
-                .filter(|&i| self.errors[i] > self.tolerance && self.residual[i] != 0.0),
-        )
+        Vec::from_iter((0..self.x.len()).filter(|&i| self.errors[i] > self.tolerance))
     }
 
     /// The operator's own Jacobian at x, if it has one that fits in memory. It is taken only once.
     pub fn linearize(&mut self) -> Result<Option<&mut Linearization>, Failure> {
-        let Self { operator, landmarks, x, fx, memory, linearization, .. } = self;
+        let Self { operator, context, x, fx, memory, linearization, .. } = self;
         if linearization.is_none() && operator.has_jacobian() && !deadline::passed() {
             *linearization = Linearization::of_operator(*operator, *memory);
             if let Some(linear) = linearization {
-                deadline::suspended(|| linear.move_to(*operator, &landmarks.bounds, (x, fx), x))?;
+                deadline::suspended(|| linear.move_to(*operator, &context.bounds, (x, fx), x))?;
             }
         }
         Ok(linearization.as_mut())

@@ -2,8 +2,9 @@
 //!
 //! Each row may cross in a direction of its own, while no one short step mends them all: on a fine grid,
 //! or in a valley. So along a direction d that should mend them, the rows must change by their own size
-//! within 100 tolerances: ‖e(x + 100δd) − e(x)‖ ≥ ‖e(x)‖, where eᵢ is rᵢ over its terms. A poor direction
-//! can only fail to show a fault, so a Jacobian may propose one without being believed.
+//! within 100 tolerances: ‖e(x + 100δd) − e(x)‖ ≥ ‖e(x)‖, where eᵢ is rᵢ over (|J||x|)ᵢ, and on the right only
+//! the largest count. A poor direction can only fail to show a fault, so a Jacobian may propose one without
+//! being believed.
 
 use varineq_kernels::vector::{self, norm, norm_inf};
 use varineq_operators::Failure;
@@ -15,15 +16,19 @@ use crate::measures::measure::FORWARD;
 /// other entries too could hide that these rows do not change.
 const WORST: f64 = 0.1;
 
-pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
+pub(super) fn test(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     let (x, n) = (candidate.x, candidate.x.len());
-    let errors = Vec::from_iter((0..n).map(|i| relative(candidate, i, candidate.residual[i])));
+    let error = |i: usize| match candidate.residual[i] {
+        r if r.abs() > RESOLUTION * candidate.terms(i) => relative(candidate, i, r),
+        _ => 0.0,
+    };
+    let errors = Vec::from_iter((0..n).map(error));
     let largest = norm_inf(&errors);
-    if largest <= RESOLUTION {
+    if largest == 0.0 {
         return Ok(());
     }
     // The error of an entry counts against its own size, or if that is more against a common one.
-    let common = candidate.landmarks.length.min(norm_inf(x));
+    let common = candidate.context.length.min(norm_inf(x));
     let lengths = Vec::from_iter(x.iter().map(|x| x.abs().max(common)));
     let worst = Vec::from_iter((0..n).filter(|&i| errors[i].abs() >= WORST * largest));
 
@@ -42,9 +47,10 @@ pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     Ok(())
 }
 
-/// A `value` over the terms of row `i`.
+/// A `value` over (|J||x|)ᵢ, or over |Fᵢ| if the row does not vary.
 fn relative(candidate: &Candidate<'_>, i: usize, value: f64) -> f64 {
-    if value == 0.0 { 0.0 } else { value / candidate.terms(i) }
+    let size = candidate.variation[i] / candidate.radius;
+    if value == 0.0 { 0.0 } else { value / if size > 0.0 { size } else { candidate.terms(i) } }
 }
 
 /// Raises the errors of `rows` to the distance along `direction` at which e would have changed by their
@@ -71,21 +77,17 @@ fn follow(
     Ok(())
 }
 
-/// The run's latest Newton step, or else −J⁻¹r on the entries that nothing holds, if the operator has a
-/// Jacobian.
+/// −J⁻¹r on the entries that nothing holds, if the method or the operator has a Jacobian.
 fn newton_direction(
     candidate: &mut Candidate<'_>,
     lengths: &[f64],
 ) -> Result<Option<Vec<f64>>, Failure> {
-    if let Some(step) = &candidate.landmarks.way.newton_step {
-        return Ok(Some(step.clone()));
-    }
     let residual = candidate.residual.clone();
-    let is_held = |i: usize| {
-        residual[i] == 0.0
-            && (candidate.settled[i] || candidate.sides(i, candidate.x[i]) != [false; 2])
-    };
-    let held = Vec::from_iter((0..residual.len()).map(is_held));
+    let is_held = |i: usize| residual[i] == 0.0 && candidate.is_at_bound(i);
+    if let Some(step) = &candidate.context.trajectory.correction {
+        return Ok(Some((0..step.len()).map(|i| if is_held(i) { 0.0 } else { step[i] }).collect()));
+    }
+    let held = Vec::from_iter((0..residual.len()).map(|i| is_held(i) || candidate.settled[i]));
     // With this shift a rounding error in a singular direction moves x by no more than is allowed.
     let shift = RESOLUTION / (FORWARD * candidate.radius);
     let Some(linear) = candidate.linearize()? else { return Ok(None) };

@@ -3,7 +3,7 @@
 //! Of two opposite probes x ± δσ|x|, one must take rᵢ to 0 or beyond, and the other must leave |rᵢ| no
 //! smaller. In one variable that brackets a root; the second condition tells a root from a pole.
 //!
-//! A row that only touches 0 is excused if it is a square.
+//! A row that only touches 0 is excused if it is a square, or a V whose tip is within rounding of 0.
 //!
 //! An entry near 0 may have no correct digits, so that no relative change of it reaches the root. Two
 //! kinds of row are excused for that, if they cross once each entry may also move by the floor: the
@@ -53,12 +53,12 @@ pub(super) fn test(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
 }
 
 /// Among many rows some have terms that cancel in both pairs, or kinks that bend them one way. So while
-/// each row that fails is within its slack, more pairs are tried: in turn at random, and along those rows'
+/// each row that fails is within its variation, more pairs are tried: in turn at random, and along those rows'
 /// own entries alone.
-pub(super) fn retry(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
+pub(super) fn excuse_bad_luck(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     for round in 0..RETRIES {
         let rows = candidate.failing();
-        let is_near = |&i: &usize| candidate.residual[i].abs() <= candidate.slack[i];
+        let is_near = |&i: &usize| candidate.residual[i].abs() <= candidate.variation[i];
         if rows.is_empty() || !rows.iter().all(is_near) {
             break;
         }
@@ -72,23 +72,31 @@ pub(super) fn retry(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
 
 /// At the distance η < δ from a double root, r = cη² and the probes have r± = c(δ ± η)². So
 /// |√r₊ − √r₋| = 2√r, which two pairs must bear out, and η/δ = 2√r/(√r₊ + √r₋).
-pub(super) fn excuse_double_roots(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
+///
+/// At the tip of a V both probes raise |r|, which is no more than a change of x by 2ε would make it.
+pub(super) fn excuse_touching(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     for i in candidate.failing() {
+        let r = candidate.residual[i];
         let fraction = |pair: &[Vec<f64>; 2]| {
-            let [a, b] = [pair[0][i], pair[1][i]].map(|near| (near / candidate.residual[i]).sqrt());
+            let [a, b] = [pair[0][i], pair[1][i]].map(|near| (near / r).sqrt());
             ((0.5 * (a - b).abs() - 1.0).abs() <= FIT).then_some(2.0 / (a + b))
         };
         if let Some(fraction) = candidate.near.iter().filter_map(fraction).nth(1) {
             candidate.excuse(i, candidate.radius * fraction);
+        }
+        let rise = |pair: &[Vec<f64>; 2]| (pair[0][i] / r).min(pair[1][i] / r);
+        let distance = candidate.radius / candidate.near.iter().map(rise).fold(0.0, f64::max);
+        if distance <= 2.0 * f64::EPSILON {
+            candidate.excuse(i, distance);
         }
     }
     Ok(())
 }
 
 /// δ|xⱼ| + the floor.
-fn blur<'a>(candidate: &Candidate<'a>) -> impl Fn(usize) -> f64 + Copy + use<'a> {
-    let Candidate { x, radius, landmarks, .. } = *candidate;
-    move |j| radius * x[j].abs() + RESOLUTION * landmarks.length_of(j)
+fn reach_past_floor<'a>(candidate: &Candidate<'a>) -> impl Fn(usize) -> f64 + Copy + use<'a> {
+    let Candidate { x, radius, context, .. } = *candidate;
+    move |j| radius * x[j].abs() + RESOLUTION * context.length_of(j)
 }
 
 /// Judges `rows` by probes that reach beyond the floor.
@@ -96,7 +104,7 @@ fn excuse_within_floor(candidate: &mut Candidate<'_>, rows: &[usize]) -> Result<
     if rows.is_empty() {
         return Ok(());
     }
-    let pairs = candidate.pairs(candidate.x, PAIRS, blur(candidate))?;
+    let pairs = candidate.pairs(candidate.x, PAIRS, reach_past_floor(candidate))?;
     let pairs = candidate.balanced_pairs(pairs);
     rows.iter().for_each(|&i| candidate.excuse(i, error(candidate, &pairs, i)));
     Ok(())
@@ -106,7 +114,7 @@ fn excuse_within_floor(candidate: &mut Candidate<'_>, rows: &[usize]) -> Result<
 /// halves with them.
 pub(super) fn excuse_tails(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     let (x, fx, mut rows) = (candidate.x, candidate.fx, candidate.failing());
-    let small = candidate.landmarks.length.min(vector::norm_inf(x)) / APART;
+    let small = candidate.context.length.min(vector::norm_inf(x)) / APART;
     for (factor, fit) in [(0.0, 0.0), (0.5, FIT)] {
         if !rows.is_empty() {
             let there =
@@ -122,20 +130,23 @@ pub(super) fn excuse_tails(candidate: &mut Candidate<'_>) -> Result<(), Failure>
 /// Formulas bound their rounding error, which |rᵢ| must be within. Any other F must be a stair: constant
 /// far within the floor, and a straight line far beyond it.
 pub(super) fn excuse_rounding(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
-    let (mut rows, blur) = (candidate.failing(), blur(candidate));
+    let (mut rows, reach_past_floor) = (candidate.failing(), reach_past_floor(candidate));
     if let Some(bounds) = candidate.rounding_errors() {
         rows.retain(|&i| candidate.residual[i].abs() <= bounds[i]);
         return excuse_within_floor(candidate, &rows);
     }
     rows.retain(|&i| candidate.near.iter().flatten().any(|near| near[i] == candidate.residual[i]));
     if !rows.is_empty() {
-        let landmarks = candidate.landmarks;
-        let change = candidate.change(|j| RESOLUTION * landmarks.length_of(j) / APART)?;
+        let context = candidate.context;
+        let change = candidate.change(|j| RESOLUTION * context.length_of(j) / APART)?;
         rows.retain(|&i| change[i] == 0.0);
     }
     if !rows.is_empty() {
         let factor = candidate.radius.sqrt().recip();
-        let (near, far) = (candidate.change(blur)?, candidate.change(|j| factor * blur(j))?);
+        let (near, far) = (
+            candidate.change(reach_past_floor)?,
+            candidate.change(|j| factor * reach_past_floor(j))?,
+        );
         rows.retain(|&i| (0.1..10.0).contains(&(far[i] / near[i] / factor)));
     }
     excuse_within_floor(candidate, &rows)

@@ -3,12 +3,14 @@
 //! There, doubling the entries that have run off goes unnoticed, while bringing them back does not. A
 //! ray of true solutions looks the same only if it is exactly flat and begins at a kink.
 //!
-//! A change is unnoticed if it leaves each |rᵢ| within 4 times its own size and its slack.
+//! Doubling is unnoticed if it leaves each |rᵢ| within 4 times its own size and its variation. Bringing back
+//! is noticed if some |rᵢ| over its variation is then above 4, and 4 times what it was.
 
 use varineq_operators::Failure;
 
 use super::candidate::{Candidate, largest_change};
 use super::edge::Segment;
+use crate::measures::rows::relative;
 
 /// An entry is far from this many typical lengths on.
 const FAR: f64 = 8.0;
@@ -16,11 +18,11 @@ const UNNOTICED: f64 = 4.0;
 /// Entries are brought back to the typical length, and by at least this factor.
 const BACK: f64 = 16.0;
 
-pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
+pub(super) fn test(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     for group in groups(candidate)? {
-        let guilty = rows_that_drift(candidate, &group)?;
-        guilty.iter().for_each(|&i| candidate.errors[i] = 1.0);
-        if !guilty.is_empty() {
+        let refused = rows_that_drift(candidate, &group)?;
+        refused.iter().for_each(|&i| candidate.errors[i] = f64::INFINITY);
+        if !refused.is_empty() {
             break;
         }
     }
@@ -33,16 +35,17 @@ pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
 /// - those of them on which no row depends, going by a Jacobian;
 /// - the entries that the run's last steps were still making larger.
 fn groups(candidate: &mut Candidate<'_>) -> Result<Vec<Vec<usize>>, Failure> {
-    let (x, landmarks) = (candidate.x, candidate.landmarks);
+    let (x, context) = (candidate.x, candidate.context);
     let can_double = |j: &usize| {
-        let (lower, upper) = (landmarks.bounds.lower()[*j], landmarks.bounds.upper()[*j]);
+        let (lower, upper) = (context.bounds.lower()[*j], context.bounds.upper()[*j]);
         x[*j] != 0.0
             && (lower..upper).contains(&(2.0 * x[*j]))
-            && landmarks.widths[*j] > 4.0 * x[*j].abs()
+            && context.widths[*j] > 4.0 * x[*j].abs()
     };
-    let far = (0..x.len()).filter(|&j| x[j].abs() >= FAR * landmarks.length).filter(can_double);
+    let far = (0..x.len()).filter(|&j| x[j].abs() >= FAR * context.length).filter(can_double);
     let far = Vec::from_iter(far);
-    let mut groups = vec![Vec::from_iter(landmarks.way.growing.iter().copied().filter(can_double))];
+    let mut groups =
+        vec![Vec::from_iter(context.trajectory.growing.iter().copied().filter(can_double))];
 
     // A band is a run of binary exponents without a gap.
     let exponent = |j: usize| (x[j].abs().to_bits() >> 52) as usize;
@@ -59,7 +62,7 @@ fn groups(candidate: &mut Candidate<'_>) -> Result<Vec<Vec<usize>>, Failure> {
 
     let noticed = |i: usize| match candidate.unexcused(i, x[i], candidate.fx[i]) == candidate.fx[i]
     {
-        true => UNNOTICED * candidate.slack[i],
+        true => UNNOTICED * candidate.variation[i],
         false => f64::INFINITY,
     };
     let noticed = Vec::from_iter((0..x.len()).map(noticed));
@@ -88,25 +91,31 @@ fn rows_that_drift(candidate: &mut Candidate<'_>, group: &[usize]) -> Result<Vec
     let has_moved = group.iter().all(|&j| probe.point[j] / x[j] > 1.5);
     let doubled = candidate.residual_at(probe);
     let is_unnoticed = |i: usize| {
-        doubled[i].abs() <= UNNOTICED * (candidate.residual[i].abs() + candidate.slack[i])
+        doubled[i].abs() <= UNNOTICED * (candidate.residual[i].abs() + candidate.variation[i])
     };
     if !has_moved || !(0..x.len()).all(is_unnoticed) {
         return Ok(Vec::new());
     }
 
-    // Back there, a row is judged by how much it changes within √δ of that point.
     let largest = group.iter().map(|&j| x[j].abs()).fold(0.0, f64::max);
-    let back = times((candidate.landmarks.length / largest).min(BACK.recip()));
-    let reach = candidate.radius.sqrt();
-    let probe = candidate.probe(|j| back[j])?;
-    let slack =
-        largest_change(&candidate.pairs(&back, 2, |j| reach * back[j].abs())?, &probe.value);
-    let residual = candidate.residual_at(probe);
-    let (flat, mut guilty): (Vec<_>, Vec<_>) = (0..x.len())
-        .filter(|&i| residual[i].abs() > slack[i])
-        .partition(|&i| doubled[i] == candidate.residual[i] && doubled[i].abs() <= slack[i]);
-    if guilty.is_empty() && !flat.is_empty() {
-        guilty = Segment { end: &back, with_reactions: true }.faded_rows(candidate, &flat)?;
+    let back = times((candidate.context.length / largest).min(BACK.recip()));
+    let ([_, here], [residual, there]) = (rows_at(candidate, x)?, rows_at(candidate, &back)?);
+    let is_noticed = |&i: &usize| {
+        let before = relative(candidate.residual[i].abs(), here[i]).max(1.0);
+        relative(residual[i].abs(), there[i]) > UNNOTICED * before
+    };
+    let is_flat = |&i: &usize| doubled[i] == candidate.residual[i] && doubled[i].abs() <= there[i];
+    let (flat, mut refused): (Vec<_>, Vec<_>) = (0..x.len()).filter(is_noticed).partition(is_flat);
+    if refused.is_empty() && !flat.is_empty() {
+        refused = Segment { end: &back, with_reactions: true }.edges(candidate, &flat)?.faded;
     }
-    Ok(guilty)
+    Ok(refused)
+}
+
+/// r at `y`, and the variation of each row within δ of `y`. The probes are the same at any point, so a row
+/// that does not depend on the group shows the same at both.
+fn rows_at(candidate: &mut Candidate<'_>, y: &[f64]) -> Result<[Vec<f64>; 2], Failure> {
+    let (radius, probe) = (candidate.radius, candidate.probe(|j| y[j])?);
+    let variation = largest_change(&candidate.pairs(y, 2, |j| radius * y[j].abs())?, &probe.value);
+    Ok([candidate.residual_at(probe), variation])
 }

@@ -9,11 +9,22 @@ use super::candidate::Candidate;
 
 /// The halvings of the bits of t. They place an edge to nine digits, at any distance.
 const HALVINGS: u32 = 40;
-/// This many brackets beyond its edge a kink has risen by far more than the second factor.
+/// The most edges that are followed at a time. Those of the faintest rows come first.
+const EDGES: usize = 4;
+/// Let a row have departed by v at the end of its last bracket, whose width is w. From a kink it departs by
+/// at least 256v over a further 256w, where a row that fades stays near v. The test asks for 4v.
 const BEYOND: u64 = 256;
 const RISE: f64 = 4.0;
-/// A step below this fraction of the row's size is no jump.
-const FAINT: f64 = 1e-6;
+/// A v below this fraction of the row's size is no jump, but the first of many steps of rounding.
+const FAINT: f64 = 1e-2;
+
+/// What a segment shows of some rows.
+pub(super) struct Edges {
+    /// Those that are the same at both its ends.
+    pub constant: Vec<usize>,
+    /// Those that change, and have no sharp edge.
+    pub faded: Vec<usize>,
+}
 
 /// The points end + t(x − end) for t from 0 to 1.
 pub(super) struct Segment<'a> {
@@ -36,39 +47,38 @@ impl Segment<'_> {
         Ok(Vec::from_iter(residual.iter().zip(&candidate.residual).map(|(r, own)| (r - own).abs())))
     }
 
-    /// Those of `rows` that change along the segment, and have no sharp edge. Rows share the bisection for
-    /// as long as their edges are in one bracket.
-    pub fn faded_rows(
-        &self,
-        candidate: &mut Candidate<'_>,
-        rows: &[usize],
-    ) -> Result<Vec<usize>, Failure> {
+    /// Bisects for the edges of `rows`, which share the work for as long as they are in one bracket.
+    pub fn edges(&self, candidate: &mut Candidate<'_>, rows: &[usize]) -> Result<Edges, Failure> {
         let at_end = self.departures(candidate, 0)?;
-        // Each row has its departure at the end of its bracket at which it has changed.
-        let changed = rows.iter().map(|&i| (i, at_end[i])).filter(|row| row.1 > 0.0);
-        let whole = 1f64.to_bits();
-        let (mut brackets, mut faded) = (vec![(0..whole, Vec::from_iter(changed))], Vec::new());
-        while let Some((bracket, rows)) = brackets.pop() {
-            let width = bracket.end - bracket.start;
-            if rows.is_empty() {
-                continue;
-            } else if width > whole >> HALVINGS {
-                let middle = bracket.start + width / 2;
-                let there = self.departures(candidate, middle)?;
-                let (constant, changed): (Vec<_>, _) =
-                    rows.into_iter().partition(|row| there[row.0] == 0.0);
-                let changed = Vec::from_iter(changed.iter().map(|&(i, _)| (i, there[i])));
-                brackets
-                    .extend([(bracket.start..middle, constant), (middle..bracket.end, changed)]);
-            } else {
-                let beyond =
-                    self.departures(candidate, bracket.start.saturating_sub(BEYOND * width))?;
-                let is_sharp = |&(i, step): &(usize, f64)| {
-                    beyond[i] > RISE * step || step > FAINT * at_end[i].max(candidate.terms(i))
-                };
-                faded.extend(rows.iter().filter(|row| !is_sharp(row)).map(|row| row.0));
+        let (changed, constant): (Vec<_>, _) = rows.iter().partition(|&&i| at_end[i] > 0.0);
+        // A bracket has its first t, and its rows with their departures there.
+        let mut brackets = vec![(0, Vec::from_iter(changed.iter().map(|&i| (i, at_end[i]))))];
+        let mut width = 1f64.to_bits();
+        for _ in 0..HALVINGS {
+            brackets.retain(|bracket| !bracket.1.is_empty());
+            let faintest = |rows: &[(usize, f64)]| {
+                rows.iter().map(|&(i, v)| v / at_end[i]).fold(1.0, f64::min)
+            };
+            brackets.sort_by(|a, b| faintest(&a.1).total_cmp(&faintest(&b.1)));
+            brackets.truncate(EDGES);
+            width /= 2;
+            for k in 0..brackets.len() {
+                let (start, rows) = &mut brackets[k];
+                let (middle, there) = (*start + width, self.departures(candidate, *start + width)?);
+                let further =
+                    rows.extract_if(.., |row| there[row.0] != 0.0).map(|(i, _)| (i, there[i]));
+                let further = (middle, Vec::from_iter(further));
+                brackets.push(further);
             }
         }
-        Ok(faded)
+        let mut faded = Vec::new();
+        for (start, rows) in brackets.iter().filter(|bracket| !bracket.1.is_empty()) {
+            let beyond = self.departures(candidate, start.saturating_sub(BEYOND * width))?;
+            let is_sharp = |&(i, v): &(usize, f64)| {
+                beyond[i] > RISE * v || v > FAINT * at_end[i].max(candidate.terms(i))
+            };
+            faded.extend(rows.iter().filter(|row| !is_sharp(row)).map(|row| row.0));
+        }
+        Ok(Edges { constant, faded })
     }
 }

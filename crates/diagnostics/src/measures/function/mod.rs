@@ -1,42 +1,44 @@
 //! The measure of an operator known by its values.
 
 mod candidate;
+mod context;
 mod correction;
 mod crossing;
 mod drift;
 mod edge;
 mod estimate;
-mod landmarks;
 mod silence;
 mod size;
-mod way;
+mod trajectory;
 
 use varineq_geometry::{Error as Invalid, Set, retract};
 use varineq_kernels::vector;
 use varineq_operators::{Failure, Operator};
 
 use self::candidate::Candidate;
+use self::context::Context;
 use self::estimate::Estimate;
-use self::landmarks::Landmarks;
 use super::measure::{Effort, Measure};
 use super::rows::{self, RowViolation};
-use super::rule::Part::{self, Check, Excuse, Test};
+use super::rule::Part::{self, CostlyTest, Excuse, Test};
 use crate::Error;
 
 type Judge = fn(&mut Candidate<'_>) -> Result<(), Failure>;
 
-/// Every verdict comes from values of F. So many parts make up the test of crossing.
-const CROSSING: usize = 5;
-const RULE: &[Part<Judge>] = &[
+/// The rule, in two halves. Each row must cross 0, unless it is excused.
+const CROSSING: &[Part<Judge>] = &[
     Test(crossing::test),
-    Excuse(crossing::excuse_double_roots),
+    Excuse(crossing::excuse_touching),
     Excuse(crossing::excuse_tails),
     Excuse(crossing::excuse_rounding),
-    Excuse(crossing::retry),
+    Excuse(crossing::excuse_bad_luck),
+];
+/// And the point must not be one of the kinds that cross without being near a solution.
+const FALSE_CROSSINGS: &[Part<Judge>] = &[
     Test(size::test),
-    Check(silence::check),
-    Check(correction::check),
-    Check(drift::check),
+    CostlyTest(silence::test),
+    CostlyTest(correction::test),
+    CostlyTest(drift::test),
 ];
 
 /// The measure of any operator on any set: about the least relative change of x within which every
@@ -52,11 +54,11 @@ const RULE: &[Part<Judge>] = &[
 /// more, but at most the width of the set.
 ///
 /// It evaluates F three times when it is made and about eight times for each confirmation, always
-/// inside the set.
+/// inside the set. Rows that are flat at x can take a few hundred more.
 #[derive(Clone, Debug)]
 pub struct NaturalResidual<S> {
     set: S,
-    landmarks: Landmarks,
+    context: Context,
     estimate: Estimate,
     effort: Effort,
 }
@@ -65,10 +67,9 @@ impl<S: Set> NaturalResidual<S> {
     /// For `operator` on `set`, where `length` is a typical size of the entries of x.
     pub fn new(operator: &mut dyn Operator, set: S, length: f64) -> Result<Self, Error> {
         Invalid::check_size("a point of the set", set.dim(), Invalid::check_dim(operator.dim())?)?;
-        let mut landmarks =
-            Landmarks::new(&set, Invalid::check_positive("the typical length", length)?);
-        let estimate = Estimate::new(operator, &set, &mut landmarks)?;
-        Ok(Self { set, landmarks, estimate, effort: Effort::default() })
+        let context =
+            Context::new(operator, &set, Invalid::check_positive("the typical length", length)?)?;
+        Ok(Self { estimate: Estimate::new(set.dim()), set, context, effort: Effort::default() })
     }
 
     /// Says which `tolerance` the measure will be compared with, and how many bytes a Newton
@@ -88,27 +89,29 @@ impl<S: Set> NaturalResidual<S> {
         x: &[f64],
         fx: &[f64],
     ) -> Result<Vec<RowViolation>, Failure> {
-        let errors = self.errors(&RULE[..CROSSING], operator, x, fx)?;
-        Ok(rows::worst(&errors, self.effort.tolerance, x, fx, &self.landmarks.bounds))
+        let errors = self.errors(CROSSING, operator, x, fx)?;
+        Ok(rows::worst(&errors, self.effort.tolerance, x, fx, &self.context.bounds))
     }
 
-    /// The error of each row under these `parts` of the rule. It is at most 1.
-    fn errors(
+    /// The error of each row under these `parts` of the rule. A row that is wholly wrong gets 1, or twice
+    /// the tolerance if that is more.
+    fn errors<'p>(
         &self,
-        parts: &[Part<Judge>],
+        parts: impl IntoIterator<Item = &'p Part<Judge>>,
         operator: &mut dyn Operator,
         x: &[f64],
         fx: &[f64],
     ) -> Result<Vec<f64>, Failure> {
+        let most = (2.0 * self.effort.tolerance).max(1.0);
         if vector::first_not_finite(fx).is_some() {
-            return Ok(Vec::from_iter(fx.iter().map(|f| f64::from(!f.is_finite()))));
+            return Ok(Vec::from_iter(fx.iter().map(|f| if f.is_finite() { 0.0 } else { most })));
         }
         let mut candidate =
-            Candidate::new(operator, &self.set, &self.landmarks, self.effort, (x, fx))?;
+            Candidate::new(operator, &self.set, &self.context, self.effort, (x, fx))?;
         for part in parts {
             part.due(candidate.passes()).map_or(Ok(()), |judge| judge(&mut candidate))?;
         }
-        Ok(Vec::from_iter(candidate.errors.iter().map(|error| error.min(1.0))))
+        Ok(Vec::from_iter(candidate.errors.iter().map(|error| error.min(most))))
     }
 }
 
@@ -126,16 +129,20 @@ impl<S: Set> Measure for NaturalResidual<S> {
     }
 
     fn set_start(&mut self, start: &[f64]) {
-        self.landmarks.way.start = Some(start.to_vec());
+        self.context.trajectory.start = Some(start.to_vec());
     }
 
-    fn expect_newton_steps(&mut self, expected: bool) {
-        self.landmarks.way.expect_newton_steps(expected);
+    fn propose_correction(&mut self, correction: Option<Vec<f64>>) {
+        self.context.trajectory.correction = correction;
     }
 
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
-        let estimate = self.estimate.at(&self.set, &self.landmarks, x, fx);
-        self.landmarks.way.note_step(x, estimate, self.effort.tolerance.sqrt());
+        let estimate = self.estimate.at(&self.set, &self.context, x, fx);
+        // Only the last steps can tell a drift from the way to a solution.
+        let small = self.effort.tolerance.sqrt();
+        if estimate <= small {
+            self.context.trajectory.note_step(x, small);
+        }
         estimate
     }
 
@@ -145,11 +152,17 @@ impl<S: Set> Measure for NaturalResidual<S> {
         x: &[f64],
         fx: &[f64],
     ) -> Result<f64, Failure> {
-        Ok(vector::norm_inf(&self.errors(RULE, operator, x, fx)?).max(f64::EPSILON))
+        Ok(vector::norm_inf(&self.errors(
+            CROSSING.iter().chain(FALSE_CROSSINGS),
+            operator,
+            x,
+            fx,
+        )?)
+        .max(f64::EPSILON))
     }
 
     fn round(&mut self, x: &[f64], _: &[f64], fraction: f64, out: &mut [f64]) -> bool {
-        let Landmarks { bounds, widths, length, .. } = &self.landmarks;
+        let Context { bounds, widths, length, .. } = &self.context;
         let length = *length;
         vector::map(out, [x, bounds.lower(), bounds.upper(), widths], move |[x, l, u, width]| {
             rows::round([x, l, u, fraction * length.min(width)])
@@ -170,8 +183,8 @@ impl<S: Set> Measure for NaturalResidual<S> {
         x: &[f64],
         fx: &[f64],
     ) -> Result<Vec<RowViolation>, Failure> {
-        let errors = self.errors(RULE, operator, x, fx)?;
-        Ok(rows::worst(&errors, self.effort.tolerance, x, fx, &self.landmarks.bounds))
+        let errors = self.errors(CROSSING.iter().chain(FALSE_CROSSINGS), operator, x, fx)?;
+        Ok(rows::worst(&errors, self.effort.tolerance, x, fx, &self.context.bounds))
     }
 }
 

@@ -2,8 +2,8 @@
 //! beside a larger term.
 //!
 //! It is if it takes both signs near x, or grows like a power of the distance from x. A row that does
-//! neither is flat. Formulas know whether it is exactly so. Otherwise, wherever the row is violated at a
-//! landmark, it must have a sharp edge on the way there.
+//! neither is flat. Formulas know whether it is exactly so. Otherwise, if the row is violated at the
+//! central point, near 0 or at the start, it must have a sharp edge on the way there.
 
 use varineq_operators::Failure;
 
@@ -18,27 +18,27 @@ const POWERS: std::ops::Range<f64> = 4.0..1e5;
 /// A bound on the rounding error of a 0 that is below this comes from underflow alone.
 const UNDERFLOW: f64 = 1e-100;
 
-pub(super) fn check(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
-    let (x, landmarks) = (candidate.x, candidate.landmarks);
+pub(super) fn test(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
+    let (x, context) = (candidate.x, candidate.context);
     let mut rows = Vec::from_iter((0..x.len()).filter(|&i| is_silent(candidate, i)));
     if !rows.is_empty() {
         // An entry that is 0 has no size of its own.
-        let floor =
-            |j: usize| if x[j] == 0.0 { landmarks.length } else { REACH * landmarks.length };
+        let floor = |j: usize| if x[j] == 0.0 { context.length } else { REACH * context.length };
         let reach = |j: usize| REACH * (x[j].abs() + floor(j));
         let (near, far) = (candidate.change(|j| reach(j) / FACTOR)?, candidate.change(reach)?);
         rows.retain(|&i| !(near[i].is_normal() && POWERS.contains(&(far[i] / near[i]))));
     }
     if let Some(bounds) = (!rows.is_empty()).then(|| candidate.rounding_errors()).flatten() {
         rows.retain(|&i| bounds[i] != 0.0);
-        rows.extract_if(.., |i| bounds[*i] < UNDERFLOW).for_each(|i| candidate.errors[i] = 1.0);
+        rows.extract_if(.., |i| bounds[*i] < UNDERFLOW)
+            .for_each(|i| candidate.errors[i] = f64::INFINITY);
     }
     let near_origin = Vec::from_iter(x.iter().map(|x| RESOLUTION * x));
-    for end in [&landmarks.center, &near_origin].into_iter().chain(&landmarks.way.start) {
+    for end in [&context.center, &near_origin].into_iter().chain(&context.trajectory.start) {
         if !rows.is_empty() {
-            let faded = Segment { end, with_reactions: false }.faded_rows(candidate, &rows)?;
-            faded.iter().for_each(|&i| candidate.errors[i] = 1.0);
-            rows.retain(|&i| candidate.errors[i] < 1.0);
+            let edges = Segment { end, with_reactions: false }.edges(candidate, &rows)?;
+            edges.faded.iter().for_each(|&i| candidate.errors[i] = f64::INFINITY);
+            rows = edges.constant;
         }
     }
     Ok(())

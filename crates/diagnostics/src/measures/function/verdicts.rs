@@ -8,7 +8,7 @@ use varineq_geometry::{Ball, BoxSet, HalfSpace, Product, Set, Simplex, WholeSpac
 use varineq_kernels::vector::{self, scattered};
 use varineq_operators::{Operator, from_fn, with_jacobian};
 
-use super::{Judge, NaturalResidual, RULE};
+use super::{CROSSING, FALSE_CROSSINGS, Judge, NaturalResidual};
 use crate::Measure;
 use crate::measures::rule::{Part, check_table};
 
@@ -110,6 +110,19 @@ impl Set for Projection {
     }
 }
 
+/// x, y ≥ 0, known only by its projection.
+struct Quadrant;
+
+impl Set for Quadrant {
+    fn dim(&self) -> usize {
+        2
+    }
+
+    fn project(&self, x: &mut [f64]) {
+        x.iter_mut().for_each(|x| *x = x.max(0.0));
+    }
+}
+
 /// −u″ = 1 on a grid, with an error that is smooth but for a faint roughness, which hides it from
 /// every direction but Newton's.
 fn string(n: usize) -> Case {
@@ -134,6 +147,13 @@ fn kinks(n: usize) -> Case {
     Case { rows: rows.collect(), good: vec![vec![1.0; n]], ..case([], &[], &[]) }
 }
 
+/// Many flat rows, each with an edge of its own, and perhaps one among them that has underflowed.
+fn hinges(last: &str) -> Case {
+    let hinge = |j: usize| format!("min({} - {}, 0)", name(j), 2.0 + j as f64 / 20.0);
+    let rows = (0..40).map(hinge).chain([last.into()]).collect();
+    Case { rows, forms: &[Form::Values], ..case([], &[], &[]) }
+}
+
 #[rustfmt::skip]
 fn cases() -> Vec<Case> {
     let (root, rho, rising) = (2f64.sqrt(), 1e-9, 1.0 + 1e-11);
@@ -146,8 +166,11 @@ fn cases() -> Vec<Case> {
         case(["z - x^-4", "z - 16*y^-4", "3e6 - x - y"], &[[1e6, 2e6, 1e-24]], &[[1e6, 2e6, 0.0], [1e6, 2e6, 2e-24]]).positive(),
         case(["x - 1e12", "y - x"], &[[1e12 * rising, 1e12]], &[[1e12, 0.999e12]]),
         case(["y - 0.3", "0.7 - x"], &[[0.7 * rising, 0.3]], &[[0.7, 0.301]]),
+        case(["x + 1"], &[[0.0]], &[[1e-300]]).positive(),
+        case(["x + 1"], &[[3.0]], &[[3.0 + 1e-12]]).on(|n| Box::new(BoxSet::uniform(n, 3.0, 9.0).unwrap())),
         kinks(12),
-        // Double roots.
+        // Roots that only touch 0.
+        case(["abs(x^2 - 2)"], &[[root]], &[[root * 1.000_001]]),
         case(["(x^2 - 2)^2"], &[[root], [root * rising]], &[[root * 1.000_001]]),
         case(["1e12*abs(x - 1) + 1"], &[], &[[1.0], [1.0 + 1e-9], [1.0 + 4e-9]]),
         // Tails, of which a product is none.
@@ -162,6 +185,7 @@ fn cases() -> Vec<Case> {
         case(["-exp(-x)"], &[], &[[40.0], [745.1], [800.0]]),
         case(["-exp(-1e9*x)"], &[], &[[8e-7], [1.0]]).positive(),
         case(["tanh(x) - 1"], &[], &[[19.07], [30.0]]),
+        case(["tanh(x + 13) - 1"], &[], &[[8.0], [1e5]]),
         case(["exp(-(x - 100)^2)"], &[], &[[200.0]]).only_formulas(),
         case(["exp(-(x - 100)^2)"], &[], &[[130.0]]).after(&[[101.0]]),
         case(["max(x - 2, 0)"], &[[2.0], [2.0 * rising], [1.0]], &[[2.001]]).after(&[[10.0]]),
@@ -169,6 +193,8 @@ fn cases() -> Vec<Case> {
         case(["min(x - 0.5, 0)", "-exp(-1e3*y)"], &[], &[[1.0, 1.0]]).positive(),
         case(["max(1 - x/3, 0)^30"], &[[4.0]], &[[2.0]]).only_formulas(),
         case(["exp(x) - 1", "1 - cos(y)"], &[[0.0, 0.0]], &[]).positive(),
+        Case { good: vec![vec![5.0; 41]], ..hinges("min(x40 - 3, 0)") },
+        Case { bad: vec![vec![5.0; 41]], ..hinges("-exp(-250*x40)") },
         // Correction.
         case(["x - y - exp(-1e2*(x + y))/1e2", "y - x - exp(-1e2*(x + y))/1e2"], &[], &[[0.1, 0.1]]),
         case(["x - y - 3 - exp(-1e2*(x + y - 3))/1e2", "y - x + 3 - exp(-1e2*(x + y - 3))/1e2"], &[], &[[3.08, 0.08]]),
@@ -181,7 +207,12 @@ fn cases() -> Vec<Case> {
         case(["y - 1 - exp(-1e3*x)", "y - 1"], &[], &[[0.045, 1.0]]).after(&[[0.044, 1.0]]),
         case(["0.3 - 0.7*y/x", "0.7 - 0.3*x/y"], &[[7.0, 3.0], [7e5, 3e5]], &[[7.0, 3.01]]).positive(),
         case(["y - 1 + min(x - 5, 0)", "y - 1"], &[[80.0, rising]], &[]),
-        // Sets.
+        case(["x - y - 1e-5", "y - x - 1e-5"], &[], &[[1e10; 2], [6e13; 2], [1e99; 2]]),
+        // Sets. A large normal part of F hides nothing, and neither does a large entry.
+        case(["1e7 + x - 0.2", "1e7 + y - 0.8"], &[[0.2, 0.8]], &[[0.2001, 0.7999]]).on(|n| Box::new(Simplex::new(n))),
+        case(["x - 6 - 1e7", "y - 3 - 1e7"], &[[6.0, 3.0]], &[[6.0001, 2.9999]]).on(|_| Box::new(Projection)),
+        case(["x - 1e6", "1e9*y - 0.5"], &[[1e6, 5e-10]], &[[1e6, 1e-9], [1e6, 0.0]]).on(|_| Box::new(Quadrant)),
+        case(["x - 1e6", "1e3*y + 0.5"], &[[1e6, 0.0]], &[[1e6, 1e-3]]).on(|_| Box::new(Quadrant)),
         case(["1e12*(x - 0.5)", "y - 0.3", "1e-3*(z - 0.2)"], &[[0.5, 0.3, 0.2]], &[[0.5, 0.2, 0.3]]).on(|n| Box::new(Simplex::new(n))),
         case(["1 + x", "3 + y"], &[[1.0, 0.0]], &[[0.999, 0.001]]).on(|n| Box::new(Simplex::new(n))),
         case(["x - 3", "y - 4"], &[[1.5, 2.0]], &[[1.494, 1.992], [-1.5, -2.0]]).on(|n| Box::new(Ball::new(n, 2.5).unwrap())),
@@ -194,7 +225,7 @@ fn cases() -> Vec<Case> {
 #[test]
 fn every_part_of_the_rule_is_needed_and_together_they_are_right() {
     let cases = cases();
-    check_table(RULE, |parts| {
+    check_table(&[CROSSING, FALSE_CROSSINGS].concat(), |parts| {
         let mut wrong = Vec::new();
         for case in &cases {
             let points =

@@ -13,21 +13,19 @@ use self::candidate::{Candidate, Problem, natural_residual};
 use self::farkas::Farkas;
 use super::measure::{Effort, Measure};
 use super::rows::{self, RowViolation};
-use super::rule::Part::{self, Check, Excuse, Test};
+use super::rule::Part::{self, CostlyTest, Excuse, Test};
 use crate::Error;
 
 type Judge = fn(&mut Candidate<'_>);
 
-/// The first parts judge single rows, and the others the point as a whole.
-const BY_ROWS: usize = 3;
-const RULE: &[Part<Judge>] = &[
-    Test(backward::test),
-    Test(backward::test_constants),
-    Excuse(backward::excuse_tails),
+/// The rule, in two halves.
+const BY_ROWS: &[Part<Judge>] =
+    &[Test(backward::test), Test(backward::test_constants), Excuse(backward::excuse_tails)];
+const AS_A_WHOLE: &[Part<Judge>] = &[
     Test(whole::test),
-    Check(whole::check_band),
+    CostlyTest(whole::test_band),
     Excuse(whole::excuse_rounding),
-    Check(whole::check_objective),
+    CostlyTest(whole::test_objective),
 ];
 
 /// If the point nearest 0 is a solution but for rounding, its residual is no usable scale. So the
@@ -86,7 +84,12 @@ impl EquilibratedResidual {
         self
     }
 
-    fn judge<'a>(&'a self, parts: &[Part<Judge>], x: &'a [f64], fx: &'a [f64]) -> Candidate<'a> {
+    fn judge<'a>(
+        &'a self,
+        parts: impl IntoIterator<Item = &'a Part<Judge>>,
+        x: &'a [f64],
+        fx: &'a [f64],
+    ) -> Candidate<'a> {
         let mut candidate = Candidate::new(&self.problem, x, fx);
         for part in parts {
             if let Some(judge) = part.due(candidate.measure() <= self.problem.effort.tolerance) {
@@ -124,7 +127,7 @@ impl Measure for EquilibratedResidual {
     }
 
     fn confirm(&mut self, _: &mut dyn Operator, x: &[f64], fx: &[f64]) -> Result<f64, Failure> {
-        Ok(self.judge(RULE, x, fx).measure())
+        Ok(self.judge(BY_ROWS.iter().chain(AS_A_WHOLE), x, fx).measure())
     }
 
     fn round(&mut self, x: &[f64], _: &[f64], fraction: f64, out: &mut [f64]) -> bool {
@@ -149,7 +152,7 @@ impl Measure for EquilibratedResidual {
         x: &[f64],
         fx: &[f64],
     ) -> Result<Vec<RowViolation>, Failure> {
-        let errors = self.judge(&RULE[..BY_ROWS], x, fx).errors;
+        let errors = self.judge(BY_ROWS, x, fx).errors;
         Ok(rows::worst(&errors, self.problem.effort.tolerance, x, fx, &self.problem.bounds))
     }
 

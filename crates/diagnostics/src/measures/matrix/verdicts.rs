@@ -4,7 +4,7 @@ use varineq_geometry::BoxSet;
 use varineq_kernels::vector::scattered;
 use varineq_operators::{Affine, Matrix};
 
-use super::{EquilibratedResidual, RULE};
+use super::{AS_A_WHOLE, BY_ROWS, EquilibratedResidual};
 use crate::measures::rule::check_table;
 
 struct Case {
@@ -90,7 +90,7 @@ fn cases() -> Vec<Case> {
 #[test]
 fn every_part_of_the_rule_is_needed_and_together_they_are_right() {
     let cases = cases();
-    check_table(RULE, |parts| {
+    check_table(&[BY_ROWS, AS_A_WHOLE].concat(), |parts| {
         let mut wrong = Vec::new();
         for Case { name, entries, offset, good, bad } in &cases {
             let n = offset.len();

@@ -42,7 +42,7 @@ pub(super) fn excuse_rounding(candidate: &mut Candidate<'_>) {
 /// Σ|rᵢxᵢ| over the constraints is within the tolerance of the objective's terms. A constraint is a row
 /// with no diagonal entry, and its variable is its price. Along a long chain of constraints, violations
 /// that are small in every row can add up.
-pub(super) fn check_objective(candidate: &mut Candidate<'_>) {
+pub(super) fn test_objective(candidate: &mut Candidate<'_>) {
     let Candidate { problem: Problem { operator, .. }, x, fx, violations, terms, whole, .. } =
         candidate;
     let worth = |i: usize| {
@@ -58,7 +58,7 @@ pub(super) fn check_objective(candidate: &mut Candidate<'_>) {
 
 /// Newton's correction is within 100 tolerances of x. Along a narrow band a small residual can add up to a
 /// large error, and the correction that shows it takes linear time.
-pub(super) fn check_band(candidate: &mut Candidate<'_>) {
+pub(super) fn test_band(candidate: &mut Candidate<'_>) {
     let matrix = candidate.problem.operator.matrix();
     let is_band = Factors::is_banded(matrix.storage()) && matrix.has_positive_diagonal();
     if let Some([step, _]) = is_band.then(|| correction(candidate)).flatten() {
