@@ -35,19 +35,12 @@ fn error(candidate: &Candidate<'_>, pairs: &[[Vec<f64>; 2]], i: usize) -> f64 {
     candidate.radius / falls.fold(f64::MIN_POSITIVE, f64::max)
 }
 
-/// Lowers the errors of `rows` by what the near probes show.
-fn judge(candidate: &mut Candidate<'_>, rows: &[usize]) {
-    for &i in rows {
-        candidate.errors[i] = candidate.errors[i].min(error(candidate, &candidate.near, i));
-    }
-}
-
 /// The first pair is random, and the second moves each entry against its own row.
 pub(super) fn test(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     let residual = candidate.residual.clone();
     candidate.add_pair(|j| if residual[j] == 0.0 { sigma(1, j) } else { residual[j].signum() })?;
     for i in 0..residual.len() {
-        candidate.errors[i] = candidate.errors[i].max(error(candidate, &candidate.near, i));
+        candidate.errors[i] = error(candidate, &candidate.near, i);
     }
     Ok(())
 }
@@ -65,7 +58,9 @@ pub(super) fn excuse_bad_luck(candidate: &mut Candidate<'_>) -> Result<(), Failu
         let mut own = vec![0.0; candidate.x.len()];
         rows.iter().for_each(|&i| own[i] = candidate.residual[i].signum());
         candidate.add_pair(|j| if round % 2 == 0 { sigma(2 + round, j) } else { own[j] })?;
-        judge(candidate, &rows);
+        for i in rows {
+            candidate.errors[i] = candidate.errors[i].min(error(candidate, &candidate.near, i));
+        }
     }
     Ok(())
 }
@@ -73,22 +68,25 @@ pub(super) fn excuse_bad_luck(candidate: &mut Candidate<'_>) -> Result<(), Failu
 /// At the distance η < δ from a double root, r = cη² and the probes have r± = c(δ ± η)². So
 /// |√r₊ − √r₋| = 2√r, which two pairs must bear out, and η/δ = 2√r/(√r₊ + √r₋).
 ///
-/// At the tip of a V both probes raise |r|, which is no more than a change of x by 2ε would make it.
+/// At the tip of a V, moving x by 8ε makes r four times as large on both sides.
 pub(super) fn excuse_touching(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     for i in candidate.failing() {
-        let r = candidate.residual[i];
         let fraction = |pair: &[Vec<f64>; 2]| {
-            let [a, b] = [pair[0][i], pair[1][i]].map(|near| (near / r).sqrt());
+            let [a, b] = [pair[0][i], pair[1][i]].map(|near| (near / candidate.residual[i]).sqrt());
             ((0.5 * (a - b).abs() - 1.0).abs() <= FIT).then_some(2.0 / (a + b))
         };
         if let Some(fraction) = candidate.near.iter().filter_map(fraction).nth(1) {
-            candidate.excuse(i, candidate.radius * fraction);
+            candidate.errors[i] = candidate.errors[i].min(candidate.radius * fraction);
         }
-        let rise = |pair: &[Vec<f64>; 2]| (pair[0][i] / r).min(pair[1][i] / r);
-        let distance = candidate.radius / candidate.near.iter().map(rise).fold(0.0, f64::max);
-        if distance <= 2.0 * f64::EPSILON {
-            candidate.excuse(i, distance);
-        }
+    }
+    let (x, mut rows) = (candidate.x, candidate.failing());
+    rows.retain(|&i| candidate.residual[i].abs() <= RESOLUTION * candidate.terms(i));
+    if !rows.is_empty() {
+        let pairs = candidate.pairs(x, PAIRS, |j| 8.0 * f64::EPSILON * x[j].abs())?;
+        let pairs = candidate.balanced_pairs(pairs);
+        let rises = |i: usize, side: &Vec<f64>| side[i] / candidate.residual[i] >= 4.0;
+        rows.retain(|&i| pairs.iter().any(|pair| pair.iter().all(|side| rises(i, side))));
+        rows.iter().for_each(|&i| candidate.errors[i] = f64::EPSILON);
     }
     Ok(())
 }

@@ -44,7 +44,7 @@ pub(super) fn test(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Whether row `i` is 0 at x, or crosses only by reaching 0.
+/// Whether row `i`, which nothing holds, has passed so far without taking both signs.
 fn is_silent(candidate: &Candidate<'_>, i: usize) -> bool {
     let (f, r) = (candidate.fx[i], candidate.residual[i]);
     if candidate.settled[i] || f != r {
