@@ -6,8 +6,8 @@
 //! | Kind | Where the units come from |
 //! |---|---|
 //! | R = C, which keeps a matrix monotone | The diagonal, or else a fit to the logarithms of the data |
-//! | [`two_sided`], for rows with units of their own | The offset q, spread along the entries |
-//! | [`at_point`], for a Jacobian | The terms of each row at a point. These need no iteration |
+//! | `two_sided`, for rows with units of their own | The offset q, spread along the entries |
+//! | `at_point`, for a Jacobian | The terms of each row at a point. These need no iteration |
 
 mod at_point;
 mod ruiz;
