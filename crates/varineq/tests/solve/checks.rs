@@ -9,7 +9,7 @@ use varineq::diagnostics::NaturalResidual;
 use varineq::methods::{Anderson, Driver, Oracle};
 use varineq::{
     Affine, BoxSet, Formulas, Matrix, Orthant, Set, Settings, Simplex, Solver, Status, WholeSpace,
-    from_fn, solve,
+    from_fn, solve, with_jacobian,
 };
 use varineq_kernels::vector::scattered;
 
@@ -183,4 +183,17 @@ fn a_linear_objective_on_a_curved_set_is_solved() {
     // By Hölder's inequality x is along the squares of F.
     assert!(found.is_solved(), "{found}");
     assert_close(&found.x, &[1.0, 4.0, 0.0].map(|x| x / 81f64.cbrt()), 1e-7);
+}
+
+#[test]
+fn a_few_cheap_steps_are_not_checked_by_a_dense_jacobian() {
+    let n = 1500;
+    let values =
+        from_fn(n, |x, f| (0..n).for_each(|i| f[i] = x[i] + 0.1 * x[i].sin() - scattered(i)));
+    let operator = with_jacobian(values, None, |x, jacobian| {
+        (0..n).for_each(|i| jacobian.add(i, i, 1.0 + 0.1 * x[i].cos()));
+    });
+    let found =
+        Solver::new().method("anderson").solve(operator.unwrap(), WholeSpace::new(n)).unwrap();
+    assert!(found.is_solved() && found.jacobians == 0, "{found}");
 }

@@ -208,11 +208,14 @@ impl<'a> Candidate<'a> {
         Vec::from_iter((0..self.x.len()).filter(|&i| self.errors[i] > self.tolerance))
     }
 
-    /// The operator's own Jacobian at x, if it has one that fits in memory. It is taken only once.
+    /// The operator's own Jacobian at x, if it has one that is affordable. It is taken only once.
     pub fn linearize(&mut self) -> Result<Option<&mut Linearization>, Failure> {
         let Self { operator, context, x, fx, memory, linearization, .. } = self;
         if linearization.is_none() && operator.has_jacobian() && !deadline::passed() {
-            *linearization = Linearization::of_operator(*operator, *memory);
+            let per_row = operator.pattern().map_or(x.len(), |pattern| pattern.entries() / x.len());
+            let is_affordable = context.trajectory.affords_jacobian(per_row);
+            *linearization =
+                is_affordable.then(|| Linearization::of_operator(*operator, *memory)).flatten();
             if let Some(linear) = linearization {
                 deadline::suspended(|| linear.move_to(*operator, &context.bounds, (x, fx), x))?;
             }

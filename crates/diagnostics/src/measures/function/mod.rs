@@ -130,6 +130,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
 
     fn set_start(&mut self, start: &[f64]) {
         self.context.trajectory.start = Some(start.to_vec());
+        self.context.trajectory.points = 0;
     }
 
     fn propose_correction(&mut self, correction: Option<Vec<f64>>) {
@@ -138,6 +139,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
 
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
         let estimate = self.estimate.at(&self.set, &self.context, x, fx);
+        self.context.trajectory.points += 1;
         // Only the last steps can tell a drift from the way to a solution.
         let small = self.effort.tolerance.sqrt();
         if estimate <= small {
