@@ -5,6 +5,7 @@ use varineq_geometry::Error as Invalid;
 use varineq_kernels::deadline::{self, Deadline};
 use varineq_kernels::vector;
 
+use super::goal::{Goal, Verdict};
 use super::screen::Screen;
 use crate::error::if_finite;
 use crate::{Error, Method, Oracle, Solution, Status};
@@ -13,13 +14,6 @@ use crate::{Error, Method, Oracle, Solution, Status};
 const ROUNDINGS: [f64; 3] = [1.0, 1e-3, 1e-6];
 /// The powers of ten among which a stalled run looks for a tolerance that its point meets.
 const LOOSER: std::ops::RangeInclusive<i32> = -15..=-2;
-
-/// What a point must meet: the tolerance for its measure, or the absolute one for its residual.
-#[derive(Clone, Copy, Debug)]
-pub struct Goal {
-    pub tolerance: f64,
-    pub absolute: Option<f64>,
-}
 
 /// Why a stage ended. That explains a status, but does not decide it.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,38 +31,6 @@ pub enum Ending {
     NoiseLevel,
     /// A limit, or a request.
     Stopped(Status),
-}
-
-/// The measure and the residual at a point, from a fresh evaluation of F.
-#[derive(Clone, Copy, Debug)]
-struct Verdict {
-    measure: f64,
-    residual: f64,
-}
-
-impl Goal {
-    /// For an operator that has been divided by `unit`.
-    #[must_use]
-    pub fn in_units_of(self, unit: f64) -> Self {
-        Self { absolute: self.absolute.map(|bound| bound / unit), ..self }
-    }
-
-    fn is_met(self, verdict: Verdict) -> bool {
-        verdict.measure <= self.tolerance
-            || self.absolute.is_some_and(|bound| verdict.residual <= bound)
-    }
-
-    fn compare(self, name: &str, Verdict { measure, residual }: Verdict) -> Option<String> {
-        let tolerance = self.tolerance;
-        Some(match self.absolute {
-            _ if measure.is_nan() => return None,
-            _ if measure <= tolerance => format!("{name} {measure:.1e} ≤ tolerance {tolerance:e}"),
-            Some(bound) if residual <= bound => {
-                format!("residual {residual:.1e} ≤ absolute tolerance {bound:e}")
-            }
-            _ => format!("{name} {measure:.1e} > tolerance {tolerance:e}"),
-        })
-    }
 }
 
 /// Keeps the best point that any stage has found for one problem, and judges it.

@@ -3,10 +3,12 @@
 //! One [`Run`] lasts from the user's call to the result, however many methods take turns in it.
 
 mod certify;
+mod goal;
 mod ledger;
 mod screen;
 mod stage;
 
-pub use certify::{Certifier, Ending, Goal};
+pub use certify::{Certifier, Ending};
+pub use goal::Goal;
 pub use ledger::{Run, Spent};
 pub use stage::{Leave, Watch};

@@ -41,6 +41,10 @@ const FALSE_CROSSINGS: &[Part<Judge>] = &[
     CostlyTest(drift::test),
 ];
 
+fn whole_rule() -> impl Iterator<Item = &'static Part<Judge>> {
+    CROSSING.iter().chain(FALSE_CROSSINGS)
+}
+
 /// The measure of any operator on any set: about the least relative change of x within which every
 /// row of F reaches 0, or is balanced by the set.
 ///
@@ -89,8 +93,11 @@ impl<S: Set> NaturalResidual<S> {
         x: &[f64],
         fx: &[f64],
     ) -> Result<Vec<RowViolation>, Failure> {
-        let errors = self.errors(CROSSING, operator, x, fx)?;
-        Ok(rows::worst(&errors, self.effort.tolerance, x, fx, &self.context.bounds))
+        Ok(self.worst(&self.errors(CROSSING, operator, x, fx)?, x, fx))
+    }
+
+    fn worst(&self, errors: &[f64], x: &[f64], fx: &[f64]) -> Vec<RowViolation> {
+        rows::worst(errors, self.effort.tolerance, x, fx, &self.context.bounds)
     }
 
     /// The error of each row under these `parts` of the rule. A row that is wholly wrong gets 1, or twice
@@ -154,13 +161,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
         x: &[f64],
         fx: &[f64],
     ) -> Result<f64, Failure> {
-        Ok(vector::norm_inf(&self.errors(
-            CROSSING.iter().chain(FALSE_CROSSINGS),
-            operator,
-            x,
-            fx,
-        )?)
-        .max(f64::EPSILON))
+        Ok(vector::norm_inf(&self.errors(whole_rule(), operator, x, fx)?).max(f64::EPSILON))
     }
 
     fn round(&mut self, x: &[f64], _: &[f64], fraction: f64, out: &mut [f64]) -> bool {
@@ -185,8 +186,7 @@ impl<S: Set> Measure for NaturalResidual<S> {
         x: &[f64],
         fx: &[f64],
     ) -> Result<Vec<RowViolation>, Failure> {
-        let errors = self.errors(CROSSING.iter().chain(FALSE_CROSSINGS), operator, x, fx)?;
-        Ok(rows::worst(&errors, self.effort.tolerance, x, fx, &self.context.bounds))
+        Ok(self.worst(&self.errors(whole_rule(), operator, x, fx)?, x, fx))
     }
 }
 

@@ -28,7 +28,10 @@ pub(super) fn test(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
         let (near, far) = (candidate.change(|j| reach(j) / FACTOR)?, candidate.change(reach)?);
         rows.retain(|&i| !(near[i].is_normal() && POWERS.contains(&(far[i] / near[i]))));
     }
-    if let Some(bounds) = (!rows.is_empty()).then(|| candidate.rounding_errors()).flatten() {
+    if rows.is_empty() {
+        return Ok(());
+    }
+    if let Some(bounds) = candidate.rounding_errors() {
         rows.retain(|&i| bounds[i] != 0.0);
         rows.extract_if(.., |i| bounds[*i] < UNDERFLOW)
             .for_each(|i| candidate.errors[i] = f64::INFINITY);

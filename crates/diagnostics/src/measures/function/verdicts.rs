@@ -8,7 +8,7 @@ use varineq_geometry::{Ball, BoxSet, HalfSpace, Product, Set, Simplex, WholeSpac
 use varineq_kernels::vector::{self, scattered};
 use varineq_operators::{Operator, from_fn, with_jacobian};
 
-use super::{CROSSING, FALSE_CROSSINGS, Judge, NaturalResidual};
+use super::{Judge, NaturalResidual, whole_rule};
 use crate::Measure;
 use crate::measures::rule::{Part, check_table};
 
@@ -227,7 +227,7 @@ fn cases() -> Vec<Case> {
 #[test]
 fn every_part_of_the_rule_is_needed_and_together_they_are_right() {
     let cases = cases();
-    check_table(&[CROSSING, FALSE_CROSSINGS].concat(), |parts| {
+    check_table(&Vec::from_iter(whole_rule().copied()), |parts| {
         let mut wrong = Vec::new();
         for case in &cases {
             let points =
