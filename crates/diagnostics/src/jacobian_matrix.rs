@@ -22,7 +22,7 @@ impl JacobianMatrix {
         let pattern = operator.pattern().unwrap_or_else(|| Pattern::dense(operator.dim()));
         Self::fit(pattern.entries(), memory).then(|| Self {
             matrix: Self::ones(&pattern),
-            differences: (!operator.has_jacobian()).then(|| Differences::new(pattern.clone())),
+            differences: (!operator.has_jacobian()).then(|| Differences::of(operator)),
             jacobian: Jacobian::new(pattern),
         })
     }

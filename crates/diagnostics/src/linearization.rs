@@ -10,7 +10,7 @@
 //! entry pins its variable, so that its row is left out and its entry of d is 0.
 
 use varineq_geometry::BoxSet;
-use varineq_kernels::Storage;
+use varineq_kernels::{Storage, deadline};
 use varineq_kernels::linear::{Factors, Kind, NormalEquations, Solved, System};
 use varineq_kernels::vector::{self, clip};
 use varineq_operators::scaling::Scales;
@@ -30,6 +30,10 @@ const SHIFTS: (f64, f64) = (1e-15, 1e-6);
 const BOOST: f64 = 100.0;
 /// Refinement removes the errors of rounding more easily than those of the shift.
 const NOISE_WEIGHT: f64 = 0.1;
+/// Factors are unstable if their rounding errors leave this fraction of the right-hand side.
+const UNSTABLE: f64 = 1e-6;
+/// A single solve is refined only if it leaves more than this fraction.
+const UNREFINED: f64 = 0.5;
 /// Ordering a sparse matrix takes about as long as this many steps of conjugate gradients.
 const ORDERING_STEPS: usize = 30;
 
@@ -90,6 +94,11 @@ impl Linearization {
         }
     }
 
+    /// Takes over `factors`, which were analysed for its pattern and kind.
+    pub fn adopt(&mut self, factors: Factors) {
+        self.factors = vec![(self.kind, Some(factors))];
+    }
+
     /// Takes J at `x`, where F is `fx`. Differences stay within `bounds`, and take their steps from the
     /// `sizes` of the variables.
     pub fn move_to(
@@ -137,8 +146,24 @@ impl Linearization {
 
     /// Factorises with the least shift that is stable, and solves until the residual is `enough`.
     pub fn solve(&mut self, b: &[f64], enough: f64) -> Option<Solved> {
-        let shift = self.factors()?.least_shift();
-        self.solve_shifted(shift, b, enough)
+        self.solve_stably(Factors::least_shift, b, enough)
+    }
+
+    /// Solves with the `shift` for the factors. If their pivots prove unstable, it goes over to factors that
+    /// need none on the diagonal, for good.
+    fn solve_stably(&mut self, shift: impl Fn(&Factors) -> f64, b: &[f64], enough: f64) -> Option<Solved> {
+        let (own, is_stable) = self.factors().map(|own| (shift(own), own.is_stable()))?;
+        let (solved, size) = (self.solve_shifted(own, b, enough), self.free_norm(b));
+        let is_sound = |solved: &Solved| solved.error.min(solved.noise) <= enough.max(UNSTABLE * size);
+        if is_stable || solved.as_ref().is_some_and(is_sound) || deadline::passed() {
+            return solved;
+        }
+        let Some(factors) = Factors::analyze(self.matrix(), Kind::Irregular, self.memory) else {
+            return solved;
+        };
+        self.kind = Kind::Irregular;
+        self.adopt(factors);
+        self.solve_stably(shift, b, enough)
     }
 
     /// The same with this `shift` on the diagonal of the factors. Too much hides the small singular
@@ -176,6 +201,11 @@ impl Linearization {
         found.map(|solved| solved.x)
     }
 
+    /// Whether the last factorisation has succeeded.
+    pub fn is_factorized(&self) -> bool {
+        self.inaccuracy != f64::INFINITY
+    }
+
     /// Solves for another `b` with the last factors. If the first solve foretells a residual that is
     /// `enough` by far, this one's is not looked at.
     pub fn solve_again(&mut self, b: &[f64], enough: f64) -> Option<Vec<f64>> {
@@ -209,7 +239,7 @@ impl Linearization {
         if iteration.advance(self.system(), steps, enough) {
             return iteration.x;
         }
-        self.solve_shifted(shift, b, f64::INFINITY).map_or(iteration.x, |solved| solved.x)
+        self.solve_stably(|_| shift, b, UNREFINED * self.free_norm(b)).map_or(iteration.x, |solved| solved.x)
     }
 
     fn system(&self) -> System<'_> {

@@ -2,7 +2,7 @@
 
 use varineq_geometry::PointRef;
 
-use crate::{Failure, Jacobian, Operator, Pattern};
+use crate::{ExactTerms, Failure, Jacobian, Operator, Pattern};
 
 /// An operator that counts its evaluations and its Jacobians.
 ///
@@ -75,5 +75,13 @@ impl<F: Operator> Operator for Counted<F> {
 
     fn rounding_errors(&mut self, x: &[f64], out: &mut [f64]) {
         self.inner.rounding_errors(x, out);
+    }
+
+    fn exact_terms(&self) -> Option<&dyn ExactTerms> {
+        self.inner.exact_terms()
+    }
+
+    fn retract(&self, x: &mut [f64]) {
+        self.inner.retract(x);
     }
 }

@@ -24,7 +24,22 @@ pub struct Differences {
 impl Differences {
     /// Colours the columns of `pattern`.
     pub fn new(pattern: Pattern) -> Self {
-        let zeros = || vec![0.0; pattern.dim()];
+        Self::within(pattern.dim(), pattern)
+    }
+
+    /// The places of `operator` that have to be differenced.
+    pub fn places(operator: &dyn Operator) -> Pattern {
+        let whole = || operator.pattern().unwrap_or_else(|| Pattern::dense(operator.dim()));
+        operator.exact_terms().map_or_else(whole, |terms| terms.unknown_places())
+    }
+
+    /// For those places.
+    pub fn of(operator: &dyn Operator) -> Self {
+        Self::within(operator.dim(), Self::places(operator))
+    }
+
+    fn within(dim: usize, pattern: Pattern) -> Self {
+        let zeros = || vec![0.0; dim];
         Self {
             colouring: Colouring::new(&pattern),
             point: zeros(),
@@ -63,6 +78,7 @@ impl Differences {
         Invalid::check_size("the vector of sizes", sizes.len(), n)?;
 
         out.clear();
+        operator.exact_terms().inspect(|terms| terms.add_slopes(x, out));
         point.copy_from_slice(x);
         let sides = |j: usize| sides(x[j], sizes[j], bounds.lower()[j], bounds.upper()[j]);
         for group in colouring.groups().take_while(|_| !deadline::passed()) {
@@ -78,6 +94,7 @@ impl Differences {
                     point[j] = if sides[side] == x[j] { sides[0] } else { sides[side] };
                 }
                 if is_new {
+                    operator.exact_terms().inspect(|terms| terms.steer(x, point));
                     operator.evaluate(point, value)?;
                     for &j in group.iter().filter(|&&j| point[j] != x[j]) {
                         for i in colouring.rows(j) {
@@ -89,7 +106,7 @@ impl Differences {
                 }
                 group.iter().for_each(|&j| point[j] = x[j]);
             }
-            free().for_each(|j| colouring.rows(j).for_each(|i| out.add(i, j, slopes[i])));
+            free().for_each(|j| colouring.rows(j).for_each(|i| out.set(i, j, slopes[i])));
         }
         out.check_places()
     }

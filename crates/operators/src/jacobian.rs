@@ -62,6 +62,15 @@ impl Jacobian {
         }
     }
 
+    /// The same, but `value` replaces what was there.
+    #[inline]
+    pub(crate) fn set(&mut self, i: usize, j: usize, value: f64) {
+        match self.pattern.position(i, j) {
+            Some(position) => self.values[position] = value,
+            None => self.add(i, j, value),
+        }
+    }
+
     /// ∂Fᵢ/∂xⱼ, which is 0 outside the pattern.
     pub fn get(&self, i: usize, j: usize) -> f64 {
         self.pattern.position(i, j).map_or(0.0, |position| self.values[position])

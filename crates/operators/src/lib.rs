@@ -45,6 +45,8 @@ pub use error::Error;
 pub use inexact::{Inexact, Noise};
 pub use jacobian::Jacobian;
 pub use matrix::Matrix;
+#[doc(hidden)]
+pub use operator::ExactTerms;
 pub use operator::{Failure, Operator, Structure};
 pub use pattern::Pattern;
 pub use reductions::{equilibrium, minimization, saddle};

@@ -73,6 +73,33 @@ pub trait Operator {
         let _ = x;
         out.fill(f64::NAN);
     }
+
+    /// What is known exactly of an F without a Jacobian, if anything.
+    #[doc(hidden)]
+    fn exact_terms(&self) -> Option<&dyn ExactTerms> {
+        None
+    }
+
+    /// For an F on a box that stands for one on a smaller set: moves `x` into that set, where its Jacobian holds.
+    #[doc(hidden)]
+    fn retract(&self, x: &mut [f64]) {
+        let _ = x;
+    }
+}
+
+/// An operator that adds known terms, such as those of constraints, to a function of its leading variables.
+/// Only that function has to be differenced.
+#[doc(hidden)]
+pub trait ExactTerms {
+    /// The places of that function. The pattern has a row for each leading variable.
+    fn unknown_places(&self) -> Pattern;
+
+    /// Adds the Jacobian at `x` as it would be if that function were constant.
+    fn add_slopes(&self, x: &[f64], out: &mut Jacobian);
+
+    /// May change the steps from `x` to a `probe` of differences, so that the function is evaluated there and
+    /// not at a point nearby. It moves no entry that has not moved.
+    fn steer(&self, x: &[f64], probe: &mut [f64]);
 }
 
 /// What is known of an [`Operator`] beyond its values.
@@ -122,6 +149,12 @@ macro_rules! forward_operator {
             }
             fn rounding_errors(&mut self, x: &[f64], out: &mut [f64]) {
                 (**self).rounding_errors(x, out);
+            }
+            fn exact_terms(&self) -> Option<&dyn ExactTerms> {
+                (**self).exact_terms()
+            }
+            fn retract(&self, x: &mut [f64]) {
+                (**self).retract(x);
             }
         }
     )*};

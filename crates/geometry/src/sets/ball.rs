@@ -2,7 +2,6 @@
 
 use varineq_kernels::vector;
 
-use crate::constraint::chain_slide;
 use crate::{BoxSet, Constraint, Error, Set, Shape};
 
 /// ‖x − center‖₂ ≤ radius.
@@ -96,12 +95,5 @@ impl Constraint for Ball {
 
     fn retract(&self, x: &mut [f64]) {
         self.project(x);
-    }
-
-    fn chain_retraction(&self, x: &[f64], row: &mut [f64]) {
-        let stretch = self.radius / vector::distance(x, &self.center);
-        if stretch < 1.0 {
-            chain_slide(self, x, |k| x[k] - self.center[k], stretch, row);
-        }
     }
 }

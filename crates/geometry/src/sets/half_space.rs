@@ -2,7 +2,6 @@
 
 use varineq_kernels::vector;
 
-use crate::constraint::chain_slide;
 use crate::{Constraint, Error, Set, Shape};
 
 /// ⟨normal, x⟩ ≤ bound.
@@ -61,11 +60,5 @@ impl Constraint for HalfSpace {
 
     fn retract(&self, x: &mut [f64]) {
         self.project(x);
-    }
-
-    fn chain_retraction(&self, x: &[f64], row: &mut [f64]) {
-        if self.excess(x) > 0.0 {
-            chain_slide(self, x, |k| self.normal[k], 1.0, row);
-        }
     }
 }

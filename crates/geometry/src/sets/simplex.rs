@@ -2,7 +2,6 @@
 
 use varineq_kernels::vector;
 
-use crate::constraint::chain_slide;
 use crate::{BoxSet, Constraint, Error, Set, Shape};
 
 /// Up to this dimension plain loops are faster than the vector kernels.
@@ -131,13 +130,6 @@ impl Constraint for Simplex {
         match self.total / vector::sum([x], |[x]| x) {
             stretch if stretch.is_finite() => vector::update(x, [], move |x, []| stretch * x),
             _ => x.fill(self.total / x.len() as f64),
-        }
-    }
-
-    fn chain_retraction(&self, x: &[f64], row: &mut [f64]) {
-        let stretch = self.total / vector::sum([x], |[x]| x);
-        if stretch.is_finite() {
-            chain_slide(self, x, |k| x[k], stretch, row);
         }
     }
 }

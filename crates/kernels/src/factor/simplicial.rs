@@ -1,4 +1,7 @@
-//! LDLᵀ a row at a time, for factors too sparse to gain from large blocks.
+//! LDU a row at a time, for factors that are too sparse to gain from large blocks, or not symmetric.
+//!
+//! Uᵀ has the pattern of L, and for a symmetric matrix it is L. So there are one or two *sides*, which are
+//! stored alike. Column k of A, solved with L, gives column k of U; row k, solved with Uᵀ, gives row k of L.
 //!
 //! One pattern is factorised many times. So the pattern of each row of L is kept, not found anew.
 //! Neighbouring columns with the same rows below them form a panel, which takes one pass, and the
@@ -26,16 +29,19 @@ struct Panel {
     scattered: u32,
 }
 
-/// Calls a function whose constant parameter is the width of the panel.
+/// Calls a function whose first constant parameter is the width of the panel.
 macro_rules! by_width {
-    ($panel:ident.$method:ident($($argument:expr),*)) => {
+    ($panel:ident.$method:ident$(<$sides:ident>)?($($argument:expr),*)) => {
         match $panel.width {
-            1 => $panel.$method::<1>($($argument),*),
-            2 => $panel.$method::<2>($($argument),*),
-            _ => $panel.$method::<4>($($argument),*),
+            1 => $panel.$method::<1, $($sides)?>($($argument),*),
+            2 => $panel.$method::<2, $($sides)?>($($argument),*),
+            _ => $panel.$method::<4, $($sides)?>($($argument),*),
         }
     };
 }
+
+/// The work and the values of each side.
+type Sides<'a, 'b, const S: usize> = (&'a mut [&'b mut [f64]; S], &'a mut [&'b mut [f64]; S]);
 
 #[derive(Debug)]
 pub(super) struct Simplicial {
@@ -44,16 +50,18 @@ pub(super) struct Simplicial {
     /// For each row in turn, the panels above it in which it has entries, and its place in each.
     by_rows: Vec<[u32; 2]>,
     row_ends: Vec<usize>,
-    values: Vec<f64>,
+    /// L, and then Uᵀ if that is another matrix.
+    values: Vec<Vec<f64>>,
     /// 1/D.
     reciprocals: Vec<f64>,
-    work: Vec<f64>,
+    /// For each side, the column or row that is being solved for.
+    work: Vec<Vec<f64>>,
 }
 
 impl Simplicial {
     /// For the pattern of L in compressed columns, each of which begins with its diagonal entry. It
     /// must have fewer than 2³² entries.
-    pub fn new(starts: &[usize], indices: &[usize]) -> Self {
+    pub fn new(starts: &[usize], indices: &[usize], sides: usize) -> Self {
         let (n, below) = (starts.len() - 1, |j: usize| &indices[starts[j] + 1..starts[j + 1]]);
         // The rows of a column are among those of its parent, so it is enough to count them.
         let joins_next = |j: usize| {
@@ -85,67 +93,76 @@ impl Simplicial {
                 row_ends[i as usize] += 1;
             }
         }
-        let (values, reciprocals, work) = (vec![0.0; values], vec![0.0; n], vec![0.0; n]);
-        Self { panels, rows, by_rows, row_ends, values, reciprocals, work }
+        let [values, work] = [values, n].map(|len| (0..sides).map(|_| vec![0.0; len]).collect());
+        Self { panels, rows, by_rows, row_ends, values, reciprocals: vec![0.0; n], work }
     }
 
-    /// Factorises the matrix whose upper triangle is in compressed columns. `mend(k, pivot)` gives the
-    /// pivot to use. Returns whether all were finite.
+    pub fn sides(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Factorises the matrix whose upper triangle is in compressed columns. With two sides, the `entries`
+    /// go on with their mirror images. `mend(k, pivot)` gives the pivot to use. Returns whether all were
+    /// finite.
     pub fn factorize(
+        &mut self,
+        matrix: (&[usize], &[usize], &[f64]),
+        mend: impl Fn(usize, f64) -> f64,
+    ) -> bool {
+        match self.sides() {
+            1 => self.factorize_sides::<1>(matrix, mend),
+            _ => self.factorize_sides::<2>(matrix, mend),
+        }
+        self.reciprocals.iter().all(|reciprocal| reciprocal.is_normal())
+    }
+
+    fn factorize_sides<const S: usize>(
         &mut self,
         (starts, indices, entries): (&[usize], &[usize], &[f64]),
         mend: impl Fn(usize, f64) -> f64,
-    ) -> bool {
+    ) {
         let Self { panels, rows, by_rows, row_ends, values, reciprocals, work } = self;
-        let (panels, rows, values, work) = (&panels[..], &rows[..], &mut values[..], &mut work[..]);
+        let (panels, rows) = (&panels[..], &rows[..]);
+        let [mut values, mut work] = [values, work].map(|sides| {
+            let mut sides = sides.iter_mut();
+            from_fn::<_, S, _>(|_| sides.next().map_or(&mut [][..], |side| &mut side[..]))
+        });
         vectorized(
             #[inline(always)]
             || {
                 let mut done = 0;
                 for own in panels {
                     for c in 0..own.width as usize {
-                        let (first, k) = (own.first as usize, own.first as usize + c);
+                        let k = own.first as usize + c;
                         for p in starts[k]..starts[k + 1] {
-                            work[indices[p]] = entries[p];
+                            (0..S).for_each(|s| work[s][indices[p]] = entries[s * indices.len() + p]);
                         }
-                        let mut pivot = std::mem::take(&mut work[k]);
+                        let mut pivot = work[0][k];
+                        (0..S).for_each(|s| work[s][k] = 0.0);
                         for &[p, place] in &by_rows[done..row_ends[k]] {
-                            let panel = panels[p as usize];
-                            pivot -= by_width!(panel.extend(
-                                place as usize,
-                                work,
-                                rows,
-                                values,
-                                reciprocals
-                            ));
+                            let (panel, sides) = (panels[p as usize], (&mut work, &mut values));
+                            pivot -= by_width!(panel.extend<S>(place as usize, sides, rows, reciprocals));
                         }
-                        let small = &mut values[own.values as usize..];
-                        for b in 0..c {
-                            let earlier = (0..b).map(|a| small[triangle(b) + a] * work[first + a]);
-                            work[first + b] -= earlier.sum::<f64>();
-                            small[triangle(c) + b] = work[first + b] * reciprocals[first + b];
-                            pivot -= work[first + b] * small[triangle(c) + b];
-                        }
-                        (first..k).for_each(|j| work[j] = 0.0);
+                        pivot -= own.extend_triangle(c, (&mut work, &mut values), reciprocals);
                         (reciprocals[k], done) = (mend(k, pivot).recip(), row_ends[k]);
                     }
                 }
             },
         );
-        reciprocals.iter().all(|reciprocal| reciprocal.is_normal())
     }
 
     /// Replaces `x` by `A⁻¹x`.
     pub fn solve(&self, x: &mut [f64]) {
         let Self { panels, rows, values, reciprocals, .. } = self;
+        let (lower, upper) = (&values[0][..], &values[values.len() - 1][..]);
         vectorized(
             #[inline(always)]
             move || {
                 for &panel in panels {
-                    by_width!(panel.forward(x, rows, values));
+                    by_width!(panel.forward(x, rows, lower));
                 }
                 for &panel in panels.iter().rev() {
-                    by_width!(panel.backward(x, rows, values, reciprocals));
+                    by_width!(panel.backward(x, rows, upper, reciprocals));
                 }
             },
         );
@@ -207,25 +224,47 @@ impl Panel {
         known
     }
 
-    /// Makes its entries in the row at `place`, from that row's `work`. Returns what they take from
-    /// the row's pivot.
+    /// Makes its entries in the row at `place`, from that row's work. Returns what they take from the
+    /// row's pivot.
     #[inline(always)]
-    fn extend<const W: usize>(
+    fn extend<const W: usize, const S: usize>(
         self,
         place: usize,
-        work: &mut [f64],
+        (work, values): Sides<'_, '_, S>,
         rows: &[u32],
-        values: &mut [f64],
         reciprocals: &[f64],
     ) -> f64 {
-        let (known, first) = (self.eliminate::<W>(place, work, rows, values), self.first as usize);
-        work[first..][..W].fill(0.0);
-        let mut taken = 0.0;
-        for (c, known) in known.into_iter().enumerate() {
-            let entry = known * reciprocals[first + c];
-            values[self.values as usize + triangle(W) + c * self.len as usize + place] = entry;
-            taken += known * entry;
+        let (first, mut known, mut taken) = (self.first as usize, [[0.0; W]; S], 0.0);
+        for s in 0..S {
+            known[s] = self.eliminate::<W>(place, work[s], rows, values[s]);
+            work[s][first..][..W].fill(0.0);
         }
+        for c in 0..W {
+            let position = self.values as usize + triangle(W) + c * self.len as usize + place;
+            (0..S).for_each(|s| values[S - 1 - s][position] = known[s][c] * reciprocals[first + c]);
+            taken += known[S - 1][c] * (known[0][c] * reciprocals[first + c]);
+        }
+        taken
+    }
+
+    /// The same for row `c` of its own triangle.
+    #[inline(always)]
+    fn extend_triangle<const S: usize>(
+        self,
+        c: usize,
+        (work, values): Sides<'_, '_, S>,
+        reciprocals: &[f64],
+    ) -> f64 {
+        let (first, small, mut taken) = (self.first as usize, self.values as usize, 0.0);
+        for b in 0..c {
+            for s in 0..S {
+                let earlier = (0..b).map(|a| values[s][small + triangle(b) + a] * work[s][first + a]);
+                work[s][first + b] -= earlier.sum::<f64>();
+                values[S - 1 - s][small + triangle(c) + b] = work[s][first + b] * reciprocals[first + b];
+            }
+            taken += work[0][first + b] * values[0][small + triangle(c) + b];
+        }
+        (0..c).for_each(|b| (0..S).for_each(|s| work[s][first + b] = 0.0));
         taken
     }
 
@@ -282,30 +321,31 @@ mod tests {
             Some(&end) => i < end || i == 18 || i >= 20,
             None => true,
         };
-        let entry = |i: usize, j: usize| match i == j {
-            true => [30.0, -30.0][i % 2],
-            false => scattered(n * i.max(j) + i.min(j)) * f64::from(is_stored(i.max(j), i.min(j))),
+        let entry = |sides: usize, i: usize, j: usize| {
+            let seed = if sides == 1 { n * i.max(j) + i.min(j) } else { n * i + j };
+            if i == j { [30.0, -30.0][i % 2] } else { scattered(seed) * f64::from(is_stored(i.max(j), i.min(j))) }
         };
         let compress = |keep: &dyn Fn(usize, usize) -> bool| {
-            let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+            let (mut starts, mut places) = (vec![0], Vec::new());
             for j in 0..n {
-                for i in (0..n).filter(|&i| keep(i, j) && entry(i, j) != 0.0) {
-                    indices.push(i);
-                    values.push(entry(i, j));
-                }
-                starts.push(indices.len());
+                places.extend((0..n).filter(|&i| keep(i, j) && entry(1, i, j) != 0.0).map(|i| (i, j)));
+                starts.push(places.len());
             }
-            (starts, indices, values)
+            (starts, Vec::from_iter(places.iter().map(|place| place.0)), places)
         };
         let (lower, upper) = (compress(&|i, j| i >= j), compress(&|i, j| i <= j));
-        let mut factors = Simplicial::new(&lower.0, &lower.1);
-        assert!([1, 2, 4].iter().all(|&w| factors.panels.iter().any(|panel| panel.width == w)));
-        for _ in 0..2 {
-            assert!(factors.factorize((&upper.0, &upper.1, &upper.2), |_, pivot| pivot));
-            let mut x =
-                Vec::from_iter((0..n).map(|i| (0..n).map(|j| entry(i, j) * j as f64).sum()));
-            factors.solve(&mut x);
-            assert!(x.iter().zip(0..).all(|(x, j)| (x - f64::from(j)).abs() < 1e-12));
+        for sides in [1, 2] {
+            let mut factors = Simplicial::new(&lower.0, &lower.1, sides);
+            assert!([1, 2, 4].iter().all(|&w| factors.panels.iter().any(|panel| panel.width == w)));
+            let mut entries = Vec::from_iter(upper.2.iter().map(|&(i, j)| entry(sides, i, j)));
+            entries.extend(upper.2.iter().map(|&(i, j)| entry(sides, j, i)));
+            for _ in 0..2 {
+                assert!(factors.factorize((&upper.0, &upper.1, &entries), |_, pivot| pivot));
+                let row = |i: usize| (0..n).map(|j| entry(sides, i, j) * j as f64).sum();
+                let mut x = Vec::from_iter((0..n).map(row));
+                factors.solve(&mut x);
+                assert!(x.iter().zip(0..).all(|(x, j)| (x - f64::from(j)).abs() < 1e-12));
+            }
         }
     }
 }

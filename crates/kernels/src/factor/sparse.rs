@@ -1,4 +1,4 @@
-//! The ordering of a sparse symmetric matrix, and its factors.
+//! The ordering of a sparse matrix, and its factors with pivots on the diagonal.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
@@ -16,7 +16,7 @@ use super::{PAR, column};
 /// Large blocks pay from this many times the work for each entry at which faer would take them.
 const SUPERNODAL: SupernodalThreshold = SupernodalThreshold(2.5);
 
-/// A sparse LDLᵀ factorisation of a symmetric quasi-definite matrix. It does not pivot, so its
+/// A sparse factorisation as LDLᵀ, or as LDU if the matrix is not symmetric. It does not pivot, so its
 /// size and cost are known before it starts.
 pub struct SparseLdl {
     /// The rows in the order of their elimination, and the sign of each one's pivot.
@@ -73,15 +73,26 @@ fn compress(
     (starts, indices, positions)
 }
 
+/// The pattern of L for that of an ordered upper triangle.
+fn symbolic(
+    starts: &[usize],
+    indices: &[usize],
+    threshold: SupernodalThreshold,
+) -> Option<SymbolicCholesky<usize>> {
+    let n = starts.len() - 1;
+    let pattern = SymbolicSparseColMatRef::new_checked(n, n, starts, None, indices);
+    let params = CholeskySymbolicParams { supernodal_flop_ratio_threshold: threshold, ..Default::default() };
+    factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Identity, params).ok()
+}
+
 impl SparseLdl {
-    /// Orders the pattern with these `places` and their mirror images. They may repeat, and must
-    /// include the diagonal. Pivot `i` should have the sign `signs[i]`.
+    /// Orders the pattern of `n` rows with these `places` and their mirror images. They may repeat, and
+    /// must include the diagonal.
     ///
-    /// Also returns the position of each place among the values. The factors are not allocated yet.
-    /// `None` if memory runs out.
-    pub fn analyze(places: &[[u32; 2]], signs: &[i8]) -> Option<(Self, Vec<u32>)> {
-        u32::try_from(places.len()).ok()?;
-        let n = signs.len();
+    /// Also returns the position of each place among the values. A place and its mirror image lie
+    /// [`SparseLdl::places`] apart. The factors are not allocated yet. `None` if memory runs out.
+    pub fn analyze(n: usize, places: &[[u32; 2]]) -> Option<(Self, Vec<u32>)> {
+        u32::try_from(2 * places.len()).ok()?;
         let (starts, indices, _) = compress(n, places, |i| i);
         let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &indices);
         let (mut order, mut ranks) = (vec![0; n], vec![0; n]);
@@ -95,33 +106,31 @@ impl SparseLdl {
         )
         .ok()?;
 
-        let (starts, indices, positions) = compress(n, places, |i| ranks[i]);
-        let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &indices);
-        let symbolic = factorize_symbolic_cholesky(
-            pattern,
-            Side::Upper,
-            SymmetricOrdering::Identity,
-            CholeskySymbolicParams {
-                supernodal_flop_ratio_threshold: SUPERNODAL,
-                ..Default::default()
-            },
-        )
-        .ok()?;
-        let (signs, ordered) = (order.iter().map(|&i| signs[i]).collect(), vec![0.0; n]);
+        let (starts, indices, mut positions) = compress(n, places, |i| ranks[i]);
+        for (position, &[i, j]) in positions.iter_mut().zip(places) {
+            *position += if ranks[i as usize] > ranks[j as usize] { indices.len() as u32 } else { 0 };
+        }
+        let symbolic = symbolic(&starts, &indices, SUPERNODAL)?;
+        let (signs, ordered) = (vec![0; n], vec![0.0; n]);
         Some((Self { order, signs, starts, indices, symbolic, factors: None, ordered }, positions))
     }
 
-    /// The number of values of the matrix.
+    /// Pivot `i` should have the sign `signs[i]`. Until this is called it may have either.
+    pub fn expect_signs(&mut self, signs: &[i8]) {
+        self.signs = self.order.iter().map(|&i| signs[i]).collect();
+    }
+
+    /// The number of values of a symmetric matrix. Any other has twice as many.
     pub fn places(&self) -> usize {
         self.indices.len()
     }
 
-    /// The numbers that the factors hold.
+    /// The numbers that the factors of a symmetric matrix hold.
     pub fn entries(&self) -> usize {
         self.symbolic.len_val()
     }
 
-    /// The floating-point operations of one factorisation.
+    /// The floating-point operations of one such factorisation.
     pub fn flops(&self) -> f64 {
         match self.symbolic.raw() {
             SymbolicCholeskyRaw::Simplicial(factor) => {
@@ -140,15 +149,21 @@ impl SparseLdl {
     /// Factorises the matrix with these `values`. A pivot that has the wrong sign, or is below
     /// `floor`, becomes `substitute`. Returns whether it succeeded.
     pub fn factorize(&mut self, values: &[f64], floor: f64, substitute: f64) -> bool {
-        if self.factors.is_none() {
-            self.factors = self.allocate();
+        let sides = values.len() / self.places();
+        let is_allocated = match &self.factors {
+            Some(Numeric::Simplicial(factors)) => factors.sides() == sides,
+            other => other.is_some() && sides == 1,
+        };
+        if !is_allocated {
+            self.factors = None;
+            self.factors = self.allocate(sides);
         }
         let Self { signs, starts, indices, symbolic, factors, .. } = self;
         match factors {
             None => false,
             Some(Numeric::Simplicial(factors)) => {
                 factors.factorize((starts, indices, values), |k, pivot| {
-                    let sign = f64::from(signs[k]);
+                    let sign = if signs[k] == 0 { pivot.signum() } else { f64::from(signs[k]) };
                     if sign * pivot <= floor { sign * substitute } else { pivot }
                 })
             }
@@ -182,14 +197,15 @@ impl SparseLdl {
         }
     }
 
-    fn allocate(&self) -> Option<Numeric> {
-        if let (SymbolicCholeskyRaw::Simplicial(pattern), Ok(_)) =
-            (self.symbolic.raw(), u32::try_from(self.entries()))
-        {
-            return Some(Numeric::Simplicial(Simplicial::new(
-                pattern.col_ptr(),
-                pattern.row_idx(),
-            )));
+    /// faer has large blocks only for one side.
+    fn allocate(&mut self, sides: usize) -> Option<Numeric> {
+        let is_blocked = matches!(self.symbolic.raw(), SymbolicCholeskyRaw::Supernodal(_));
+        if sides == 2 && is_blocked {
+            self.symbolic = symbolic(&self.starts, &self.indices, SupernodalThreshold::FORCE_SIMPLICIAL)?;
+        }
+        if let SymbolicCholeskyRaw::Simplicial(pattern) = self.symbolic.raw() {
+            u32::try_from(self.entries()).ok()?;
+            return Some(Numeric::Simplicial(Simplicial::new(pattern.col_ptr(), pattern.row_idx(), sides)));
         }
         let need = self.symbolic.factorize_numeric_ldlt_scratch::<f64>(PAR, Default::default());
         let scratch =

@@ -10,12 +10,13 @@ mod refine;
 mod schur;
 pub mod small;
 mod sparse;
+mod symmetry;
 
 use self::banded::Banded;
 use self::dense::Full;
 pub use self::normal::NormalEquations;
 pub use self::refine::Solved;
-use self::sparse::{Embedding, QuasiDefinite};
+use self::sparse::SparseFactors;
 use crate::memory;
 use crate::{Storage, deadline, vector};
 
@@ -81,10 +82,13 @@ impl System<'_> {
 /// What the matrices will be like, and what is wanted of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// M + Mᵀ is positive semidefinite, and Δ is not negative. A shift s is added to Δ.
+    /// M stays as it is, M + Mᵀ is positive semidefinite, and Δ is not negative. A shift s is added to Δ.
     Monotone,
-    /// Any matrix. A shift only keeps the factors stable.
+    /// Any matrix, with the shift on its diagonal. Sparse factors take their pivots there, which is
+    /// unstable if rows have nothing to do with their variables.
     General,
+    /// Any matrix, in sparse factors that are stable whatever its diagonal, and far dearer.
+    Irregular,
     /// Any matrix, in dense factors whose pivoting needs no shift.
     Pivoted,
     /// Any matrix, and with a shift s a solve gives (AᵀA + s²)⁻¹Aᵀb: the step of Levenberg and
@@ -96,7 +100,7 @@ pub enum Kind {
 enum Layout {
     Dense(Full),
     Banded(Banded),
-    Sparse(Box<QuasiDefinite>),
+    Sparse(Box<SparseFactors>),
 }
 
 /// The size of a factorisation.
@@ -112,6 +116,8 @@ struct Size {
 pub struct Factors {
     layout: Layout,
     size: Size,
+    /// The most that they may take.
+    bytes: usize,
     shift: f64,
     /// The products with the matrix that solves have taken. The caller may reset it.
     pub products: u64,
@@ -130,7 +136,7 @@ impl Factors {
             };
             (8.0 * size.entries <= bytes as f64
                 && memory::check(8.0 * size.entries + around).is_ok())
-            .then_some(Self { layout, size, shift: 0.0, products: 0 })
+            .then_some(Self { layout, size, bytes, shift: 0.0, products: 0 })
         };
         let dense = || fitting(Layout::Dense(Full::new(matrix, kind)));
         let Storage::Sparse(sparse) = matrix else { return dense() };
@@ -145,7 +151,7 @@ impl Factors {
         if memory::check(ANALYSIS * places).is_err() || dense().is_some_and(|own| is_cheap(&own)) {
             return dense();
         }
-        let sparse = QuasiDefinite::analyze(sparse, Embedding::choose(sparse, kind));
+        let sparse = SparseFactors::analyze(sparse, kind);
         let sparse = sparse.and_then(|sparse| fitting(Layout::Sparse(Box::new(sparse))));
         sparse.into_iter().chain(dense()).min_by(|a, b| a.size.work.total_cmp(&b.size.work))
     }
@@ -174,6 +180,11 @@ impl Factors {
         }
     }
 
+    /// Whether they are stable for any matrix of their pattern.
+    pub fn is_stable(&self) -> bool {
+        !matches!(&self.layout, Layout::Sparse(sparse) if !sparse.is_augmented())
+    }
+
     /// Returns whether it succeeded. A singular matrix may, and then gives solutions that are not
     /// finite.
     pub fn factorize(&mut self, system: System<'_>, shift: f64) -> bool {
@@ -184,7 +195,7 @@ impl Factors {
         match &mut self.layout {
             Layout::Dense(full) => full.factorize(system, shift),
             Layout::Banded(banded) => banded.factorize(system, shift),
-            Layout::Sparse(sparse) => return sparse.factorize(system, shift),
+            Layout::Sparse(sparse) => return sparse.factorize(system, shift, self.bytes),
         }
         true
     }

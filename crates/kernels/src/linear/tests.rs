@@ -42,6 +42,8 @@ fn every_layout_recovers_a_planted_solution() {
         (matrix(0.0, [1, 21], saddle), Kind::Monotone, "sparse"),
         (matrix(4.0, [1, 20], any), Kind::Monotone, "sparse"),
         (matrix(-1.0, [1, 20], any), Kind::General, "sparse"),
+        (matrix(-1.0, [1, 20], symmetric), Kind::General, "sparse"),
+        (matrix(0.0, [1, 20], any), Kind::Irregular, "sparse"),
         (densified(&matrix(0.0, [1, 20], any)), Kind::General, "dense"),
     ];
     let rows: Vec<f64> = (0..N).map(|i| 2.0 + scattered(i)).collect();
@@ -59,6 +61,20 @@ fn every_layout_recovers_a_planted_solution() {
         assert!(factors.factorize(system, factors.least_shift()));
         let x = factors.solve(system, &rhs, 0.0).x;
         assert!(vector::distance(&x, &planted) < 1e-9, "case {k}");
+    }
+}
+
+#[test]
+fn a_matrix_may_lose_its_symmetry_between_factorisations() {
+    let (ones, zeros, planted) = ([1.0; N], [0.0; N], Vec::from_iter((0..N).map(scattered)));
+    let skewed = |skew: f64| matrix(5.0, [1, 20], move |i, j| 1.0 + skew * scattered(i * N + j));
+    let mut factors = Factors::analyze(&skewed(0.0), Kind::General, usize::MAX).unwrap();
+    for matrix in [&skewed(0.0), &skewed(0.5), &skewed(0.0)] {
+        let (system, mut x) = (System { matrix, rows: &ones, columns: &ones, diagonal: &zeros }, [0.0; N]);
+        matrix.mul(&planted, &mut x);
+        assert!(factors.factorize(system, 0.0));
+        factors.apply(system, &mut x);
+        assert!(vector::distance(&x, &planted) < 1e-12);
     }
 }
 

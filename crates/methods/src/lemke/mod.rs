@@ -65,13 +65,7 @@ impl Lemke {
         Invalid::check_size("the box", bounds.dim(), n)?;
         let size = standard::pieces(bounds).len();
         if !varineq_kernels::memory::allows(8.0 * size as f64 * (size + 1) as f64, memory) {
-            return Err(Error::Missing {
-                method: "lemke",
-                need: format!(
-                    "more memory than is available, or than the {} MB allowed for its tableau",
-                    memory >> 20
-                ),
-            });
+            return Err(Error::memory("lemke", memory, "tableau"));
         }
         Ok(Self {
             operator: operator.clone(),

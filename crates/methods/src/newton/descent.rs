@@ -5,12 +5,12 @@ use std::collections::VecDeque;
 use varineq_diagnostics::Linearization;
 use varineq_geometry::{BoxSet, Set};
 use varineq_kernels::{deadline, vector};
-use varineq_operators::scaling::{Scales, at_point};
+use varineq_operators::scaling::Scales;
 
-use super::central::CentralPath;
 use super::equation::Equation;
-use super::fischer_burmeister::{Iterate, Phi};
+use super::fischer_burmeister::Phi;
 use crate::error::if_finite;
+use crate::tangent::{Iterate, Tangent};
 use crate::{Error, Oracle};
 
 /// A step must improve on the worst of this many latest points.
@@ -25,14 +25,6 @@ const CREEPING: usize = 10;
 const SLOW: f64 = 0.1;
 /// A direction this long in the scaled variables comes from a singular matrix.
 const WILD: f64 = 1e11;
-/// The step of a difference follows its variable's scale, but falls by at most this factor from one
-/// Jacobian to the next: F may have terms that cancel, and then needs the longer step.
-const SHRINK: f64 = 1e-2;
-/// If a column of differences is 0, its step grows by this factor, up to the largest. The Jacobian is
-/// then taken again, so many times at most: a longer step may lose another column, where F saturates.
-const GROW: f64 = 1e6;
-const LARGEST: f64 = 1e18;
-const RETAKES: usize = 4;
 
 /// F + `weights`·(x − `center`).
 #[derive(Debug)]
@@ -55,15 +47,12 @@ impl Proximal {
 pub(super) struct Descent {
     bounds: BoxSet,
     pub at: Iterate,
-    /// The Jacobian, and whether it is that at the present point.
     linear: Linearization,
-    is_current: bool,
+    tangent: Tangent,
     /// The scales there, between [`Descent::residual`] and the step after it.
     known_scales: Option<Scales>,
     /// The scales of the Newton step that led here, while its factors are kept.
     last_scales: Option<Scales>,
-    /// The sizes from which differences take their steps.
-    sizes: Vec<f64>,
     proximal: Proximal,
     history: VecDeque<Iterate>,
     /// The latest steps in a row that were not shortened.
@@ -75,10 +64,9 @@ pub(super) struct Descent {
 impl Descent {
     pub fn new(bounds: &BoxSet, at: Iterate, linear: Linearization) -> Self {
         Self {
-            sizes: at.x.iter().map(|&x| if x == 0.0 { 1.0 } else { x.abs() }).collect(),
+            tangent: Tangent::new(&at.x),
             proximal: Proximal { center: at.x.clone(), weights: vec![0.0; at.x.len()] },
             bounds: bounds.clone(),
-            is_current: false,
             known_scales: None,
             last_scales: None,
             history: VecDeque::new(),
@@ -96,7 +84,6 @@ impl Descent {
         center: &Iterate,
         weight: f64,
     ) -> Result<(), Error> {
-        self.is_current &= center.x == self.at.x;
         self.at.clone_from(center);
         self.known_scales = None;
         self.history.clear();
@@ -114,36 +101,8 @@ impl Descent {
             return Ok(scales);
         }
         self.last_scales = None;
-        let mut retakes = 0..RETAKES;
-        loop {
-            let is_new = !std::mem::replace(&mut self.is_current, true);
-            let Self { linear, bounds, at, sizes, proximal, .. } = self;
-            if is_new {
-                linear.move_to(f.operator(), bounds, (&at.x, &at.fx), sizes)?;
-            }
-            let (scales, has_entry) =
-                at_point(linear.matrix(), &proximal.weights, &at.x, &proximal.on(at));
-            let is_differenced = is_new && !f.operator().has_jacobian();
-            let has_grown = is_differenced && self.resize(&scales, &has_entry);
-            if !has_grown || retakes.next().is_none() || deadline::passed() {
-                return Ok(scales);
-            }
-            self.is_current = false;
-        }
-    }
-
-    /// Fits the steps of the differences to the `scales`. Returns whether any has grown because its
-    /// column had no entry.
-    fn resize(&mut self, scales: &Scales, has_entry: &[bool]) -> bool {
-        let mut grown = false;
-        for (j, size) in self.sizes.iter_mut().enumerate() {
-            if has_entry[j] {
-                *size = scales.columns[j].max(SHRINK * *size).min(*size / SHRINK);
-            } else if *size < LARGEST && self.bounds.lower()[j] < self.bounds.upper()[j] {
-                (*size, grown) = (GROW * size.max(self.at.x[j].abs()), true);
-            }
-        }
-        grown
+        let Self { tangent, linear, bounds, at, proximal, .. } = self;
+        tangent.move_to((linear, bounds), f, at, (&proximal.on(at), &proximal.weights))
     }
 
     /// ‖Φ‖∞ at the present point.
@@ -152,46 +111,6 @@ impl Descent {
         let residual = Phi { bounds: &self.bounds, scales: &scales }.residual(&self.at.x, &value);
         self.known_scales = Some(scales);
         Ok(residual)
-    }
-
-    /// Moves into the interior, unless there are no bounds or F is not finite there.
-    pub fn enter_path(&mut self, f: &mut Oracle<'_>) -> Result<Option<CentralPath>, Error> {
-        let (scales, mut x) = (self.scales(f)?, self.at.x.clone());
-        let Some(path) = CentralPath::enter(&self.bounds, &scales, &mut x, &self.at.fx) else {
-            return Ok(None);
-        };
-        Ok(self.move_to(f, x, |_| true)?.then_some(path))
-    }
-
-    /// Takes a step along `path`, and returns whether it could.
-    pub fn follow(&mut self, f: &mut Oracle<'_>, path: &mut CentralPath) -> Result<bool, Error> {
-        self.scales(f)?;
-        let Some(change) = path.direction(&mut self.linear, &self.at.fx) else { return Ok(false) };
-        for length in (0..TRIALS).map(|k| change.length * 0.5_f64.powi(k)) {
-            let x = path.trial(&self.at, &change, length);
-            if self.move_to(f, x, |values| path.advance(&change, length, values))? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Moves to the projection of `x` and forgets the way so far, if F is finite there and its
-    /// values before and after `pass`.
-    fn move_to(
-        &mut self,
-        f: &mut Oracle<'_>,
-        mut x: Vec<f64>,
-        pass: impl FnOnce([&[f64]; 2]) -> bool,
-    ) -> Result<bool, Error> {
-        self.bounds.project(&mut x);
-        let mut fx = vec![0.0; x.len()];
-        let moves = if_finite(f.evaluate(&x, &mut fx))?.is_some() && pass([&self.at.fx, &fx]);
-        if moves {
-            (self.at, self.is_current, self.full_steps) = (Iterate { x, fx }, false, 0);
-            self.history.clear();
-        }
-        Ok(moves)
     }
 
     /// Searches along Newton's direction, or else along that of Levenberg and Marquardt. Returns
@@ -226,6 +145,7 @@ impl Descent {
                     x + length * c * d
                 });
                 bounds.project(&mut trial.x);
+                if crate::knob("NR", 1.0) > 0.0 { f.operator().retract(&mut trial.x); }
                 let usable = trial.x != at.x
                     && vector::first_not_finite(&trial.x).is_none()
                     && if_finite(f.evaluate(&trial.x, &mut trial.fx))?.is_some();
@@ -254,7 +174,7 @@ impl Descent {
             found = search(equation.damped(linear))?;
         }
         let Some((merit, next)) = found else { return Ok(false) };
-        (self.at, self.is_current) = (next, false);
+        self.at = next;
         self.slow_steps = if merit > SLOW * present { self.slow_steps + 1 } else { 0 };
         self.last_scales = is_newton.then_some(scales);
         Ok(true)

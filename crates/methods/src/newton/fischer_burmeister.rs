@@ -7,13 +7,6 @@ use varineq_operators::scaling::Scales;
 /// The square of a number outside this range would underflow or overflow. A bound so far away is none.
 const SQUARABLE: std::ops::Range<f64> = 1e-145..1e150;
 
-/// A point, and F there.
-#[derive(Clone, Debug)]
-pub(super) struct Iterate {
-    pub x: Vec<f64>,
-    pub fx: Vec<f64>,
-}
-
 /// Fischer and Burmeister's φ = a + b − √(a² + b²), which is 0 exactly where min(a, b) is, and its
 /// two slopes.
 #[inline(always)]

@@ -1,27 +1,21 @@
 //! The semismooth Newton method, rescaled at each step, with proximal restarts.
 
-mod central;
 mod descent;
 mod equation;
 mod fischer_burmeister;
 
-use varineq_diagnostics::Linearization;
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
 use varineq_kernels::deadline;
+use varineq_kernels::linear::Factors;
 
-use self::central::CentralPath;
 use self::descent::Descent;
-use self::fischer_burmeister::Iterate;
-use crate::{Error, Method, Oracle, Step};
+use crate::tangent::{self, Iterate};
+use crate::{Error, InteriorPoint, Method, Oracle, Step};
 
 /// The most plain steps from the start, and from a later centre.
 const PLAIN: [usize; 2] = [100, 30];
 /// After this many slow steps in a row the central path is followed, once.
 const CRAWLING: usize = 4;
-/// The most steps along it.
-const PATH_STEPS: usize = 60;
-/// With fewer variables no edge of a contact region has far to go.
-const GRID: usize = 400;
 /// The most proximal rounds, and the most steps in one.
 const ROUNDS: usize = 200;
 const ROUND_STEPS: usize = 10;
@@ -38,8 +32,7 @@ const LEAST_RESIDUAL: f64 = 4.0 * f64::EPSILON;
 #[derive(Debug)]
 enum Detour {
     Unused,
-    /// With the point to return to, and the steps left.
-    Running(CentralPath, Iterate, usize),
+    Running(Box<InteriorPoint>),
     Spent,
 }
 
@@ -68,6 +61,8 @@ pub struct Newton {
     rounds: usize,
     steps: u64,
     detour: Detour,
+    /// Factors that the first step need not analyse.
+    analysis: Option<Factors>,
 }
 
 impl Newton {
@@ -87,19 +82,20 @@ impl Newton {
             rounds: 0,
             steps: 0,
             detour: Detour::Unused,
+            analysis: None,
         })
     }
 
+    /// Spares the `analysis` of the Jacobian's pattern, if that has been made.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_analysis(self, analysis: Option<Factors>) -> Self {
+        Self { analysis, ..self }
+    }
+
     fn begin(&mut self, f: &mut Oracle<'_>) -> Result<Descent, Error> {
-        let linear = Linearization::of_operator(f.operator(), self.memory).ok_or_else(|| {
-            Error::Missing {
-                method: "newton",
-                need: format!(
-                    "more memory than is available, or than the {} MB allowed for its Jacobian",
-                    self.memory >> 20
-                ),
-            }
-        })?;
+        let mut linear = tangent::linearization("newton", f.operator(), self.memory)?;
+        self.analysis.take().into_iter().for_each(|factors| linear.adopt(factors));
         f.evaluate(&self.center.x, &mut self.center.fx)?;
         Ok(Descent::new(&self.bounds, self.center.clone(), linear))
     }
@@ -136,23 +132,20 @@ impl Newton {
 
     /// Takes a step along the central path if one is due, and returns whether it did.
     fn interior_step(&mut self, f: &mut Oracle<'_>, descent: &mut Descent) -> Result<bool, Error> {
-        let is_due =
-            self.weight == 0.0 && descent.slow_steps >= CRAWLING && self.bounds.dim() >= GRID;
-        if is_due && matches!(self.detour, Detour::Unused) {
-            let before = descent.at.clone();
-            self.detour = (descent.enter_path(f)?)
-                .map_or(Detour::Spent, |path| Detour::Running(path, before, PATH_STEPS));
+        let is_due = self.weight == 0.0 && descent.slow_steps >= CRAWLING;
+        if is_due && matches!(self.detour, Detour::Unused) && InteriorPoint::outruns_newton(&self.bounds) {
+            let method = InteriorPoint::for_function(f.operator(), &self.bounds, &descent.at.x, (self.memory, None));
+            self.detour = method.map_or(Detour::Spent, |method| Detour::Running(Box::new(method)));
         }
-        let Detour::Running(path, before, left) = &mut self.detour else { return Ok(false) };
-        if !path.has_ended() {
-            if *left > 0 && descent.follow(f, path)? {
-                *left -= 1;
-                return Ok(true);
+        let Detour::Running(method) = &mut self.detour else { return Ok(false) };
+        let has_moved = f.driven(|f| method.step(f))? == Step::Moved;
+        if !has_moved {
+            if method.residual() < descent.residual(f)? {
+                descent.restart(f, method.at(), 0.0)?;
             }
-            descent.restart(f, before, 0.0)?;
+            self.detour = Detour::Spent;
         }
-        self.detour = Detour::Spent;
-        Ok(false)
+        Ok(has_moved)
     }
 
     fn next_round(&mut self, succeeded: bool) {
@@ -167,7 +160,10 @@ impl Newton {
     }
 
     fn at(&self) -> &Iterate {
-        self.descent.as_ref().map_or(&self.center, |descent| &descent.at)
+        match &self.detour {
+            Detour::Running(method) => method.at(),
+            _ => self.descent.as_ref().map_or(&self.center, |descent| &descent.at),
+        }
     }
 }
 
@@ -190,11 +186,14 @@ impl Method for Newton {
     }
 
     fn value(&self) -> Option<&[f64]> {
-        self.descent.as_ref().map(|descent| &descent.at.fx[..])
+        self.descent.as_ref().map(|_| &self.at().fx[..])
     }
 
     fn corrected_point(&mut self) -> Option<Vec<f64>> {
-        self.descent.as_mut().filter(|_| self.weight == 0.0)?.corrected_point()
+        match &mut self.detour {
+            Detour::Running(method) => method.corrected_point(),
+            _ => self.descent.as_mut().filter(|_| self.weight == 0.0)?.corrected_point(),
+        }
     }
 
     fn quantities(&self, report: &mut dyn FnMut(&'static str, f64)) {

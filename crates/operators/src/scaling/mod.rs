@@ -8,12 +8,15 @@
 //! | R = C, which keeps a matrix monotone | The diagonal, or else a fit to the logarithms of the data |
 //! | `two_sided`, for rows with units of their own | The offset q, spread along the entries |
 //! | `at_point`, for a Jacobian | The terms of each row at a point. These need no iteration |
+//! | `along_path`, the same with R = C | Those terms, or else the scales at the last point |
 
+mod along_path;
 mod at_point;
 mod ruiz;
 pub(crate) mod symmetric;
 mod two_sided;
 
+pub use along_path::along_path;
 pub use at_point::at_point;
 pub use ruiz::Scales;
 pub use two_sided::two_sided;

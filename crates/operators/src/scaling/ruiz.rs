@@ -3,7 +3,7 @@
 use varineq_kernels::{Storage, deadline, vector};
 
 /// Each pass halves the logarithm of the imbalance, so this is enough for any finite matrix.
-const PASSES: usize = 24;
+pub(super) const PASSES: usize = 24;
 /// A row or a column is balanced if its largest entry is in this range.
 const BALANCED: std::ops::Range<f64> = 0.85..1.15;
 
@@ -24,9 +24,14 @@ impl Scales {
 
     /// Iterates from these scales. If they are to stay `symmetric`, row i and column i count as one.
     /// An empty row or column gets 0.
-    pub(super) fn balanced(mut self, matrix: &Storage, symmetric: bool) -> Self {
+    pub(super) fn balanced(self, matrix: &Storage, symmetric: bool) -> Self {
+        self.iterated(matrix, symmetric, PASSES)
+    }
+
+    /// The same with at most so many `passes`.
+    pub(super) fn iterated(mut self, matrix: &Storage, symmetric: bool, passes: usize) -> Self {
         let [mut in_rows, mut in_columns] = [(); 2].map(|()| self.rows.clone());
-        for _ in 0..PASSES {
+        for _ in 0..passes {
             self.largest_entries(matrix, &mut in_rows, &mut in_columns);
             let divide = |d: f64, [size]: [f64; 1]| if size == 0.0 { 0.0 } else { d / size.sqrt() };
             let is_balanced =

@@ -19,7 +19,7 @@ use self::published::{
     bregman, descent, fixed, golden_ratio, mirror_prox, nesterov, regularized, varying,
 };
 use self::setup::Built;
-pub(crate) use self::setup::{Setup, Used};
+pub(crate) use self::setup::{Analysis, Setup, Used};
 use crate::{Distance, Error};
 
 /// The problems on which a method can take its steps.
@@ -30,7 +30,10 @@ pub(crate) enum Domain {
     Matrix,
     /// Any matrix on a box, so also a game with its multipliers.
     Lcp,
+    /// Any F on a box, so also on a set that is a box but for smooth constraints.
     Box,
+    /// Whichever of those two the problem is.
+    LcpOrBox,
     AnySet,
 }
 
@@ -126,8 +129,10 @@ pub(crate) static RELAXATION: MethodInfo =
         Own(own::relaxation)).with(SWEEPING);
 #[rustfmt::skip]
 pub(crate) static INTERIOR_POINT: MethodInfo =
-    entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "a monotone matrix on a box", "memory for its factors"],
-        Own(own::interior_point)).with(FACTORIZING);
+    entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "F monotone and smooth, on boxes, simplices, balls and half-spaces", "memory for a Jacobian and its factors"],
+        Own(own::interior_point)).with(Abilities { domain: Domain::LcpOrBox, ..FACTORIZING });
+/// The same on the constraints alone, to prove that they conflict.
+pub(crate) static CONFLICT_SEARCH: MethodInfo = INTERIOR_POINT.with(FACTORIZING);
 #[rustfmt::skip]
 pub(crate) static LEMKE: MethodInfo =
     entry("lemke", ["complementary pivots, with Lemke and Howson's start for a game", "a small or medium matrix on a box, which need not be monotone", "memory for its tableau"],

@@ -1,7 +1,6 @@
 //! The parts of `auto`.
 
-use std::cell::Cell;
-
+use varineq_kernels::linear::Factors;
 use varineq_methods::{Anderson, Halpern, InteriorPoint, Lemke, Newton, Pivots, Relaxation};
 
 use super::setup::{Built, Setup};
@@ -55,9 +54,20 @@ pub(super) fn relaxation<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     Ok(Box::new(Relaxation::new(operator, bounds, setup.start)?))
 }
 
+/// The box, which may come from another set with its multipliers, and any analysis of the Jacobian.
+fn for_jacobian(setup: &Setup<'_, '_>, method: &'static str) -> Result<(BoxSet, Option<Factors>), Error> {
+    let need = || Error::Missing { method, need: "a set made of boxes, simplices, balls and half-spaces".into() };
+    let bounds = BoxSet::of(setup.model.set).ok_or_else(need)?;
+    Ok((bounds, setup.analysis.and_then(|known| known.of_jacobian.take())))
+}
+
 pub(super) fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    let (operator, bounds) = on_box(setup, "interior-point")?;
-    Ok(match setup.analysis.and_then(Cell::take) {
+    let Class::Lcp(operator, bounds) = &setup.model.class else {
+        let (bounds, analysis) = for_jacobian(setup, "interior-point")?;
+        let room = (setup.memory, analysis);
+        return Ok(Box::new(InteriorPoint::for_function(setup.operator, &bounds, setup.start, room)?));
+    };
+    Ok(match setup.analysis.and_then(|known| known.of_matrix.take()) {
         Some(mut method) => method.start_at(setup.start).map(|()| method)?,
         None => Box::new(InteriorPoint::new(operator, bounds, setup.start, setup.memory)?),
     })
@@ -69,10 +79,6 @@ pub(super) fn lemke<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 }
 
 pub(super) fn newton<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    let need = || Error::Missing {
-        method: "newton",
-        need: "a set made of boxes, simplices, balls and half-spaces".into(),
-    };
-    let bounds = BoxSet::of(setup.model.set).ok_or_else(need)?;
-    Ok(Box::new(Newton::new(&bounds, setup.start, setup.memory)?))
+    let (bounds, analysis) = for_jacobian(setup, "newton")?;
+    Ok(Box::new(Newton::new(&bounds, setup.start, setup.memory)?.with_analysis(analysis)))
 }

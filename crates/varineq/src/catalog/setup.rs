@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
+use varineq_kernels::linear::Factors;
 use varineq_methods::{InteriorPoint, Method};
 
 use crate::model::Model;
@@ -12,14 +13,21 @@ pub(super) type Built<'a> = Result<Box<dyn Method + 'a>, Error>;
 /// The keys of the parameters that methods have asked for.
 pub(crate) type Used = RefCell<Vec<&'static str>>;
 
+/// What the planner has made in order to learn the cost of factors, until a method takes it.
+#[derive(Default)]
+pub(crate) struct Analysis {
+    pub of_matrix: Cell<Option<Box<InteriorPoint>>>,
+    pub of_jacobian: Cell<Option<Factors>>,
+}
+
 pub(crate) struct Setup<'a, 'f> {
     pub operator: &'f mut dyn Operator,
     pub model: &'a Model<'a>,
     pub start: &'f [f64],
     /// Whether the start is a solution already.
     pub refines: bool,
-    /// The interior-point method for this model, if the planner has had its pattern analysed.
-    pub analysis: Option<&'f Cell<Option<Box<InteriorPoint>>>>,
+    /// `None` if the model is not the one that the planner knows.
+    pub analysis: Option<&'f Analysis>,
     /// The bytes that a factorisation may take.
     pub memory: usize,
     pub used: &'f Used,

@@ -3,14 +3,15 @@
 //! Costs are counted in reads of a matrix entry and never in seconds, so a choice by them is the
 //! same on every run.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 
 use varineq_diagnostics::JacobianMatrix;
 use varineq_kernels::Storage;
 use varineq_kernels::linear::{Factors, Kind};
 use varineq_methods::InteriorPoint;
-use varineq_operators::Pattern;
+use varineq_operators::{Differences, Failure, Jacobian, Pattern};
 
+use crate::catalog::Analysis;
 use crate::model::{Class, Model};
 use crate::reformulate::OnBox;
 use crate::{BoxSet, Matrix, Operator};
@@ -52,6 +53,8 @@ pub(super) struct Function {
     /// `None` if it is dense.
     pattern: Option<Pattern>,
     pub has_jacobian: bool,
+    /// About the evaluations that differences take.
+    colours: usize,
 }
 
 impl Function {
@@ -70,20 +73,34 @@ impl Function {
             .is_none_or(|pattern| Factors::is_banded(&JacobianMatrix::ones(pattern)))
     }
 
+    /// Whether a row does not depend on its own variable at `x`, as that of a multiplier does not.
+    pub fn has_zero_on_diagonal(&self, operator: &mut dyn Operator, x: &[f64]) -> Result<bool, Failure> {
+        let Some(pattern) = &self.pattern else { return Ok(false) };
+        if (0..self.dim).any(|i| pattern.row(i).binary_search(&(i as u32)).is_err()) {
+            return Ok(true);
+        }
+        if operator.has_formulas() {
+            return Ok(false);
+        }
+        let mut jacobian = Jacobian::new(pattern.clone());
+        jacobian.evaluate(operator, x)?;
+        Ok((0..self.dim).any(|i| jacobian.get(i, i) == 0.0))
+    }
+
     /// A Newton step, in first-order steps: by its work, or if that is more by its evaluations, which
     /// may be what is dear. `None` if it takes more than `memory` bytes.
-    fn newton_step(&self, memory: usize) -> Option<f64> {
+    fn newton_step(&self, memory: usize, analysis: &Analysis) -> Option<f64> {
         let n = self.dim;
-        let (factorization, places, colours) = match &self.pattern {
-            None => (Factors::dense_work(n), n.saturating_mul(n), n),
-            Some(pattern) => (
-                Factors::analyze(&JacobianMatrix::ones(pattern), Kind::General, memory)?
-                    .work(SEARCH),
-                pattern.entries(),
-                (0..n).map(|i| pattern.row(i).len()).max().unwrap_or(0),
-            ),
+        let (factorization, places) = match &self.pattern {
+            None => (Factors::dense_work(n), n.saturating_mul(n)),
+            Some(pattern) => {
+                let factors = Factors::analyze(&JacobianMatrix::ones(pattern), Kind::General, memory)?;
+                let work = factors.work(SEARCH);
+                analysis.of_jacobian.set(Some(factors));
+                (work, pattern.entries())
+            }
         };
-        let evaluations = SEARCH + if self.has_jacobian { JACOBIAN } else { colours as f64 };
+        let evaluations = SEARCH + if self.has_jacobian { JACOBIAN } else { self.colours as f64 };
         let work = factorization
             + PER_PLACE * places as f64
             + evaluations * self.evaluation()
@@ -100,21 +117,24 @@ pub(super) struct Costs<'a> {
     pub function: Option<Function>,
     pub memory: usize,
     factorization: OnceCell<f64>,
-    /// The method that found that cost for a matrix on a box, until it is needed.
-    pub analysis: Cell<Option<Box<InteriorPoint>>>,
+    pub analysis: Analysis,
+    /// The box on which a function's Jacobian is factorised, if its set has one.
+    pub bounds: Option<BoxSet>,
 }
 
 impl<'a> Costs<'a> {
     pub fn new(model: &'a Model<'a>, operator: &dyn Operator, memory: usize) -> Self {
         let function = (!matches!(model.class, Class::Lcp(..) | Class::Game(_))).then(|| {
-            let (dim, on_box) = (operator.dim(), BoxSet::of(model.set).is_some());
-            let pattern =
-                operator.pattern().filter(|pattern| on_box && pattern.entries() / dim < dim);
-            Function { dim, pattern, has_jacobian: operator.has_jacobian() }
+            let (dim, has_jacobian) = (operator.dim(), operator.has_jacobian());
+            let pattern = operator.pattern().filter(|pattern| pattern.entries() / dim < dim);
+            let longest_row = |own: Pattern| (0..own.dim()).map(|i| own.row(i).len()).fold(0, usize::max);
+            let colours = if has_jacobian { 0 } else { longest_row(Differences::places(operator)) };
+            Function { dim, pattern, has_jacobian, colours }
         });
-        let suits_newton = function.is_none() || OnBox::of(model.set).is_some();
+        let bounds = function.as_ref().and_then(|_| OnBox::of(model.set)).map(|form| form.bounds);
+        let suits_newton = function.is_none() || bounds.is_some();
         let factorization = if suits_newton { OnceCell::new() } else { f64::INFINITY.into() };
-        Self { model, function, memory, factorization, analysis: Cell::new(None) }
+        Self { model, function, memory, factorization, analysis: Analysis::default(), bounds }
     }
 
     pub fn first_order_step(&self) -> f64 {
@@ -132,12 +152,12 @@ impl<'a> Costs<'a> {
         let find = || match (&self.model.class, &self.function) {
             (Class::Lcp(operator, bounds), _) => {
                 let start = vec![0.0; operator.offset().len()];
-                let method = InteriorPoint::new(operator, bounds, &start, self.memory).ok()?;
+                let mut method = InteriorPoint::new(operator, bounds, &start, self.memory).ok()?;
                 let cost = method.step_cost() / self.first_order_step();
-                self.analysis.set(Some(Box::new(method)));
+                self.analysis.of_matrix.set(Some(Box::new(method)));
                 Some(cost)
             }
-            (_, function) => function.as_ref()?.newton_step(self.memory),
+            (_, function) => function.as_ref()?.newton_step(self.memory, &self.analysis),
         };
         *self.factorization.get_or_init(|| find().unwrap_or(f64::INFINITY))
     }

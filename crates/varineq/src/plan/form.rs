@@ -23,12 +23,12 @@ pub(super) fn form<'a>(
         (Domain::Game, Class::Game(payoffs), _) if auto && !options.least_norm => {
             Subgame::of(payoffs)?.map(boxed)
         }
-        (Domain::Lcp, Class::Game(payoffs), _) => {
+        (Domain::Lcp | Domain::LcpOrBox, Class::Game(payoffs), _) => {
             OnBox::of(model.set).map(|form| form.for_game(payoffs)).transpose()?.map(boxed)
         }
         (Domain::Lcp, Class::Opaque, _) if auto => Feasibility::of(model, point)?.map(boxed),
-        (Domain::Box, ..) if BoxSet::of(model.set).is_some() => None,
-        (Domain::Box, ..) => OnBox::of(model.set).map(boxed),
+        (Domain::Box | Domain::LcpOrBox, ..) if BoxSet::of(model.set).is_some() => None,
+        (Domain::Box | Domain::LcpOrBox, ..) => OnBox::of(model.set).map(boxed),
         (.., Some(rows)) if info.is_published() => {
             Some(boxed(Scaling::within_constants(model, &rows.matrix, rescaling.slope)?))
         }

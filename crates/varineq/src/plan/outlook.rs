@@ -2,13 +2,13 @@
 
 use varineq_kernels::linear::Factors;
 use varineq_kernels::memory;
-use varineq_methods::Pivots;
+use varineq_methods::{InteriorPoint, Pivots};
 
 use super::costs::{self, Costs, is_sparse};
 use crate::model::{Class, Model};
 use crate::options::Options;
 use crate::reformulate::OnBox;
-use crate::{BoxSet, Matrix, Operator};
+use crate::{BoxSet, Error, Matrix, Operator};
 
 /// The factorisations that a solve is expected to take.
 const FACTORIZATIONS: f64 = 20.0;
@@ -47,6 +47,8 @@ pub(super) struct Outlook<'a> {
     model: &'a Model<'a>,
     pub costs: Costs<'a>,
     has_start: bool,
+    /// Whether a large function with a Jacobian is known to be a saddle problem.
+    is_saddle: bool,
     tolerance: f64,
     /// The first-order steps so far.
     steps: f64,
@@ -93,6 +95,14 @@ impl Outlook<'_> {
         !self.prefers_first_order()
     }
 
+    pub fn prefers_interior_point(&self) -> bool {
+        self.is_large_and_constrained() && self.has_left_first_order()
+    }
+
+    fn is_large_and_constrained(&self) -> bool {
+        self.costs.bounds.as_ref().is_some_and(InteriorPoint::outruns_newton)
+    }
+
     /// Whether first-order steps were given up before they had stalled, or were not begun.
     pub fn has_left_first_order(&self) -> bool {
         self.left.unwrap_or_else(|| {
@@ -134,11 +144,12 @@ impl Outlook<'_> {
 impl<'a> Outlook<'a> {
     pub fn new(
         model: &'a Model<'a>,
-        operator: &dyn Operator,
+        operator: &mut dyn Operator,
+        start: &[f64],
         options: &Options,
         tolerance: f64,
-    ) -> Self {
-        Self {
+    ) -> Result<Self, Error> {
+        let mut this = Self {
             model,
             costs: Costs::new(model, operator, options.memory),
             has_start: options.start.is_some(),
@@ -147,7 +158,13 @@ impl<'a> Outlook<'a> {
             reviewed: (0.0, 1.0),
             is_analyzed: false,
             left: None,
+            is_saddle: false,
+        };
+        let is_open = options.named()?.is_none() && this.is_large_and_constrained() && this.first_forecast().is_none();
+        if let Some(function) = this.costs.function.as_ref().filter(|own| is_open && own.has_jacobian) {
+            this.is_saddle = function.has_zero_on_diagonal(operator, start)?;
         }
+        Ok(this)
     }
 
     /// Notes that a first-order step is due at this `measure`, and returns whether factorising pays instead.
@@ -181,6 +198,7 @@ impl<'a> Outlook<'a> {
             (Class::Lcp(f, _), _) => {
                 Some(FIRST_FORECAST[usize::from(foretells_slow_steps(f.matrix()))])
             }
+            _ if self.is_saddle => Some(FIRST_FORECAST[1]),
             // A model that comes with a Jacobian is seldom well scaled, or even monotone. Where an
             // ordering alone takes long, the first-order steps get their chance.
             (_, Some(f)) if f.has_jacobian && (f.is_plain() || self.is_ordering_negligible()) => {

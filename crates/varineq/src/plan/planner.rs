@@ -91,7 +91,7 @@ impl<'a> Planner<'a> {
                 &inside,
             ),
             run,
-            outlook: Outlook::new(model, f.operator(), self.options, goal.tolerance),
+            outlook: Outlook::new(model, f.operator(), &inside, self.options, goal.tolerance)?,
             rescaling: Rescaling::new(self.slope),
         };
         let ending = plan.follow(stages, f, start)?;
@@ -246,7 +246,7 @@ impl Plan<'_, '_, '_> {
         let wanted = self.planner.named.is_none() && self.run.stopped().is_none();
         let pays =
             self.run.attempt(|| Ok::<_, Error>(wanted && self.outlook.exact_finish_pays()))?;
-        if let (Some(true), Some(mut method)) = (pays, self.outlook.costs.analysis.take()) {
+        if let (Some(true), Some(mut method)) = (pays, self.outlook.costs.analysis.of_matrix.take()) {
             method.start_at(self.certifier.best())?;
             self.run.polish(&mut *method, f, &mut self.certifier)?;
         }

@@ -6,7 +6,7 @@ use self::Origin::{Best, Start};
 use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::catalog::{
-    ANDERSON, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON, PIVOTS, RELAXATION,
+    ANDERSON, CONFLICT_SEARCH, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON, PIVOTS, RELAXATION,
 };
 use crate::model::Class;
 
@@ -30,12 +30,14 @@ pub(super) fn auto(class: &Class) -> &'static [Stage] {
             stage(&ANDERSON,        |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
         _ => const { &[
+            stage(&INTERIOR_POINT,  |o| o.prefers_interior_point(), Start, Stalled),
             stage(&NEWTON,          |o| o.prefers_newton(),         Start, Stalled),
             stage(&ANDERSON,        |_| true,                       Start, FactorizingPays),
+            stage(&INTERIOR_POINT,  |o| o.prefers_interior_point(), Best,  Stalled),
             stage(&NEWTON,          |o| o.affords_newton(),         Best,  Stalled),
-            // On the constraints alone, to prove that they conflict.
-            stage(&INTERIOR_POINT,  |o| o.has_constraints_on_box(), Best,  Stalled),
+            stage(&CONFLICT_SEARCH, |o| o.has_constraints_on_box(), Best,  Stalled),
             stage(&NEWTON,          |o| o.affords_newton(),         Start, Stalled),
+            stage(&INTERIOR_POINT,  |o| o.affords_newton(),         Start, Stalled),
             stage(&ANDERSON,        |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
     }

@@ -5,10 +5,14 @@ use std::ops::Range;
 use varineq_geometry::{Constraint, entry_bounds, for_each_factor};
 use varineq_operators::{Failure, Jacobian, Pattern};
 
+use super::reformulation::{places, widened};
 use super::{Derivative, Inner, Reformulation};
 use crate::distance::Metric;
 use crate::model::{Class, Model};
 use crate::{Affine, BoxSet, Error, Matrix, Parameters, Set};
+
+/// A factor with at most this many entries is small: a Jacobian stays sparse if it ties them all together.
+const SMALL: usize = 16;
 
 /// The entries of a factor, and its g.
 type Factor<'s> = (Range<usize>, &'s dyn Constraint);
@@ -16,7 +20,7 @@ type Factor<'s> = (Range<usize>, &'s dyn Constraint);
 /// (x, ν) ↦ (F(x) + Σν∇g(x), −g(x)). F is evaluated at x retracted into the set, never outside it.
 pub(crate) struct OnBox<'s> {
     factors: Vec<Factor<'s>>,
-    bounds: BoxSet,
+    pub bounds: BoxSet,
     /// The whole operator, for a game. Its F needs no retraction.
     matrix: Option<Affine>,
 }
@@ -128,31 +132,54 @@ impl Reformulation for OnBox<'_> {
 
     fn restore(&self, outer: &[f64], inner: &mut [f64]) {
         inner.copy_from_slice(&outer[..inner.len()]);
-        self.factors.iter().for_each(|(range, factor)| factor.retract(&mut inner[range.clone()]));
+        self.retract(inner);
+    }
+
+    fn retract(&self, outer: &mut [f64]) {
+        self.factors.iter().for_each(|(range, factor)| factor.retract(&mut outer[range.clone()]));
     }
 }
 
+/// The Jacobian leaves out the derivative of the retraction, which would tie all the entries of a factor
+/// together. It is the identity along the set, and the methods retract each of their points.
 impl Derivative for OnBox<'_> {
-    /// A retraction ties all the entries of a factor together.
-    fn pattern(&self, _: Pattern) -> Option<Pattern> {
-        None
+    fn pattern(&self, inner: Pattern) -> Option<Pattern> {
+        let entries = self.numbered().flat_map(|(row, (range, _))| range.clone().map(move |i| (row, i)));
+        widened(&inner, self.dim(), entries.flat_map(|(row, i)| [(i, row), (row, i), (i, i)]))
+    }
+
+    /// A step in one entry of a small factor moves the others too, as it is retracted.
+    fn differenced(&self, inner: Pattern) -> Pattern {
+        let n = inner.dim();
+        if inner.entries() / n == n {
+            return inner;
+        }
+        let mut tied = Vec::from_iter((0..n).map(|j| j..j + 1));
+        for (range, _) in self.factors.iter().filter(|factor| factor.0.len() <= SMALL) {
+            tied[range.clone()].fill(range.clone());
+        }
+        let all = places(&inner).flat_map(|(i, j)| tied[j].clone().map(move |k| (i, k)));
+        Pattern::new(n, all).unwrap_or_else(|_| inner.clone())
+    }
+
+    /// In a large factor, the entry that changes g most steps back by enough to make up for the others.
+    fn steer(&self, x: &[f64], probe: &mut [f64]) {
+        for (range, factor) in self.factors.iter().filter(|factor| factor.0.len() > SMALL) {
+            let gradient = |i: usize| factor.gradient(i - range.start, x[i]);
+            let rise = |i: usize| gradient(i) * (probe[i] - x[i]);
+            let weight = |i: usize| if rise(i) == 0.0 { 0.0 } else { (gradient(i) * x[i]).abs() };
+            let Some(most) = range.clone().max_by(|&i, &j| weight(i).total_cmp(&weight(j))) else { continue };
+            let others: f64 = range.clone().filter(|&i| i != most).map(rise).sum();
+            let fall = if factor.is_equation() { others } else { others.max(0.0) + rise(most).abs() };
+            let entry = x[most] - fall / gradient(most);
+            if weight(most) > 0.0 && entry != x[most] && entry > self.bounds.lower()[most] {
+                probe[most] = entry;
+            }
+        }
     }
 
     fn jacobian(&self, inner: &Jacobian, point: &[f64], out: &mut Jacobian) {
-        let mut row = vec![0.0; inner.pattern().dim()];
-        for i in 0..row.len() {
-            row.fill(0.0);
-            let (columns, slopes) = inner.row(i);
-            columns
-                .iter()
-                .zip(slopes)
-                .filter(|entry| entry.1.is_finite())
-                .for_each(|(&j, &slope)| row[j as usize] = slope);
-            for (range, factor) in &self.factors {
-                factor.chain_retraction(&point[range.clone()], &mut row[range.clone()]);
-            }
-            row.iter().enumerate().for_each(|(j, &slope)| out.add(i, j, slope));
-        }
+        inner.for_each(|i, j, slope| out.add(i, j, slope));
         for (row, (range, factor)) in self.numbered() {
             for i in range.clone() {
                 let normal = factor.gradient(i - range.start, point[i]);

@@ -2,9 +2,10 @@
 
 use varineq_geometry::PointRef;
 use varineq_methods::Oracle;
-use varineq_operators::{Failure, Jacobian, Pattern};
+use varineq_operators::{Differences, ExactTerms, Failure, Jacobian, Pattern};
 
 use super::Reformulation;
+use super::reformulation::{places, widened};
 use crate::Operator;
 
 /// The outer operator. It passes on whatever else an operator is told.
@@ -36,7 +37,11 @@ impl Operator for Outer<'_> {
     }
 
     fn pattern(&self) -> Option<Pattern> {
-        self.reformulation.derivative()?.pattern(self.inner.pattern()?)
+        let pattern = self.reformulation.derivative()?.pattern(self.inner.pattern()?)?;
+        match self.exact_terms() {
+            Some(terms) => widened(&pattern, self.dim(), places(&terms.unknown_places())),
+            None => Some(pattern),
+        }
     }
 
     fn has_jacobian(&self) -> bool {
@@ -46,8 +51,7 @@ impl Operator for Outer<'_> {
     fn jacobian(&mut self, x: &[f64], out: &mut Jacobian) -> Result<(), Failure> {
         let derivative =
             self.reformulation.derivative().ok_or(varineq_operators::Error::NoJacobian)?;
-        let mut inner =
-            Jacobian::new(self.inner.pattern().unwrap_or_else(|| Pattern::dense(self.inner.dim())));
+        let mut inner = self.inner_jacobian();
         self.reformulation.restore(x, self.scratch);
         inner.evaluate(self.inner, self.scratch).map(|()| derivative.jacobian(&inner, x, out))
     }
@@ -55,6 +59,41 @@ impl Operator for Outer<'_> {
     fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
         self.reformulation.restore(x, self.scratch);
         self.inner.explain_not_finite(self.scratch)
+    }
+
+    fn exact_terms(&self) -> Option<&dyn ExactTerms> {
+        (self.reformulation.derivative().is_some() && !self.inner.has_jacobian()).then_some(self)
+    }
+
+    fn retract(&self, x: &mut [f64]) {
+        self.reformulation.retract(x);
+    }
+}
+
+impl Outer<'_> {
+    fn inner_jacobian(&self) -> Jacobian {
+        Jacobian::new(self.inner.pattern().unwrap_or_else(|| Pattern::dense(self.inner.dim())))
+    }
+}
+
+impl ExactTerms for Outer<'_> {
+    fn unknown_places(&self) -> Pattern {
+        let inner = Differences::places(self.inner);
+        self.reformulation.derivative().iter().fold(inner, |inner, own| own.differenced(inner))
+    }
+
+    fn add_slopes(&self, x: &[f64], out: &mut Jacobian) {
+        let mut inner = self.inner_jacobian();
+        if let Some(terms) = self.inner.exact_terms() {
+            let mut point = self.scratch.to_vec();
+            self.reformulation.restore(x, &mut point);
+            terms.add_slopes(&point, &mut inner);
+        }
+        self.reformulation.derivative().inspect(|own| own.jacobian(&inner, x, out));
+    }
+
+    fn steer(&self, x: &[f64], probe: &mut [f64]) {
+        self.reformulation.derivative().inspect(|own| own.steer(x, probe));
     }
 }
 

@@ -43,6 +43,11 @@ pub(crate) trait Reformulation {
     /// Writes the inner point for an outer one.
     fn restore(&self, outer: &[f64], inner: &mut [f64]);
 
+    /// As [`Operator::retract`](crate::Operator::retract).
+    fn retract(&self, outer: &mut [f64]) {
+        let _ = outer;
+    }
+
     /// Writes the inner F from the outer F at the same point, and returns whether it could.
     fn restore_value(&self, outer: &[f64], inner: &mut [f64]) -> bool {
         let _ = (outer, inner);
@@ -57,11 +62,25 @@ pub(crate) trait Reformulation {
 
 /// The chain rule for a [`Reformulation`].
 pub(crate) trait Derivative {
-    /// The outer pattern for the inner one; `None` if it is dense.
+    /// The outer pattern for the inner one.
     fn pattern(&self, inner: Pattern) -> Option<Pattern>;
 
     /// Adds the outer Jacobian at `point` to `out`.
     fn jacobian(&self, inner: &Jacobian, point: &[f64], out: &mut Jacobian);
+
+    /// The places at which differences of the outer F show the inner one, whose own are `inner`.
+    fn differenced(&self, inner: Pattern) -> Pattern {
+        inner
+    }
+
+    /// As [`ExactTerms::steer`](varineq_operators::ExactTerms::steer).
+    fn steer(&self, x: &[f64], probe: &mut [f64]) {
+        let _ = (x, probe);
+    }
+}
+
+pub(super) fn places(pattern: &Pattern) -> impl Iterator<Item = (usize, usize)> {
+    (0..pattern.dim()).flat_map(|i| pattern.row(i).iter().map(move |&j| (i, j as usize)))
 }
 
 /// The pattern of dimension `dim` with the places of `inner`, and those `added`.
@@ -70,6 +89,5 @@ pub(super) fn widened(
     dim: usize,
     added: impl IntoIterator<Item = (usize, usize)>,
 ) -> Option<Pattern> {
-    let places = (0..inner.dim()).flat_map(|i| inner.row(i).iter().map(move |&j| (i, j as usize)));
-    Pattern::new(dim, places.chain(added)).ok()
+    Pattern::new(dim, places(inner).chain(added)).ok()
 }

@@ -35,10 +35,16 @@ fn error(candidate: &Candidate<'_>, pairs: &[[Vec<f64>; 2]], i: usize) -> f64 {
     candidate.radius / falls.fold(f64::MIN_POSITIVE, f64::max)
 }
 
-/// The first pair is random, and the second moves each entry against its own row.
+/// The first pair is random. The second moves each entry against its own row, and leaves alone those that
+/// rest on a bound: they can go only one way, which bends a row like a kink.
 pub(super) fn test(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     let residual = candidate.residual.clone();
-    candidate.add_pair(|j| if residual[j] == 0.0 { sigma(1, j) } else { residual[j].signum() })?;
+    let second = Vec::from_iter((0..residual.len()).map(|j| match residual[j] {
+        0.0 if candidate.is_at_bound(j) => 0.0,
+        0.0 => sigma(1, j),
+        r => r.signum(),
+    }));
+    candidate.add_pair(|j| second[j])?;
     for i in 0..residual.len() {
         candidate.errors[i] = error(candidate, &candidate.near, i);
     }

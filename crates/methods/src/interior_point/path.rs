@@ -1,8 +1,10 @@
 //! Mehrotra's predictor-corrector method with Gondzio's correctors, on the homogeneous embedding.
 
+use varineq_geometry::Set;
 use varineq_kernels::vector::{self, clip};
 
 use super::embedding::{Bound, Embedding, Linearization, Point};
+use super::magnify::Magnifier;
 use super::system::{Pins, System};
 
 /// A step goes this share of the way to the boundary.
@@ -30,11 +32,22 @@ const RETRY: f64 = 1e-2;
 /// τ/κ falls by this factor before a ray is worth guessing.
 const RAY: f64 = 1e-5;
 
+/// A step that is yet to be taken.
+pub(super) struct Move {
+    predictor: Point,
+    pub change: Point,
+    /// The longest step along it.
+    pub length: f64,
+    /// The size of the residuals and the gap.
+    pub task: f64,
+}
+
 /// A point near the central path.
 #[derive(Debug)]
 pub(super) struct Path {
-    embedding: Embedding,
-    at: Point,
+    pub embedding: Embedding,
+    pub magnifier: Option<Magnifier>,
+    pub at: Point,
     shift: f64,
     /// Whether each slack, τ last, seems to vanish in the limit, and whether the last step left all
     /// those guesses as they were.
@@ -48,23 +61,43 @@ pub(super) struct Path {
 }
 
 impl Path {
-    /// Starts from the origin, with all products equal, and slacks and multipliers `size` times as large
+    /// Starts from the box's point nearest 0, with all products equal, and slacks and multipliers `size` times as large
     /// as the residual there. A distant bound gets a slack to match, and a row that holds by far a
     /// multiplier, so that a cap of 1e20 does not set the size of the answer.
-    pub fn new(system: &mut System, size: f64) -> Self {
-        let (embedding, shift, n) = (Embedding::new(system), system.least_shift, system.dim());
-        let Embedding { origin, offset, bounds } = &embedding;
-        let inputs =
-            [origin, offset, system.bounds.lower(), system.bounds.upper(), system.scales()];
-        let residual = vector::norm_of(inputs, |[x, f, lower, upper, d]| {
-            clip(f, (x - upper) / d, (x - lower) / d)
-        });
-        let size = (size * residual / (n as f64).sqrt()).max(1e-100);
+    pub fn cold(system: &mut System, size: f64) -> Self {
+        let mut origin = vec![0.0; system.dim()];
+        system.bounds.project(&mut origin);
+        let embedding = Embedding::new(system, origin);
+        let size = size * system.mean_residual(&embedding.origin, &embedding.offset);
+        Self::off_origin(system, embedding, size.max(1e-100))
+    }
+
+    /// The same for the magnified problem around `x`, if there is one.
+    pub fn magnified(system: &mut System, x: Vec<f64>) -> Option<Self> {
+        let (magnifier, embedding) = Magnifier::around(system, x)?;
+        Some(Self { magnifier: Some(magnifier), ..Self::off_origin(system, embedding, crate::knob("MS", 0.01) * magnifier.size) })
+    }
+
+    fn off_origin(system: &System, embedding: Embedding, size: f64) -> Self {
+        let Embedding { offset, bounds, .. } = &embedding;
         let slack = |b: &Bound| match b.bound.abs() > size {
             true => b.bound.abs(),
             false => size * (size / size.max(b.sign * offset[b.index])),
         };
-        let (y, slacks) = (vec![0.0; n], Vec::from_iter(bounds.iter().map(slack).chain([1.0])));
+        let slacks = bounds.iter().map(slack).collect();
+        Self::new(system, embedding, slacks, size)
+    }
+
+    /// Starts from `x`, which is off its bounds, with all products equal to `size`².
+    pub fn around(system: &mut System, x: Vec<f64>, size: f64) -> Self {
+        let embedding = Embedding::around(system, x);
+        let slacks = embedding.bounds.iter().map(|b| -b.sign * b.bound).collect();
+        Self::new(system, embedding, slacks, size)
+    }
+
+    fn new(system: &System, embedding: Embedding, mut slacks: Vec<f64>, size: f64) -> Self {
+        let (y, shift) = (vec![0.0; system.dim()], system.least_shift);
+        slacks.push(1.0);
         let multipliers = slacks.iter().map(|slack| size * (size / slack)).collect();
         Self {
             vanishing: vec![false; slacks.len()],
@@ -74,6 +107,7 @@ impl Path {
             guessed: 1.0,
             steps: 0,
             short_steps: 0,
+            magnifier: None,
             embedding,
             shift,
         }
@@ -82,15 +116,18 @@ impl Path {
     /// The user's variables. They may lie outside the box.
     pub fn point(&self, system: &System) -> Vec<f64> {
         let (mut x, tau) = (self.embedding.origin.clone(), self.at.tau());
+        let magnifier = self.magnifier;
         vector::update(&mut x, [&self.at.y, system.scales()], move |origin, [y, d]| {
-            origin + d * (y / tau)
+            origin + d * magnifier.map_or(y / tau, |own| own.reduce(y / tau))
         });
         x
     }
 
     /// The direction in which the user's variables run off, if τ seems to vanish.
     pub fn ray(&self, system: &System) -> Option<Vec<f64>> {
-        let ray = self.at.y.iter().zip(system.scales()).map(|(y, d)| d * y);
+        let Embedding { origin, extent, .. } = &self.embedding;
+        let weight = if *extent > 0.0 { self.at.tau() } else { 0.0 };
+        let ray = (0..origin.len()).map(|i| system.scales()[i] * self.at.y[i] + weight * origin[i]);
         (self.vanishing.last() == Some(&true)).then(|| ray.collect())
     }
 
@@ -147,30 +184,34 @@ impl Path {
         [&self.at.slacks, &self.at.multipliers, &change.slacks, &change.multipliers]
     }
 
-    /// One predictor and its correctors, on a new factorisation.
-    pub fn step(&mut self, system: &mut System) {
-        let mut shift = self.shift;
-        let Some((predictor, change, length)) = self.find_step(system, &mut shift) else {
-            return self.short_steps = LOST;
-        };
-        self.guess_vanishing(&predictor);
-        self.at.add(length, &change);
+    /// Goes this `length` along a `step`.
+    pub fn advance(&mut self, step: &Move, length: f64) {
+        self.guess_vanishing(&step.predictor);
+        self.at.add(length, &step.change);
         self.short_steps = if length < SHORT { self.short_steps + 1 } else { 0 };
-        (self.shift, self.steps) = (shift, self.steps + 1);
+        self.steps += 1;
     }
 
-    /// The predictor, the corrected direction, and the length of the step along it.
-    fn find_step(&self, system: &mut System, shift: &mut f64) -> Option<(Point, Point, f64)> {
-        let (linear, predictor) = Linearization::new(&self.embedding, &self.at, system, shift)?;
+    pub fn describe(&self) -> String { format!("left {:.1e} tau {:.1e} kappa {:.1e} shift {:.1e} settled {}", self.remaining(), self.at.tau(), self.at.kappa(), self.shift, self.settled) }
+    pub fn give_up(&mut self) {
+        self.short_steps = LOST;
+    }
+
+    /// One predictor and its correctors, on a new factorisation with this `damping`.
+    pub fn find_step(&mut self, system: &mut System, damping: f64) -> Option<Move> {
+        let mut shift = self.shift;
+        let found = Linearization::new(&self.embedding, &self.at, system, (&mut shift, damping));
+        self.shift = shift;
+        let (linear, predictor) = found?;
         let (gap, reach) = (self.gap(&predictor, 0.0), self.reach(&predictor).min(1.0));
-        let centering = (self.gap(&predictor, reach) / gap).powi(3).min(CENTERING);
+        let centering = (self.gap(&predictor, reach) / gap).powi(3).min(if system.affine().is_some() { CENTERING } else { crate::knob("CEN", CENTERING) });
         let mean = centering * gap;
         let mut targets = predictor.slacks.clone();
         vector::update(&mut targets, [&predictor.multipliers], move |ds, [dz]| mean - ds * dz);
 
         let mut change = linear.direction(system, 1.0 - centering, &targets)?;
         let mut reach = self.reach(&change);
-        for _ in 0..CORRECTORS {
+        for _ in 0..if system.affine().is_some() { CORRECTORS } else { crate::knob("COR", 2.0) as usize } {
             if reach >= LONG {
                 break;
             }
@@ -183,7 +224,8 @@ impl Path {
             (reach, change) = (further, other);
         }
         let finite = !reach.is_nan() && vector::first_not_finite(&change.y).is_none();
-        finite.then_some((predictor, change, (TO_BOUNDARY * reach).min(1.0)))
+        let length = (if system.affine().is_some() { TO_BOUNDARY } else { crate::knob("TB", TO_BOUNDARY) } * reach).min(1.0);
+        finite.then(|| Move { predictor, change, length, task: linear.task() })
     }
 
     /// Gondzio's correction: moves the targets of the products that would end far from the `mean`,

@@ -21,7 +21,7 @@ pub(super) struct ActiveSet {
     pub x: Vec<f64>,
     pins: Pins,
     /// How many pins the last step changed.
-    changes: usize,
+    pub changes: usize,
 }
 
 impl ActiveSet {
@@ -31,9 +31,9 @@ impl ActiveSet {
 
     /// With the pins that F suggests at `x`, or for a tridiagonal matrix with those of the solution.
     pub fn guess(system: &mut System, mut x: Vec<f64>) -> Self {
-        let operator = system.operator.clone();
-        let pins = contact::guess(&operator, &system.bounds, &mut x).unwrap_or_else(|| {
-            let value = system.value(&x, operator.offset());
+        let swept = system.affine().and_then(|operator| contact::guess(operator, &system.bounds, &mut x));
+        let pins = swept.unwrap_or_else(|| {
+            let value = system.value(&x);
             pins(system, &x, &value)
         });
         Self::new(x, pins)
@@ -45,8 +45,7 @@ impl ActiveSet {
 
     /// Takes one step. Returns whether the next one promises more.
     pub fn step(&mut self, system: &mut System) -> bool {
-        let operator = system.operator.clone();
-        let Some(value) = solve(system, &self.pins, operator.offset(), &mut self.x) else {
+        let Some(value) = solve(system, &self.pins, System::value, &mut self.x) else {
             return false;
         };
         let (next, before) = (pins(system, &self.x, &value), self.changes);
@@ -63,7 +62,7 @@ pub(super) fn purify(system: &mut System, mut pins: Pins, mut ray: Vec<f64>) -> 
         let bounded = system.bounds.lower()[i].is_finite() && system.bounds.upper()[i].is_finite();
         *pin = (bounded || pin.is_some()).then_some(0.0);
     }
-    solve(system, &pins, &vec![0.0; ray.len()], &mut ray).map(|_| ray)
+    solve(system, &pins, |system, x| system.add_product(x, vec![0.0; x.len()]), &mut ray).map(|_| ray)
 }
 
 /// The variables that F pushes onto a bound, from `x` where the scaled F is `value`.
@@ -76,19 +75,19 @@ fn pins(system: &System, x: &[f64], value: &[f64]) -> Pins {
     (0..x.len()).map(pin).collect()
 }
 
-/// Moves `x` to the `pins`, and the rest of it by as little as makes Mx + `offset` vanish there.
-/// Returns the scaled value of that.
+/// Moves `x` to the `pins`, and the rest of it by as little as makes the scaled `function` vanish
+/// there. Returns its value.
 ///
 /// The solves are refined with exact residuals, so even an ill-conditioned x has all its digits.
 fn solve(
     system: &mut System,
     pins: &[Option<f64>],
-    offset: &[f64],
+    function: fn(&mut System, &[f64]) -> Vec<f64>,
     x: &mut [f64],
 ) -> Option<Vec<f64>> {
     system.linear.pin(|i| pins[i].is_some());
     x.iter_mut().zip(pins).for_each(|(x, pin)| *x = pin.unwrap_or(*x));
-    let (mut value, mut last) = (system.value(x, offset), f64::INFINITY);
+    let (mut value, mut last) = (function(system, x), f64::INFINITY);
     let mut shift = CAUTION * system.least_shift;
     for round in 0..SOLVES {
         let before = system.linear.free_norm(&value);
@@ -103,7 +102,7 @@ fn solve(
         }
         let mut moved = x.to_vec();
         vector::update(&mut moved, [&step, system.scales()], |x, [step, d]| x - d * step);
-        value = system.value(&moved, offset);
+        value = function(system, &moved);
         if length > system.size(x) && system.linear.free_norm(&value) > INCONSISTENT * before {
             return None;
         }

@@ -1,6 +1,6 @@
 //! The homogeneous embedding of Andersen and Ye, and Newton's direction for it.
 //!
-//! In the scaled variables y, counted from the box's point nearest 0, its equations are
+//! In the scaled variables y, counted from any origin, its equations are
 //!
 //! ```text
 //! My + qτ − Σ sign·z = 0,
@@ -10,8 +10,9 @@
 //!
 //! with s, z, τ, κ ≥ 0. For a monotone M they imply sz = 0 and τκ = 0. Then y/τ is a solution, or
 //! else τ = 0 and y is a ray that proves that there is none.
+//!
+//! For a nonlinear F, τF(y/τ) stands in place of My + qτ. Newton's direction is then that for the tangent of F.
 
-use varineq_geometry::Set;
 use varineq_kernels::vector::{self, add_multiple};
 
 use super::system::System;
@@ -57,12 +58,19 @@ pub(super) struct Embedding {
     pub origin: Vec<f64>,
     pub offset: Vec<f64>,
     pub bounds: Vec<Bound>,
+    /// The scaled norm of the origin if that is a guess at the solution, and otherwise 0.
+    pub extent: f64,
 }
 
 impl Embedding {
-    pub fn new(system: &mut System) -> Self {
-        let (mut origin, mut bounds) = (vec![0.0; system.dim()], Vec::new());
-        system.bounds.project(&mut origin);
+    /// From an `origin` that is a guess at the solution.
+    pub fn around(system: &mut System, origin: Vec<f64>) -> Self {
+        let extent = vector::norm_of([&origin, system.scales()], |[x, d]| x / d);
+        Self { extent, ..Self::new(system, origin) }
+    }
+
+    pub fn new(system: &mut System, origin: Vec<f64>) -> Self {
+        let mut bounds = Vec::new();
         let (lower, upper) = (system.bounds.lower(), system.bounds.upper());
         for index in (0..origin.len()).filter(|&i| lower[i] < upper[i]) {
             for (sign, bound) in [(1.0, lower[index]), (-1.0, upper[index])] {
@@ -70,8 +78,7 @@ impl Embedding {
                 bounds.extend(bound.is_finite().then_some(Bound { index, sign, bound }));
             }
         }
-        let operator = system.operator.clone();
-        Self { offset: system.value(&origin, operator.offset()), origin, bounds }
+        Self { offset: system.value(&origin), origin, bounds, extent: 0.0 }
     }
 }
 
@@ -91,17 +98,19 @@ pub(super) struct Linearization<'a> {
 }
 
 impl<'a> Linearization<'a> {
-    /// Also returns the predictor: the direction that aims at the end of the path.
+    /// The `damping` is added to the diagonal of M. Also returns the predictor: the direction that aims at the end
+    /// of the path.
     pub fn new(
         embedding: &'a Embedding,
         at: &'a Point,
         system: &mut System,
-        shift: &mut f64,
+        (shift, damping): (&mut f64, f64),
     ) -> Option<(Self, Point)> {
         let (bounds, Point { y, slacks, multipliers }, tau) = (&embedding.bounds[..], at, at.tau());
         let mut equation = system.mul(y);
         add_multiple(&mut equation, tau, &embedding.offset);
         system.clear_diagonal();
+        vector::update(&mut system.linear.diagonal, [], move |entry, []| entry + damping);
         for (b, (s, z)) in bounds.iter().zip(slacks.iter().zip(multipliers)) {
             equation[b.index] -= b.sign * z;
             system.linear.diagonal[b.index] += (z / s).min(1e100);
@@ -110,7 +119,7 @@ impl<'a> Linearization<'a> {
             if d.is_finite() { r } else { 0.0 }
         });
         let defect = |(b, s): (&Bound, &f64)| b.sign * (y[b.index] - b.bound * tau) - s;
-        let (gap, size) = (vector::dot(slacks, multipliers), vector::norm(y));
+        let (gap, size) = (vector::dot(slacks, multipliers), vector::norm(y).hypot(tau * embedding.extent));
         let residual = vector::norm(&equation).max(gap / slacks.len() as f64 / size);
         let enough = (INEXACT * residual).max(f64::EPSILON * size);
         let mut this = Self {
@@ -139,11 +148,20 @@ impl<'a> Linearization<'a> {
             |rhs| system.linear.solve_again(rhs, enough / tau),
         )?;
         this.weight = gap / tau - this.coupling(&per_tau);
+        // That is at least κ/τ if M is monotone. Where it is far less, τ stays as it is.
+        if this.weight < 0.5 * at.kappa() / tau && (system.affine().is_none() || crate::knob("HOLD", 0.0) > 0.0) {
+            this.weight = f64::INFINITY;
+        }
         per_tau.add(tau.recip(), at);
         per_tau.multipliers[bounds.len()] = -at.kappa() / tau;
         this.per_tau = per_tau;
         this.free_tau(1.0, 0.0, 0.0, &mut predictor);
         Some((this, predictor))
+    }
+
+    /// The size of what a whole step is to remove: √(‖residual‖² + gap).
+    pub fn task(&self) -> f64 {
+        vector::norm(&self.equation).hypot(self.gap.sqrt())
     }
 
     /// The direction that removes `fraction` of the residuals, and moves each product to its target.

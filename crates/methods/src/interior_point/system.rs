@@ -1,0 +1,157 @@
+//! The linear problem on which a step is taken: Mx + q, or the tangent of F at a point.
+
+use varineq_diagnostics::Linearization;
+use varineq_geometry::{BoxSet, Set};
+use varineq_kernels::linear::Kind;
+use varineq_kernels::vector::{self, clip};
+use varineq_operators::Affine;
+use varineq_operators::scaling::{Scales, along_path};
+
+use crate::tangent::{Iterate, Tangent};
+use crate::{Error, Oracle};
+
+/// The bound at which each variable is pinned.
+pub(super) type Pins = Vec<Option<f64>>;
+
+#[derive(Debug)]
+enum Source {
+    Affine(Affine),
+    /// With the units of its rows and variables at that point.
+    Function(Tangent, Scales),
+}
+
+/// A matrix M on a box, with the D that equilibrates DMD.
+#[derive(Debug)]
+pub(super) struct System {
+    source: Source,
+    pub bounds: BoxSet,
+    pub linear: Linearization,
+    /// The least shift that keeps the factors stable.
+    pub least_shift: f64,
+    /// The products with M, besides those of the solves.
+    products: u64,
+}
+
+impl System {
+    /// `None` if the factors would take more than `bytes`.
+    pub fn of_matrix(operator: &Affine, bounds: &BoxSet, bytes: usize) -> Option<Self> {
+        let unscaled = Scales::symmetric(vec![1.0; bounds.dim()]);
+        let linear = Linearization::of_matrix(operator.matrix(), unscaled, Kind::Monotone, bytes);
+        let mut this = Self::new(Source::Affine(operator.clone()), bounds, linear)?;
+        this.linear.scales = Scales::symmetric(operator.positive_equilibration(bounds));
+        Some(this)
+    }
+
+    /// The same for the F of `linear`, which is unknown until [`System::move_to`].
+    pub fn of_function(linear: Linearization, bounds: &BoxSet, start: &[f64]) -> Option<Self> {
+        Self::new(Source::Function(Tangent::new(start), linear.scales.clone()), bounds, linear)
+    }
+
+    fn new(source: Source, bounds: &BoxSet, mut linear: Linearization) -> Option<Self> {
+        let least_shift = linear.factors()?.least_shift();
+        Some(Self { source, bounds: bounds.clone(), linear, least_shift, products: 0 })
+    }
+
+    pub fn affine(&self) -> Option<&Affine> {
+        match &self.source {
+            Source::Affine(operator) => Some(operator),
+            Source::Function(..) => None,
+        }
+    }
+
+    /// Takes the tangent of a function at the point `to`, and new scales for M + diag(`barrier`). With the units
+    /// R and C of the rows and variables there, D² = RC.
+    pub fn move_to(&mut self, f: &mut Oracle<'_>, to: &Iterate, barrier: &[f64]) -> Result<(), Error> {
+        if let Source::Function(tangent, units) = &mut self.source {
+            let is_first = tangent.at.x.is_empty();
+            *units = tangent.move_to((&mut self.linear, &self.bounds), f, to, (&to.fx, barrier))?;
+            let last = (!is_first).then_some(&self.linear.scales.rows[..]);
+            self.linear.scales = along_path(self.linear.matrix(), &to.x, &to.fx, last, (crate::knob("TRUST", 1e-4), crate::knob("PASS", 2.0) as usize));
+        }
+        Ok(())
+    }
+
+    /// Takes the tangent alone.
+    pub fn move_unscaled(&mut self, f: &mut Oracle<'_>, to: &Iterate) -> Result<(), Error> {
+        if let Source::Function(tangent, _) = &mut self.source {
+            tangent.move_to((&mut self.linear, &self.bounds), f, to, (&to.fx, &vec![0.0; to.x.len()]))?;
+        }
+        Ok(())
+    }
+
+    /// The diagonal of D.
+    pub fn scales(&self) -> &[f64] {
+        &self.linear.scales.columns
+    }
+
+    /// The units in which a point is judged.
+    pub fn units(&self) -> &Scales {
+        match &self.source {
+            Source::Affine(_) => &self.linear.scales,
+            Source::Function(_, units) => units,
+        }
+    }
+
+    pub fn dim(&self) -> usize {
+        self.scales().len()
+    }
+
+    /// Pins the variables whose bounds are equal, and adds nothing for the others.
+    pub fn clear_diagonal(&mut self) {
+        self.linear.pin(|i| self.bounds.lower()[i] == self.bounds.upper()[i]);
+    }
+
+    /// The products with the matrix of an affine F since the last call. They count as evaluations.
+    pub fn take_products(&mut self) -> u64 {
+        let of_solves = self.linear.factors().map_or(0, |own| std::mem::take(&mut own.products));
+        let all = of_solves + std::mem::take(&mut self.products);
+        self.affine().map_or(0, |_| all)
+    }
+
+    /// DMDy.
+    pub fn mul(&mut self, y: &[f64]) -> Vec<f64> {
+        let (mut x, mut out) = (y.to_vec(), vec![0.0; y.len()]);
+        vector::update(&mut x, [self.scales()], |y, [d]| d * y);
+        self.linear.matrix().mul(&x, &mut out);
+        vector::update(&mut out, [self.scales()], |product, [d]| d * product);
+        self.products += 1;
+        out
+    }
+
+    /// D(Mx + q), without the rounding errors of its terms.
+    pub fn value(&mut self, x: &[f64]) -> Vec<f64> {
+        match &self.source {
+            Source::Affine(operator) => self.add_product(x, operator.offset().to_vec()),
+            Source::Function(Tangent { at, .. }, _) => {
+                let step = Vec::from_iter(x.iter().zip(&at.x).map(|(x, from)| x - from));
+                self.add_product(&step, at.fx.clone())
+            }
+        }
+    }
+
+    /// The same for another `offset`.
+    pub fn add_product(&mut self, x: &[f64], mut offset: Vec<f64>) -> Vec<f64> {
+        self.linear.matrix().add_product_exactly(x, &mut offset);
+        vector::update(&mut offset, [self.scales()], |f, [d]| d * f);
+        self.products += 1;
+        offset
+    }
+
+    /// The natural residual in the scaled variables.
+    pub fn residual(&self, Iterate { x, fx }: &Iterate) -> f64 {
+        let inputs = [x, fx, self.bounds.lower(), self.bounds.upper(), self.scales()];
+        vector::max(inputs, |[x, f, lower, upper, d]| clip(d * f, (x - upper) / d, (x - lower) / d).abs())
+    }
+
+    /// The root mean square of that residual under D, at `x` where DF is `value`.
+    pub fn mean_residual(&self, x: &[f64], value: &[f64]) -> f64 {
+        let inputs = [x, value, self.bounds.lower(), self.bounds.upper(), self.scales()];
+        let norm = vector::norm_of(inputs, |[x, f, lower, upper, d]| clip(f, (x - upper) / d, (x - lower) / d));
+        norm / (x.len() as f64).sqrt()
+    }
+
+    /// The size of the user's `x` in the scaled variables.
+    pub fn size(&self, x: &[f64]) -> f64 {
+        vector::max([x, self.scales()], |[x, d]| x.abs() / d)
+    }
+}
