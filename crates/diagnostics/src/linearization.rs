@@ -10,9 +10,9 @@
 //! entry pins its variable, so that its row is left out and its entry of d is 0.
 
 use varineq_geometry::BoxSet;
-use varineq_kernels::{Storage, deadline};
 use varineq_kernels::linear::{Factors, Kind, NormalEquations, Solved, System};
 use varineq_kernels::vector::{self, clip};
+use varineq_kernels::{Storage, deadline};
 use varineq_operators::scaling::Scales;
 use varineq_operators::{Failure, Matrix, Operator};
 
@@ -151,10 +151,16 @@ impl Linearization {
 
     /// Solves with the `shift` for the factors. If their pivots prove unstable, it goes over to factors that
     /// need none on the diagonal, for good.
-    fn solve_stably(&mut self, shift: impl Fn(&Factors) -> f64, b: &[f64], enough: f64) -> Option<Solved> {
+    fn solve_stably(
+        &mut self,
+        shift: impl Fn(&Factors) -> f64,
+        b: &[f64],
+        enough: f64,
+    ) -> Option<Solved> {
         let (own, is_stable) = self.factors().map(|own| (shift(own), own.is_stable()))?;
         let (solved, size) = (self.solve_shifted(own, b, enough), self.free_norm(b));
-        let is_sound = |solved: &Solved| solved.error.min(solved.noise) <= enough.max(UNSTABLE * size);
+        let is_sound =
+            |solved: &Solved| solved.error.min(solved.noise) <= enough.max(UNSTABLE * size);
         if is_stable || solved.as_ref().is_some_and(is_sound) || deadline::passed() {
             return solved;
         }
@@ -239,7 +245,8 @@ impl Linearization {
         if iteration.advance(self.system(), steps, enough) {
             return iteration.x;
         }
-        self.solve_stably(|_| shift, b, UNREFINED * self.free_norm(b)).map_or(iteration.x, |solved| solved.x)
+        self.solve_stably(|_| shift, b, UNREFINED * self.free_norm(b))
+            .map_or(iteration.x, |solved| solved.x)
     }
 
     fn system(&self) -> System<'_> {

@@ -61,7 +61,9 @@ impl Error {
     /// The `method` would need more than `memory` bytes for this `part` of it.
     pub(crate) fn memory(method: &'static str, memory: usize, part: &str) -> Self {
         let megabytes = memory >> 20;
-        let need = format!("more memory than is available, or than the {megabytes} MB allowed for its {part}");
+        let need = format!(
+            "more memory than is available, or than the {megabytes} MB allowed for its {part}"
+        );
         Self::Missing { method, need }
     }
 }

@@ -41,9 +41,9 @@ mod tangent;
 pub use anderson::Anderson;
 pub use driver::Driver;
 pub use error::Error;
-pub use interior_point::InteriorPoint;
 pub use halpern::Halpern;
 pub use history::{Progress, Record, State};
+pub use interior_point::InteriorPoint;
 pub use lemke::Lemke;
 pub use method::{Method, Step};
 pub use newton::Newton;
@@ -59,6 +59,3 @@ pub use relaxation::Relaxation;
 pub use settings::Settings;
 pub use solution::{Solution, Status};
 pub use varineq_operators::Sequence;
-
-#[doc(hidden)]
-pub fn knob(name: &str, default: f64) -> f64 { thread_local!(static K: Vec<(String,f64)> = std::env::vars().filter_map(|(k,v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()); K.with(|k| k.iter().find(|e| e.0 == name).map_or(default, |e| e.1)) }

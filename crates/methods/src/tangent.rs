@@ -60,9 +60,7 @@ impl Tangent {
         let (is_new, mut retakes) = (self.at.x != to.x, 0..RETAKES);
         loop {
             if is_new {
-                self.at.x.clear();
-                linear.move_to(f.operator(), bounds, (&to.x, &to.fx), &self.sizes)?;
-                self.at.clone_from(to);
+                self.take((linear, bounds), f, to)?;
             }
             let (scales, has_entry) = at_point(linear.matrix(), diagonal, &to.x, value);
             let is_differenced = is_new && !f.operator().has_jacobian();
@@ -71,6 +69,34 @@ impl Tangent {
                 return Ok(scales);
             }
         }
+    }
+
+    /// The same for a caller that has scales of its own.
+    pub fn follow(
+        &mut self,
+        (linear, bounds): (&mut Linearization, &BoxSet),
+        f: &mut Oracle<'_>,
+        to: &Iterate,
+    ) -> Result<(), Error> {
+        match self.at.x != to.x {
+            true if f.operator().has_jacobian() => self.take((linear, bounds), f, to),
+            true => {
+                self.move_to((linear, bounds), f, to, (&to.fx, &vec![0.0; to.x.len()])).map(drop)
+            }
+            false => Ok(()),
+        }
+    }
+
+    fn take(
+        &mut self,
+        (linear, bounds): (&mut Linearization, &BoxSet),
+        f: &mut Oracle<'_>,
+        to: &Iterate,
+    ) -> Result<(), Error> {
+        self.at.x.clear();
+        linear.move_to(f.operator(), bounds, (&to.x, &to.fx), &self.sizes)?;
+        self.at.clone_from(to);
+        Ok(())
     }
 
     /// Fits the steps of the differences to the `scales`. Returns whether any has grown because its

@@ -11,12 +11,14 @@ pub struct Jacobian {
     values: Vec<f64>,
     /// The first place outside the pattern that was added to.
     stray: Option<(usize, usize)>,
+    /// The position after the last one that was added to. Most writers go row by row.
+    next: usize,
 }
 
 impl Jacobian {
     /// With 0 at every place.
     pub fn new(pattern: Pattern) -> Self {
-        Self { values: vec![0.0; pattern.entries()], pattern, stray: None }
+        Self { values: vec![0.0; pattern.entries()], pattern, stray: None, next: 0 }
     }
 
     /// Becomes the Jacobian of `operator` at `x`.
@@ -56,8 +58,11 @@ impl Jacobian {
     /// Adds `value` to ∂Fᵢ/∂xⱼ. A place outside the pattern makes the evaluation fail.
     #[inline]
     pub fn add(&mut self, i: usize, j: usize, value: f64) {
-        match self.pattern.position(i, j) {
-            Some(position) => self.values[position] += value,
+        match self.pattern.position(i, j, self.next) {
+            Some(position) => {
+                self.values[position] += value;
+                self.next = position + 1;
+            }
             None => self.stray = self.stray.or(Some((i, j))),
         }
     }
@@ -65,7 +70,7 @@ impl Jacobian {
     /// The same, but `value` replaces what was there.
     #[inline]
     pub(crate) fn set(&mut self, i: usize, j: usize, value: f64) {
-        match self.pattern.position(i, j) {
+        match self.pattern.position(i, j, self.next) {
             Some(position) => self.values[position] = value,
             None => self.add(i, j, value),
         }
@@ -73,7 +78,7 @@ impl Jacobian {
 
     /// ∂Fᵢ/∂xⱼ, which is 0 outside the pattern.
     pub fn get(&self, i: usize, j: usize) -> f64 {
-        self.pattern.position(i, j).map_or(0.0, |position| self.values[position])
+        self.pattern.position(i, j, self.next).map_or(0.0, |position| self.values[position])
     }
 
     /// Makes it as new.
@@ -89,6 +94,12 @@ impl Jacobian {
             let (columns, values) = self.row(i);
             columns.iter().zip(values).for_each(|(&j, &value)| f(i, j as usize, value));
         }
+    }
+
+    /// Whether all that has been added lies within the pattern.
+    #[doc(hidden)]
+    pub fn is_within_pattern(&self) -> bool {
+        self.stray.is_none()
     }
 
     pub(crate) fn check_places(&self) -> Result<(), Failure> {

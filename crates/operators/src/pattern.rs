@@ -39,20 +39,32 @@ impl Pattern {
         Self(Arc::new(Rows::Dense((0..n).collect())))
     }
 
-    fn compress(n: usize, mut places: Vec<(u32, u32)>) -> Self {
-        places.sort_unstable();
-        places.dedup();
-        if places.len() == n.saturating_mul(n) {
+    /// Sorts the places by counting those of each row, and then each row by itself.
+    fn compress(n: usize, places: Vec<(u32, u32)>) -> Self {
+        let mut ends = vec![0; n + 1];
+        places.iter().for_each(|&(i, _)| ends[i as usize + 1] += 1);
+        (0..n).for_each(|i| ends[i + 1] += ends[i]);
+        let mut unsorted = vec![0; places.len()];
+        for (i, j) in places {
+            unsorted[ends[i as usize]] = j;
+            ends[i as usize] += 1;
+        }
+        let (mut starts, mut columns, mut start) = (vec![0], Vec::with_capacity(unsorted.len()), 0);
+        for &end in &ends[..n] {
+            let row = &mut unsorted[std::mem::replace(&mut start, end)..end];
+            row.sort_unstable();
+            columns.extend(row.chunk_by(|a, b| a == b).map(|equal| equal[0]));
+            starts.push(columns.len());
+        }
+        if columns.len() == n.saturating_mul(n) {
             return Self::dense(n);
         }
-        let mut starts = vec![0; n + 1];
-        places.iter().for_each(|&(i, _)| starts[i as usize + 1] += 1);
-        (0..n).for_each(|i| starts[i + 1] += starts[i]);
-        let columns = places.iter().map(|&(_, j)| j).collect();
+        columns.shrink_to_fit();
         Self(Arc::new(Rows::Sparse { starts, columns }))
     }
 
     /// The dimension n.
+    #[inline]
     pub fn dim(&self) -> usize {
         match &*self.0 {
             Rows::Dense(columns) => columns.len(),
@@ -79,6 +91,7 @@ impl Pattern {
         }
     }
 
+    #[inline]
     pub(crate) fn is_dense(&self) -> bool {
         matches!(*self.0, Rows::Dense(_))
     }
@@ -95,15 +108,19 @@ impl Pattern {
         }
     }
 
-    /// The position of a place among all places, if it is one of them.
+    /// The position of a place among all places, if it is one of them. It is found at once if it is the `guess`.
     #[inline]
-    pub(crate) fn position(&self, i: usize, j: usize) -> Option<usize> {
-        if i.max(j) >= self.dim() {
-            return None;
+    pub(crate) fn position(&self, i: usize, j: usize, guess: usize) -> Option<usize> {
+        match &*self.0 {
+            Rows::Dense(columns) => (i.max(j) < columns.len()).then(|| i * columns.len() + j),
+            Rows::Sparse { starts, columns } => {
+                let (&[start, end], j) = (starts.get(i..)?.first_chunk()?, u32::try_from(j).ok()?);
+                if (start..end).contains(&guess) && columns[guess] == j {
+                    return Some(guess);
+                }
+                columns[start..end].binary_search(&j).ok().map(|within| start + within)
+            }
         }
-        let within =
-            if self.is_dense() { j } else { self.row(i).binary_search(&(j as u32)).ok()? };
-        Some(self.span(i).start + within)
     }
 
     fn places(&self) -> impl Iterator<Item = (u32, u32)> {
@@ -119,7 +136,7 @@ impl Pattern {
 
     pub(crate) fn with_diagonal(&self) -> Self {
         let n = self.dim();
-        if (0..n).all(|i| self.position(i, i).is_some()) {
+        if (0..n).all(|i| self.position(i, i, 0).is_some()) {
             return self.clone();
         }
         Self::compress(n, self.places().chain((0..n as u32).map(|i| (i, i))).collect())

@@ -106,16 +106,15 @@ impl Operator for Function {
             out.values_mut().copy_from_slice(values);
             return Ok(());
         }
-        let entries = || slopes.triplets().filter(|entry| entry.2 != 0.0);
-        let has_place = |i: usize, j: usize| {
-            i < self.dim && out.pattern().row(i).binary_search(&(j as u32)).is_ok()
-        };
-        if !entries().all(|(i, j, _)| has_place(i, j)) {
+        slopes
+            .triplets()
+            .filter(|entry| entry.2 != 0.0)
+            .for_each(|(i, j, value)| out.add(i, j, value));
+        if !out.is_within_pattern() {
             self.widen(&slopes)?;
             self.outgrown = Some(x.to_vec());
             return Err("the Jacobian has outgrown its pattern".into());
         }
-        entries().for_each(|(i, j, value)| out.add(i, j, value));
         Ok(())
     }
 }

@@ -135,7 +135,8 @@ impl Simplicial {
                     for c in 0..own.width as usize {
                         let k = own.first as usize + c;
                         for p in starts[k]..starts[k + 1] {
-                            (0..S).for_each(|s| work[s][indices[p]] = entries[s * indices.len() + p]);
+                            (0..S)
+                                .for_each(|s| work[s][indices[p]] = entries[s * indices.len() + p]);
                         }
                         let mut pivot = work[0][k];
                         (0..S).for_each(|s| work[s][k] = 0.0);
@@ -258,9 +259,11 @@ impl Panel {
         let (first, small, mut taken) = (self.first as usize, self.values as usize, 0.0);
         for b in 0..c {
             for s in 0..S {
-                let earlier = (0..b).map(|a| values[s][small + triangle(b) + a] * work[s][first + a]);
+                let earlier =
+                    (0..b).map(|a| values[s][small + triangle(b) + a] * work[s][first + a]);
                 work[s][first + b] -= earlier.sum::<f64>();
-                values[S - 1 - s][small + triangle(c) + b] = work[s][first + b] * reciprocals[first + b];
+                values[S - 1 - s][small + triangle(c) + b] =
+                    work[s][first + b] * reciprocals[first + b];
             }
             taken += work[0][first + b] * values[0][small + triangle(c) + b];
         }
@@ -323,12 +326,18 @@ mod tests {
         };
         let entry = |sides: usize, i: usize, j: usize| {
             let seed = if sides == 1 { n * i.max(j) + i.min(j) } else { n * i + j };
-            if i == j { [30.0, -30.0][i % 2] } else { scattered(seed) * f64::from(is_stored(i.max(j), i.min(j))) }
+            if i == j {
+                [30.0, -30.0][i % 2]
+            } else {
+                scattered(seed) * f64::from(is_stored(i.max(j), i.min(j)))
+            }
         };
         let compress = |keep: &dyn Fn(usize, usize) -> bool| {
             let (mut starts, mut places) = (vec![0], Vec::new());
             for j in 0..n {
-                places.extend((0..n).filter(|&i| keep(i, j) && entry(1, i, j) != 0.0).map(|i| (i, j)));
+                places.extend(
+                    (0..n).filter(|&i| keep(i, j) && entry(1, i, j) != 0.0).map(|i| (i, j)),
+                );
                 starts.push(places.len());
             }
             (starts, Vec::from_iter(places.iter().map(|place| place.0)), places)

@@ -81,7 +81,8 @@ fn symbolic(
 ) -> Option<SymbolicCholesky<usize>> {
     let n = starts.len() - 1;
     let pattern = SymbolicSparseColMatRef::new_checked(n, n, starts, None, indices);
-    let params = CholeskySymbolicParams { supernodal_flop_ratio_threshold: threshold, ..Default::default() };
+    let params =
+        CholeskySymbolicParams { supernodal_flop_ratio_threshold: threshold, ..Default::default() };
     factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Identity, params).ok()
 }
 
@@ -108,7 +109,8 @@ impl SparseLdl {
 
         let (starts, indices, mut positions) = compress(n, places, |i| ranks[i]);
         for (position, &[i, j]) in positions.iter_mut().zip(places) {
-            *position += if ranks[i as usize] > ranks[j as usize] { indices.len() as u32 } else { 0 };
+            *position +=
+                if ranks[i as usize] > ranks[j as usize] { indices.len() as u32 } else { 0 };
         }
         let symbolic = symbolic(&starts, &indices, SUPERNODAL)?;
         let (signs, ordered) = (vec![0; n], vec![0.0; n]);
@@ -201,11 +203,16 @@ impl SparseLdl {
     fn allocate(&mut self, sides: usize) -> Option<Numeric> {
         let is_blocked = matches!(self.symbolic.raw(), SymbolicCholeskyRaw::Supernodal(_));
         if sides == 2 && is_blocked {
-            self.symbolic = symbolic(&self.starts, &self.indices, SupernodalThreshold::FORCE_SIMPLICIAL)?;
+            self.symbolic =
+                symbolic(&self.starts, &self.indices, SupernodalThreshold::FORCE_SIMPLICIAL)?;
         }
         if let SymbolicCholeskyRaw::Simplicial(pattern) = self.symbolic.raw() {
             u32::try_from(self.entries()).ok()?;
-            return Some(Numeric::Simplicial(Simplicial::new(pattern.col_ptr(), pattern.row_idx(), sides)));
+            return Some(Numeric::Simplicial(Simplicial::new(
+                pattern.col_ptr(),
+                pattern.row_idx(),
+                sides,
+            )));
         }
         let need = self.symbolic.factorize_numeric_ldlt_scratch::<f64>(PAR, Default::default());
         let scratch =

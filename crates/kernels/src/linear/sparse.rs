@@ -48,7 +48,8 @@ struct Term {
 impl SparseFactors {
     /// `None` if memory runs out.
     pub fn analyze(matrix: &Sparse, kind: Kind) -> Option<Self> {
-        let (n, is_augmented) = (matrix.rows(), matches!(kind, Kind::Irregular | Kind::LeastSquares));
+        let (n, is_augmented) =
+            (matrix.rows(), matches!(kind, Kind::Irregular | Kind::LeastSquares));
         let dim = n << usize::from(is_augmented);
         u32::try_from(dim + n + matrix.values().len()).ok()?;
         // The diagonal, the places of Δ, and those of M.
@@ -63,7 +64,9 @@ impl SparseFactors {
             pivots.iter_mut().for_each(|position| *position %= half);
         }
         let mut terms = [Vec::new(), Vec::new()];
-        for (entry, (&[i, column], &position)) in (0..).zip(places.iter().zip(&pivots).skip(diagonals)) {
+        for (entry, (&[i, column], &position)) in
+            (0..).zip(places.iter().zip(&pivots).skip(diagonals))
+        {
             let row = i - (dim - n) as u32;
             terms[usize::from(position >= half)].push(Term { row, column, entry, position });
         }
@@ -71,15 +74,17 @@ impl SparseFactors {
         pivots.shrink_to_fit();
 
         let symmetry = (!is_augmented).then(|| Symmetry::new(matrix));
-        let form = (symmetry.as_ref())
-            .map_or(Form::Augmented, |own| own.signs(matrix).map_or(Form::Unsymmetric, Form::Signed));
+        let form = (symmetry.as_ref()).map_or(Form::Augmented, |own| {
+            own.signs(matrix).map_or(Form::Unsymmetric, Form::Signed)
+        });
         match (&form, kind) {
             (Form::Augmented, _) => ldl.expect_signs(&[vec![-1; n], vec![1; n]].concat()),
             (Form::Signed(signs), Kind::Monotone) => ldl.expect_signs(signs),
             (Form::Unsymmetric, Kind::Monotone) => ldl.expect_signs(&vec![1; n]),
             _ => {}
         }
-        let symmetry = symmetry.filter(|_| kind == Kind::General && matches!(form, Form::Signed(_)));
+        let symmetry =
+            symmetry.filter(|_| kind == Kind::General && matches!(form, Form::Signed(_)));
         let (scales, packed) = ([vec![0.0; n], vec![0.0; n]], vec![0.0; dim]);
         Some(Self { form, symmetry, ldl, values: Vec::new(), pivots, terms, scales, packed })
     }
@@ -93,7 +98,8 @@ impl SparseFactors {
         let (sides, entries) = (self.sides() as f64, self.ldl.entries() as f64);
         // Only symmetric factors come in large blocks, which are twice as fast.
         let flops = sides * sides * self.ldl.flops();
-        let work = flops / BLOCKED_FLOPS + sides * (20.0 * entries + 8.0 * self.terms[0].len() as f64);
+        let work =
+            flops / BLOCKED_FLOPS + sides * (20.0 * entries + 8.0 * self.terms[0].len() as f64);
         Size { work, entries: sides * entries }
     }
 
@@ -109,7 +115,8 @@ impl SparseFactors {
     /// It fails if the matrix has lost its symmetry, and its factors would now take more than `bytes`.
     pub fn factorize(&mut self, system: System<'_>, shift: f64, bytes: usize) -> bool {
         let Storage::Sparse(matrix) = system.matrix else { return false };
-        match self.symmetry.as_ref().map(|symmetry| symmetry.signs(matrix)) {
+        let has_changed = |symmetry: &&Symmetry| !matches!(&self.form, Form::Signed(signs) if symmetry.holds(matrix, signs));
+        match self.symmetry.as_ref().filter(has_changed).map(|symmetry| symmetry.signs(matrix)) {
             Some(Some(signs)) => self.form = Form::Signed(signs),
             Some(None) if !memory::allows(16.0 * self.ldl.entries() as f64, bytes) => return false,
             Some(None) => (self.form, self.symmetry) = (Form::Unsymmetric, None),
@@ -128,7 +135,8 @@ impl SparseFactors {
         values.clear();
         values.resize(sides * ldl.places(), 0.0);
         for i in 0..n {
-            let (shift, diagonal) = if system.is_free(i) { (shift, system.diagonal[i]) } else { (1.0, 0.0) };
+            let (shift, diagonal) =
+                if system.is_free(i) { (shift, system.diagonal[i]) } else { (1.0, 0.0) };
             let sign = if let Form::Signed(signs) = form { f64::from(signs[i]) } else { 1.0 };
             if is_augmented {
                 for (k, value) in [-shift, shift, diagonal].into_iter().enumerate() {

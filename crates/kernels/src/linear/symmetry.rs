@@ -29,6 +29,18 @@ impl Symmetry {
         Self { starts, mirrors }
     }
 
+    /// Whether sᵢMᵢⱼ = sⱼMⱼᵢ for these `signs` s and all i and j.
+    pub fn holds(&self, matrix: &Sparse, signs: &[i8]) -> bool {
+        (0..signs.len()).all(|i| {
+            let ((columns, entries), mirrors) = (matrix.row(i), &self.mirrors[self.starts[i]..]);
+            let places = columns.iter().zip(entries).zip(mirrors);
+            places.fold(true, |holds, ((&j, &entry), &mirror)| {
+                let mirrored = matrix.values().get(mirror as usize).unwrap_or(&0.0);
+                holds & is_alike(entry, f64::from(signs[i] * signs[j as usize]) * mirrored)
+            })
+        })
+    }
+
     /// Signs s with sᵢMᵢⱼ = sⱼMⱼᵢ for all i and j, if there are any.
     pub fn signs(&self, matrix: &Sparse) -> Option<Vec<i8>> {
         let (mut signs, mut pending) = (vec![0; matrix.rows()], Vec::new());
@@ -38,14 +50,15 @@ impl Symmetry {
                 pending.push(root);
             }
             while let Some(i) = pending.pop() {
-                let ((columns, entries), mirrors) = (matrix.row(i), &self.mirrors[self.starts[i]..]);
+                let ((columns, entries), mirrors) =
+                    (matrix.row(i), &self.mirrors[self.starts[i]..]);
                 for ((&j, &entry), &mirror) in columns.iter().zip(entries).zip(mirrors) {
                     if entry == 0.0 {
                         continue;
                     }
                     let (j, mirrored) = (j as usize, *matrix.values().get(mirror as usize)?);
                     let sign = if (mirrored > 0.0) == (entry > 0.0) { signs[i] } else { -signs[i] };
-                    if (mirrored.abs() - entry.abs()).abs() > SYMMETRY * entry.abs() || signs[j] == -sign {
+                    if !is_alike(entry.abs(), mirrored.abs()) || signs[j] == -sign {
                         return None;
                     }
                     if std::mem::replace(&mut signs[j], sign) == 0 {
@@ -56,4 +69,8 @@ impl Symmetry {
         }
         Some(signs)
     }
+}
+
+fn is_alike(entry: f64, other: f64) -> bool {
+    (other - entry).abs() <= SYMMETRY * entry.abs()
 }

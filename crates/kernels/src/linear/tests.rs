@@ -70,7 +70,8 @@ fn a_matrix_may_lose_its_symmetry_between_factorisations() {
     let skewed = |skew: f64| matrix(5.0, [1, 20], move |i, j| 1.0 + skew * scattered(i * N + j));
     let mut factors = Factors::analyze(&skewed(0.0), Kind::General, usize::MAX).unwrap();
     for matrix in [&skewed(0.0), &skewed(0.5), &skewed(0.0)] {
-        let (system, mut x) = (System { matrix, rows: &ones, columns: &ones, diagonal: &zeros }, [0.0; N]);
+        let (system, mut x) =
+            (System { matrix, rows: &ones, columns: &ones, diagonal: &zeros }, [0.0; N]);
         matrix.mul(&planted, &mut x);
         assert!(factors.factorize(system, 0.0));
         factors.apply(system, &mut x);

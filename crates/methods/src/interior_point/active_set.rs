@@ -21,7 +21,7 @@ pub(super) struct ActiveSet {
     pub x: Vec<f64>,
     pins: Pins,
     /// How many pins the last step changed.
-    pub changes: usize,
+    changes: usize,
 }
 
 impl ActiveSet {
@@ -31,7 +31,8 @@ impl ActiveSet {
 
     /// With the pins that F suggests at `x`, or for a tridiagonal matrix with those of the solution.
     pub fn guess(system: &mut System, mut x: Vec<f64>) -> Self {
-        let swept = system.affine().and_then(|operator| contact::guess(operator, &system.bounds, &mut x));
+        let swept =
+            system.affine().and_then(|operator| contact::guess(operator, &system.bounds, &mut x));
         let pins = swept.unwrap_or_else(|| {
             let value = system.value(&x);
             pins(system, &x, &value)
@@ -62,7 +63,8 @@ pub(super) fn purify(system: &mut System, mut pins: Pins, mut ray: Vec<f64>) -> 
         let bounded = system.bounds.lower()[i].is_finite() && system.bounds.upper()[i].is_finite();
         *pin = (bounded || pin.is_some()).then_some(0.0);
     }
-    solve(system, &pins, |system, x| system.add_product(x, vec![0.0; x.len()]), &mut ray).map(|_| ray)
+    solve(system, &pins, |system, x| system.add_product(x, vec![0.0; x.len()]), &mut ray)
+        .map(|_| ray)
 }
 
 /// The variables that F pushes onto a bound, from `x` where the scaled F is `value`.

@@ -98,19 +98,17 @@ pub(super) struct Linearization<'a> {
 }
 
 impl<'a> Linearization<'a> {
-    /// The `damping` is added to the diagonal of M. Also returns the predictor: the direction that aims at the end
-    /// of the path.
+    /// Also returns the predictor: the direction that aims at the end of the path.
     pub fn new(
         embedding: &'a Embedding,
         at: &'a Point,
         system: &mut System,
-        (shift, damping): (&mut f64, f64),
+        shift: &mut f64,
     ) -> Option<(Self, Point)> {
         let (bounds, Point { y, slacks, multipliers }, tau) = (&embedding.bounds[..], at, at.tau());
-        let mut equation = system.mul(y);
+        let mut equation = if y.iter().all(|&y| y == 0.0) { y.clone() } else { system.mul(y) };
         add_multiple(&mut equation, tau, &embedding.offset);
         system.clear_diagonal();
-        vector::update(&mut system.linear.diagonal, [], move |entry, []| entry + damping);
         for (b, (s, z)) in bounds.iter().zip(slacks.iter().zip(multipliers)) {
             equation[b.index] -= b.sign * z;
             system.linear.diagonal[b.index] += (z / s).min(1e100);
@@ -119,7 +117,8 @@ impl<'a> Linearization<'a> {
             if d.is_finite() { r } else { 0.0 }
         });
         let defect = |(b, s): (&Bound, &f64)| b.sign * (y[b.index] - b.bound * tau) - s;
-        let (gap, size) = (vector::dot(slacks, multipliers), vector::norm(y).hypot(tau * embedding.extent));
+        let (gap, size) =
+            (vector::dot(slacks, multipliers), vector::norm(y).hypot(tau * embedding.extent));
         let residual = vector::norm(&equation).max(gap / slacks.len() as f64 / size);
         let enough = (INEXACT * residual).max(f64::EPSILON * size);
         let mut this = Self {
@@ -149,7 +148,7 @@ impl<'a> Linearization<'a> {
         )?;
         this.weight = gap / tau - this.coupling(&per_tau);
         // That is at least κ/τ if M is monotone. Where it is far less, τ stays as it is.
-        if this.weight < 0.5 * at.kappa() / tau && (system.affine().is_none() || crate::knob("HOLD", 0.0) > 0.0) {
+        if this.weight < 0.5 * at.kappa() / tau && system.is_function() {
             this.weight = f64::INFINITY;
         }
         per_tau.add(tau.recip(), at);

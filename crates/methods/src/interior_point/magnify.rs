@@ -16,12 +16,14 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 const PLAIN: f64 = 1e-5;
 /// Data are small if they are within this factor of the residual.
 const SMALL: f64 = 30.0;
+/// Beyond this fraction of the point's size nothing has been magnified.
+const LARGE: f64 = 1e-2;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Magnifier {
     factor: f64,
     /// The size of the point.
-    pub size: f64,
+    size: f64,
 }
 
 impl Magnifier {
@@ -30,22 +32,29 @@ impl Magnifier {
         let (mut terms, mut embedding) = (x.clone(), Embedding::new(system, x));
         let (Embedding { origin, offset, bounds, .. }, scales) = (&mut embedding, system.scales());
         system.linear.matrix().mul_magnitudes(origin, &mut terms);
-        let rounding = ROUNDING * crate::knob("RND", 1.0);
-        vector::update(offset, [&terms, scales], move |f, [terms, d]| if f.abs() <= rounding * d * terms { 0.0 } else { f });
+        vector::update(offset, [&terms, scales], move |f, [terms, d]| {
+            if f.abs() <= ROUNDING * d * terms { 0.0 } else { f }
+        });
         let inputs = [&origin[..], offset, system.bounds.lower(), system.bounds.upper(), scales];
-        let residual = vector::max(inputs, |[x, f, lower, upper, d]| clip(f, (x - upper) / d, (x - lower) / d).abs());
+        let residual = vector::max(inputs, |[x, f, lower, upper, d]| {
+            clip(f, (x - upper) / d, (x - lower) / d).abs()
+        });
         let size = vector::norm_of([origin, scales], |[x, d]| x / d) / (origin.len() as f64).sqrt();
-        let factor = crate::knob("PLAIN", PLAIN) * size / residual;
-        let small = crate::knob("SMALL", SMALL) * residual;
+        let factor = PLAIN * size / residual;
+        let small = SMALL * residual;
         let magnify = move |value: f64| value + (factor - 1.0) * clip(value, -small, small);
         vector::update(offset, [], move |f, []| magnify(f));
         bounds.iter_mut().for_each(|b| b.bound = magnify(b.bound));
-        if crate::knob("LOG", 0.0) > 0.0 { eprintln!("magnify {residual:.1e} size {size:.1e}"); }
-        (factor > crate::knob("FAC", 1.0) && factor.is_finite()).then_some((Self { factor, size }, embedding))
+        (factor > 1.0 && factor.is_finite()).then_some((Self { factor, size }, embedding))
+    }
+
+    /// The first slacks of its path, which are larger than anything that has been magnified.
+    pub fn slack(&self) -> f64 {
+        LARGE * self.size
     }
 
     /// The true move for one in the magnified problem: a small one has been magnified, and a large one has not.
     pub fn reduce(&self, change: f64) -> f64 {
-        if change.abs() < crate::knob("RED", 1e-2) * self.size { change / self.factor } else { change }
+        if change.abs() < LARGE * self.size { change / self.factor } else { change }
     }
 }

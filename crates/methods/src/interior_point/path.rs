@@ -68,14 +68,17 @@ impl Path {
         let mut origin = vec![0.0; system.dim()];
         system.bounds.project(&mut origin);
         let embedding = Embedding::new(system, origin);
-        let size = size * system.mean_residual(&embedding.origin, &embedding.offset);
+        let size = size * system.mean_residual_for(&embedding.origin, &embedding.offset);
         Self::off_origin(system, embedding, size.max(1e-100))
     }
 
     /// The same for the magnified problem around `x`, if there is one.
     pub fn magnified(system: &mut System, x: Vec<f64>) -> Option<Self> {
         let (magnifier, embedding) = Magnifier::around(system, x)?;
-        Some(Self { magnifier: Some(magnifier), ..Self::off_origin(system, embedding, crate::knob("MS", 0.01) * magnifier.size) })
+        Some(Self {
+            magnifier: Some(magnifier),
+            ..Self::off_origin(system, embedding, magnifier.slack())
+        })
     }
 
     fn off_origin(system: &System, embedding: Embedding, size: f64) -> Self {
@@ -192,26 +195,23 @@ impl Path {
         self.steps += 1;
     }
 
-    pub fn describe(&self) -> String { format!("left {:.1e} tau {:.1e} kappa {:.1e} shift {:.1e} settled {}", self.remaining(), self.at.tau(), self.at.kappa(), self.shift, self.settled) }
     pub fn give_up(&mut self) {
         self.short_steps = LOST;
     }
 
-    /// One predictor and its correctors, on a new factorisation with this `damping`.
-    pub fn find_step(&mut self, system: &mut System, damping: f64) -> Option<Move> {
-        let mut shift = self.shift;
-        let found = Linearization::new(&self.embedding, &self.at, system, (&mut shift, damping));
-        self.shift = shift;
-        let (linear, predictor) = found?;
+    /// One predictor and its correctors, on a new factorisation.
+    pub fn find_step(&mut self, system: &mut System) -> Option<Move> {
+        let (linear, predictor) =
+            Linearization::new(&self.embedding, &self.at, system, &mut self.shift)?;
         let (gap, reach) = (self.gap(&predictor, 0.0), self.reach(&predictor).min(1.0));
-        let centering = (self.gap(&predictor, reach) / gap).powi(3).min(if system.affine().is_some() { CENTERING } else { crate::knob("CEN", CENTERING) });
+        let centering = (self.gap(&predictor, reach) / gap).powi(3).min(CENTERING);
         let mean = centering * gap;
         let mut targets = predictor.slacks.clone();
         vector::update(&mut targets, [&predictor.multipliers], move |ds, [dz]| mean - ds * dz);
 
         let mut change = linear.direction(system, 1.0 - centering, &targets)?;
         let mut reach = self.reach(&change);
-        for _ in 0..if system.affine().is_some() { CORRECTORS } else { crate::knob("COR", 2.0) as usize } {
+        for _ in 0..CORRECTORS {
             if reach >= LONG {
                 break;
             }
@@ -224,7 +224,7 @@ impl Path {
             (reach, change) = (further, other);
         }
         let finite = !reach.is_nan() && vector::first_not_finite(&change.y).is_none();
-        let length = (if system.affine().is_some() { TO_BOUNDARY } else { crate::knob("TB", TO_BOUNDARY) } * reach).min(1.0);
+        let length = (TO_BOUNDARY * reach).min(1.0);
         finite.then(|| Move { predictor, change, length, task: linear.task() })
     }
 

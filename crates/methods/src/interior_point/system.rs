@@ -5,7 +5,7 @@ use varineq_geometry::{BoxSet, Set};
 use varineq_kernels::linear::Kind;
 use varineq_kernels::vector::{self, clip};
 use varineq_operators::Affine;
-use varineq_operators::scaling::{Scales, along_path};
+use varineq_operators::scaling::{Scales, along_path, at_point};
 
 use crate::tangent::{Iterate, Tangent};
 use crate::{Error, Oracle};
@@ -16,8 +16,7 @@ pub(super) type Pins = Vec<Option<f64>>;
 #[derive(Debug)]
 enum Source {
     Affine(Affine),
-    /// With the units of its rows and variables at that point.
-    Function(Tangent, Scales),
+    Function(Tangent),
 }
 
 /// A matrix M on a box, with the D that equilibrates DMD.
@@ -44,7 +43,7 @@ impl System {
 
     /// The same for the F of `linear`, which is unknown until [`System::move_to`].
     pub fn of_function(linear: Linearization, bounds: &BoxSet, start: &[f64]) -> Option<Self> {
-        Self::new(Source::Function(Tangent::new(start), linear.scales.clone()), bounds, linear)
+        Self::new(Source::Function(Tangent::new(start)), bounds, linear)
     }
 
     fn new(source: Source, bounds: &BoxSet, mut linear: Linearization) -> Option<Self> {
@@ -55,28 +54,30 @@ impl System {
     pub fn affine(&self) -> Option<&Affine> {
         match &self.source {
             Source::Affine(operator) => Some(operator),
-            Source::Function(..) => None,
+            Source::Function(_) => None,
         }
     }
 
-    /// Takes the tangent of a function at the point `to`, and new scales for M + diag(`barrier`). With the units
-    /// R and C of the rows and variables there, D² = RC.
-    pub fn move_to(&mut self, f: &mut Oracle<'_>, to: &Iterate, barrier: &[f64]) -> Result<(), Error> {
-        if let Source::Function(tangent, units) = &mut self.source {
-            let is_first = tangent.at.x.is_empty();
-            *units = tangent.move_to((&mut self.linear, &self.bounds), f, to, (&to.fx, barrier))?;
-            let last = (!is_first).then_some(&self.linear.scales.rows[..]);
-            self.linear.scales = along_path(self.linear.matrix(), &to.x, &to.fx, last, (crate::knob("TRUST", 1e-4), crate::knob("PASS", 2.0) as usize));
-        }
+    pub fn is_function(&self) -> bool {
+        self.affine().is_none()
+    }
+
+    /// Takes the tangent of a function at the point `to`, and new scales.
+    pub fn move_to(&mut self, f: &mut Oracle<'_>, to: &Iterate) -> Result<(), Error> {
+        let Source::Function(tangent) = &self.source else { return Ok(()) };
+        let is_first = tangent.at.x.is_empty();
+        self.move_unscaled(f, to)?;
+        let last = (!is_first).then_some(self.scales());
+        self.linear.scales = along_path(self.linear.matrix(), &to.x, &to.fx, last);
         Ok(())
     }
 
     /// Takes the tangent alone.
     pub fn move_unscaled(&mut self, f: &mut Oracle<'_>, to: &Iterate) -> Result<(), Error> {
-        if let Source::Function(tangent, _) = &mut self.source {
-            tangent.move_to((&mut self.linear, &self.bounds), f, to, (&to.fx, &vec![0.0; to.x.len()]))?;
+        match &mut self.source {
+            Source::Function(tangent) => tangent.follow((&mut self.linear, &self.bounds), f, to),
+            Source::Affine(_) => Ok(()),
         }
-        Ok(())
     }
 
     /// The diagonal of D.
@@ -84,11 +85,14 @@ impl System {
         &self.linear.scales.columns
     }
 
-    /// The units in which a point is judged.
-    pub fn units(&self) -> &Scales {
+    /// The least move of each variable that changes some row of the tangent by all its terms. A matrix
+    /// holds for any move.
+    pub fn reaches(&self) -> Vec<f64> {
         match &self.source {
-            Source::Affine(_) => &self.linear.scales,
-            Source::Function(_, units) => units,
+            Source::Affine(_) => vec![f64::INFINITY; self.dim()],
+            Source::Function(Tangent { at, .. }) => {
+                at_point(self.linear.matrix(), &vec![0.0; self.dim()], &at.x, &at.fx).0.columns
+            }
         }
     }
 
@@ -122,7 +126,10 @@ impl System {
     pub fn value(&mut self, x: &[f64]) -> Vec<f64> {
         match &self.source {
             Source::Affine(operator) => self.add_product(x, operator.offset().to_vec()),
-            Source::Function(Tangent { at, .. }, _) => {
+            Source::Function(Tangent { at, .. }) if at.x == x => {
+                at.fx.iter().zip(self.scales()).map(|(f, d)| d * f).collect()
+            }
+            Source::Function(Tangent { at, .. }) => {
                 let step = Vec::from_iter(x.iter().zip(&at.x).map(|(x, from)| x - from));
                 self.add_product(&step, at.fx.clone())
             }
@@ -140,13 +147,23 @@ impl System {
     /// The natural residual in the scaled variables.
     pub fn residual(&self, Iterate { x, fx }: &Iterate) -> f64 {
         let inputs = [x, fx, self.bounds.lower(), self.bounds.upper(), self.scales()];
-        vector::max(inputs, |[x, f, lower, upper, d]| clip(d * f, (x - upper) / d, (x - lower) / d).abs())
+        vector::max(inputs, |[x, f, lower, upper, d]| {
+            clip(d * f, (x - upper) / d, (x - lower) / d).abs()
+        })
     }
 
-    /// The root mean square of that residual under D, at `x` where DF is `value`.
-    pub fn mean_residual(&self, x: &[f64], value: &[f64]) -> f64 {
+    /// The root mean square of that residual at `x`.
+    pub fn mean_residual(&mut self, x: &[f64]) -> f64 {
+        let value = self.value(x);
+        self.mean_residual_for(x, &value)
+    }
+
+    /// The same where [`System::value`] is known.
+    pub fn mean_residual_for(&self, x: &[f64], value: &[f64]) -> f64 {
         let inputs = [x, value, self.bounds.lower(), self.bounds.upper(), self.scales()];
-        let norm = vector::norm_of(inputs, |[x, f, lower, upper, d]| clip(f, (x - upper) / d, (x - lower) / d));
+        let norm = vector::norm_of(inputs, |[x, f, lower, upper, d]| {
+            clip(f, (x - upper) / d, (x - lower) / d)
+        });
         norm / (x.len() as f64).sqrt()
     }
 
@@ -154,4 +171,10 @@ impl System {
     pub fn size(&self, x: &[f64]) -> f64 {
         vector::max([x, self.scales()], |[x, d]| x.abs() / d)
     }
+}
+
+/// Whether variable `i` has a finite bound, and is not fixed.
+pub(super) fn has_inequality(bounds: &BoxSet, i: usize) -> bool {
+    let (lower, upper) = (bounds.lower()[i], bounds.upper()[i]);
+    lower < upper && upper.min(-lower).is_finite()
 }

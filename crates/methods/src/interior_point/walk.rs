@@ -18,11 +18,8 @@ const STRAY: f64 = 0.25;
 /// After so many halvings any step is taken at which F is finite, which crosses a kink. After the second
 /// number the path is given up.
 const HALVINGS: [i32; 2] = [10, 60];
-/// A step shorter than the first length calls for a proximal term, and one longer than the second for less of it.
-const LENGTHS: [f64; 2] = [0.1, 0.5];
-/// The least such term on the scaled diagonal, and the factor by which it changes.
-const DAMPING: f64 = 1e-3;
-const DAMPING_FACTOR: f64 = 4.0;
+/// A start moves off its bounds by at most this many times the reach of its tangent.
+const REACHES: f64 = 10.0;
 
 #[derive(Debug)]
 pub(super) struct Walk {
@@ -31,14 +28,13 @@ pub(super) struct Walk {
     pub at: Iterate,
     /// The scales in which the path is stated.
     scales: Vec<f64>,
-    damping: f64,
-    /// The residual after the last guess that succeeded.
+    /// The least residual after the last guess at its end.
     pub guessed: f64,
 }
 
 impl Walk {
     pub fn new(path: Path, at: Iterate, system: &System) -> Self {
-        Self { path, at, scales: system.scales().to_vec(), damping: 0.0, guessed: f64::INFINITY }
+        Self { path, at, scales: system.scales().to_vec(), guessed: f64::INFINITY }
     }
 
     /// Starts near `from`, where the `system` is. Each product of a slack and its multiplier is `size`².
@@ -49,16 +45,19 @@ impl Walk {
         from: &Iterate,
         size: f64,
     ) -> Result<Option<Self>, Error> {
-        let value = system.value(&from.x);
+        let (value, reaches) = (system.value(&from.x), system.reaches());
         let (lower, upper) = (system.bounds.lower(), system.bounds.upper());
         let mut at = from.clone();
         for fraction in (0..HALVINGS[0]).map(|k| 0.1_f64.powi(k)) {
             for (i, x) in at.x.iter_mut().enumerate() {
                 // A bound that F presses on has a multiplier as large as F, and a slack to match.
                 let wanted = |push: f64| system.scales()[i] * size * (size / size.max(push));
-                let known = system.affine().map_or(crate::knob("CAP", 1.0) * system.units().columns[i], |_| f64::INFINITY);
-                let margin = |push: f64| fraction * wanted(push).min(known).min(0.25 * (upper[i] - lower[i]));
-                let moved = clip(from.x[i], lower[i] + margin(value[i]), upper[i] - margin(-value[i]));
+                let margin = |push: f64| {
+                    fraction
+                        * wanted(push).min(REACHES * reaches[i]).min(0.25 * (upper[i] - lower[i]))
+                };
+                let moved =
+                    clip(from.x[i], lower[i] + margin(value[i]), upper[i] - margin(-value[i]));
                 *x = off_bounds(moved, lower[i], upper[i]);
             }
             f.operator().retract(&mut at.x);
@@ -71,14 +70,14 @@ impl Walk {
 
     /// Whether the path is that of a function, and not of a matrix or of one tangent.
     pub fn is_curved(&self, system: &System) -> bool {
-        system.affine().is_none() && self.path.magnifier.is_none()
+        system.is_function() && self.path.magnifier.is_none()
     }
 
     pub fn step(&mut self, system: &mut System, f: &mut Oracle<'_>) -> Result<(), Error> {
         if self.is_curved(system) {
             self.recenter(system, f)?;
         }
-        let step = self.path.find_step(system, self.damping);
+        let step = self.path.find_step(system);
         let length = match &step {
             Some(step) if self.is_curved(system) => self.search(system, f, step)?,
             step => step.as_ref().map(|step| step.length),
@@ -87,26 +86,26 @@ impl Walk {
             Some((step, length)) => self.path.advance(&step, length),
             None => self.path.give_up(),
         }
-        if crate::knob("LOG", 0.0) > 0.0 { eprintln!("len {:?} damp {:.1e} {}", length, self.damping, self.path.describe()); }
         Ok(())
     }
 
     /// States the path anew for the tangent at its point, which becomes its origin.
     fn recenter(&mut self, system: &mut System, f: &mut Oracle<'_>) -> Result<(), Error> {
         let Self { path: Path { embedding, at: point, .. }, at, scales, .. } = self;
-        let (tau, mut barrier) = (point.tau(), vec![0.0; at.x.len()]);
-        let mut bounds = std::mem::take(&mut embedding.bounds);
+        let (tau, mut bounds) = (point.tau(), std::mem::take(&mut embedding.bounds));
         for (b, (s, z)) in bounds.iter().zip(point.slacks.iter_mut().zip(&mut point.multipliers)) {
-            let bound = if b.sign > 0.0 { system.bounds.lower() } else { system.bounds.upper() }[b.index];
+            let bound =
+                if b.sign > 0.0 { system.bounds.lower() } else { system.bounds.upper() }[b.index];
             let distance = b.sign * (at.x[b.index] - bound);
             // Near a bound that is not 0, the slack has more digits than the distance.
             *s = if distance < 0.5 * bound.abs() { *s * scales[b.index] } else { tau * distance };
             *z /= scales[b.index];
-            barrier[b.index] += *z / *s;
         }
-        system.move_to(f, at, &barrier)?;
+        system.move_to(f, at)?;
         scales.copy_from_slice(system.scales());
-        for (b, (s, z)) in bounds.iter_mut().zip(point.slacks.iter_mut().zip(&mut point.multipliers)) {
+        for (b, (s, z)) in
+            bounds.iter_mut().zip(point.slacks.iter_mut().zip(&mut point.multipliers))
+        {
             (*s, *z) = (*s / scales[b.index], *z * scales[b.index]);
             b.bound = -b.sign * *s / tau;
         }
@@ -116,31 +115,39 @@ impl Walk {
     }
 
     /// Moves along the `step`, and returns how far.
-    fn search(&mut self, system: &mut System, f: &mut Oracle<'_>, step: &Move) -> Result<Option<f64>, Error> {
-        let (tau, slope, mut trial) = (self.path.at.tau(), system.mul(&step.change.y), self.at.clone());
-        let (lower, upper, scales) = (system.bounds.lower(), system.bounds.upper(), system.scales());
+    fn search(
+        &mut self,
+        system: &mut System,
+        f: &mut Oracle<'_>,
+        step: &Move,
+    ) -> Result<Option<f64>, Error> {
+        let (tau, slope, mut trial) =
+            (self.path.at.tau(), system.mul(&step.change.y), self.at.clone());
+        let (lower, upper, scales) =
+            (system.bounds.lower(), system.bounds.upper(), system.scales());
         for halvings in 0..HALVINGS[1] {
             let length = step.length * 0.5_f64.powi(halvings);
             let new_tau = tau + length * step.change.tau();
             let amount = length / new_tau;
-            vector::map(&mut trial.x, [&self.at.x, &step.change.y, scales, lower, upper], move |[x, y, d, lower, upper]| {
-                off_bounds(x + amount * d * y, lower, upper)
-            });
+            vector::map(
+                &mut trial.x,
+                [&self.at.x, &step.change.y, scales, lower, upper],
+                move |[x, y, d, lower, upper]| off_bounds(x + amount * d * y, lower, upper),
+            );
             f.operator().retract(&mut trial.x);
-            if vector::first_not_finite(&trial.x).is_some() || if_finite(f.evaluate(&trial.x, &mut trial.fx))?.is_none() {
+            if vector::first_not_finite(&trial.x).is_some()
+                || if_finite(f.evaluate(&trial.x, &mut trial.fx))?.is_none()
+            {
                 continue;
             }
-            let stray = vector::norm_of([&trial.fx, &self.at.fx, &slope, scales, lower, upper], move |[new, old, slope, d, lower, upper]| {
-                if lower < upper { d * (new - old) - amount * slope } else { 0.0 }
-            });
-            if stray * new_tau.max(tau) <= crate::knob("STRAY", STRAY) * length * step.task || halvings >= HALVINGS[0] {
+            let stray = vector::norm_of(
+                [&trial.fx, &self.at.fx, &slope, scales, lower, upper],
+                move |[new, old, slope, d, lower, upper]| {
+                    if lower < upper { d * (new - old) - amount * slope } else { 0.0 }
+                },
+            );
+            if stray * new_tau.max(tau) <= STRAY * length * step.task || halvings >= HALVINGS[0] {
                 self.at = trial;
-                self.damping = match length {
-                    ..0.0 => 0.0,
-                    _ if length < LENGTHS[0] => (DAMPING_FACTOR * self.damping).max(DAMPING) * crate::knob("DAMP", 1.0),
-                    _ if length > LENGTHS[1] => self.damping / DAMPING_FACTOR,
-                    _ => self.damping,
-                };
                 return Ok(Some(length));
             }
         }

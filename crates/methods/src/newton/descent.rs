@@ -145,7 +145,7 @@ impl Descent {
                     x + length * c * d
                 });
                 bounds.project(&mut trial.x);
-                if crate::knob("NR", 1.0) > 0.0 { f.operator().retract(&mut trial.x); }
+                f.operator().retract(&mut trial.x);
                 let usable = trial.x != at.x
                     && vector::first_not_finite(&trial.x).is_none()
                     && if_finite(f.evaluate(&trial.x, &mut trial.fx))?.is_some();

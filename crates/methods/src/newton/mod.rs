@@ -133,8 +133,16 @@ impl Newton {
     /// Takes a step along the central path if one is due, and returns whether it did.
     fn interior_step(&mut self, f: &mut Oracle<'_>, descent: &mut Descent) -> Result<bool, Error> {
         let is_due = self.weight == 0.0 && descent.slow_steps >= CRAWLING;
-        if is_due && matches!(self.detour, Detour::Unused) && InteriorPoint::outruns_newton(&self.bounds) {
-            let method = InteriorPoint::for_function(f.operator(), &self.bounds, &descent.at.x, (self.memory, None));
+        if is_due
+            && matches!(self.detour, Detour::Unused)
+            && InteriorPoint::outruns_newton(&self.bounds)
+        {
+            let method = InteriorPoint::for_function(
+                f.operator(),
+                &self.bounds,
+                &descent.at.x,
+                (self.memory, None),
+            );
             self.detour = method.map_or(Detour::Spent, |method| Detour::Running(Box::new(method)));
         }
         let Detour::Running(method) = &mut self.detour else { return Ok(false) };

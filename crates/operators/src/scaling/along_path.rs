@@ -14,15 +14,16 @@ const TRUSTED: f64 = 1e-4;
 const LATER_PASSES: usize = 2;
 
 /// The scales at `x`, where F is `fx`, after the `last` ones.
-pub fn along_path(matrix: &Storage, x: &[f64], fx: &[f64], last: Option<&[f64]>, (trusted, passes): (f64, usize)) -> Scales {
-    let (mut terms, mut start) = (x.to_vec(), last.map_or_else(|| vec![1.0; x.len()], <[f64]>::to_vec));
+pub fn along_path(matrix: &Storage, x: &[f64], fx: &[f64], last: Option<&[f64]>) -> Scales {
+    let (mut terms, mut start) =
+        (x.to_vec(), last.map_or_else(|| vec![1.0; x.len()], <[f64]>::to_vec));
     matrix.mul_magnitudes(x, &mut terms);
     vector::update(&mut terms, [fx], |terms, [f]| terms + f.abs());
-    let least = trusted * vector::sum([x, &terms], |[x, terms]| x.abs() * terms) / x.len() as f64;
+    let least = TRUSTED * vector::sum([x, &terms], |[x, terms]| x.abs() * terms) / x.len() as f64;
     vector::update(&mut start, [x, &terms], move |d, [x, terms]| {
         if x.abs() * terms > least { x.abs().sqrt() / terms.sqrt() } else { d }
     });
-    let passes = last.map_or(PASSES, |_| passes);
+    let passes = last.map_or(PASSES, |_| LATER_PASSES);
     let mut scales = Scales::symmetric(start.clone()).iterated(matrix, true, passes).rows;
     vector::update(&mut scales, [&start], |d, [start]| if d.is_normal() { d } else { start });
     Scales::symmetric(scales)

@@ -12,16 +12,17 @@ const FIT_STEPS: usize = 100;
 const BOUND_WEIGHT: f64 = 0.01;
 /// A bound or an offset this large stands for infinity, and tells nothing of the size of x.
 const INFINITE: f64 = 1e15;
-
-fn neg() -> f64 { std::env::var("K_NEG").map_or(1e-6, |v| v.parse().unwrap()) }
+/// A scaled datum below this is negligible.
+const NEGLIGIBLE: f64 = 1e-6;
+/// The fit without such data wins unless the other's merit is greater by this factor.
+const MARGIN: f64 = 1.05;
 
 /// Starts from a unit diagonal. `None` if the diagonal has a zero, or an entry that is negligible: MᵢᵢMⱼⱼ
 /// against MᵢⱼMⱼᵢ, which the scaled diagonal entries share between them.
 pub(crate) fn from_diagonal(matrix: &Storage) -> Option<Vec<f64>> {
     let units = Vec::from_iter((0..matrix.rows()).map(|i| matrix.get(i, i).abs().sqrt().recip()));
     let scales = units.iter().all(|&unit| unit < 1e100).then(|| ruiz(matrix, units.clone()))?;
-    let th = neg();
-    scales.iter().zip(units).all(|(d, unit)| (d / unit).powi(4) > th).then_some(scales)
+    scales.iter().zip(units).all(|(d, unit)| (d / unit).powi(4) > NEGLIGIBLE).then_some(scales)
 }
 
 /// Starts from the fit of Curtis and Reid, which brings the logarithms of all entries nearest 0
@@ -29,15 +30,13 @@ pub(crate) fn from_diagonal(matrix: &Storage) -> Option<Vec<f64>> {
 /// free. Without them nothing would tie the primal and dual halves of a linear program together.
 ///
 /// In logarithms a tiny entry weighs as much as a huge one. So the fit is repeated without the data that
-/// look negligible, in the user's units and in those of the fit. The scales win under which most data are near 1.
+/// look negligible in the user's units. The scales win under which most data are near 1.
 pub(crate) fn from_fit(matrix: &Storage, offset: &[f64], bounds: &BoxSet) -> Vec<f64> {
     let (data, largest) = (Data::new(matrix, offset, bounds), vector::norm_inf(matrix.values()));
     let plain = ruiz(matrix, vec![largest.max(f64::MIN_POSITIVE).sqrt().recip(); matrix.rows()]);
     let whole = data.fit(&plain, 0.0);
-    let th = neg();
-    let trimmed = (data.least(&plain) < th).then(|| data.fit(&plain, th));
-    let margin: f64 = std::env::var("K_MARGIN").map_or(1.05, |v| v.parse().unwrap());
-    trimmed.filter(|trimmed| margin * data.merit(trimmed) > data.merit(&whole)).unwrap_or(whole)
+    let trimmed = (data.least(&plain) < NEGLIGIBLE).then(|| data.fit(&plain, NEGLIGIBLE));
+    trimmed.filter(|trimmed| MARGIN * data.merit(trimmed) > data.merit(&whole)).unwrap_or(whole)
 }
 
 /// An entry of the offset, whose scaled size is |qᵢ|dᵢ, or a bound, whose scaled size is |b|/dᵢ.
@@ -56,11 +55,18 @@ struct Data<'a> {
 impl<'a> Data<'a> {
     fn new(matrix: &'a Storage, offset: &[f64], bounds: &BoxSet) -> Self {
         let of_variable = |index: usize| {
-            let sizes = [(offset[index], false), (bounds.lower()[index], true), (bounds.upper()[index], true)];
+            let sizes = [
+                (offset[index], false),
+                (bounds.lower()[index], true),
+                (bounds.upper()[index], true),
+            ];
             sizes.map(|(size, is_bound)| Constant { index, size: size.abs(), is_bound })
         };
         let all = (0..offset.len()).flat_map(of_variable);
-        Self { matrix, constants: all.filter(|own| own.size > 0.0 && own.size < INFINITE).collect() }
+        Self {
+            matrix,
+            constants: all.filter(|own| own.size > 0.0 && own.size < INFINITE).collect(),
+        }
     }
 
     /// The constants with their scaled sizes, relative to the largest of the offset, or else of the bounds.
@@ -69,8 +75,15 @@ impl<'a> Data<'a> {
             let d = scales[own.index];
             Constant { size: if own.is_bound { own.size / d } else { own.size * d }, ..*own }
         };
-        let mut scaled = Vec::from_iter(self.constants.iter().map(scale).filter(|own| own.size.is_normal()));
-        let largest = |is_bound| scaled.iter().filter(|own| own.is_bound == is_bound).map(|own| own.size).reduce(f64::max);
+        let mut scaled =
+            Vec::from_iter(self.constants.iter().map(scale).filter(|own| own.size.is_normal()));
+        let largest = |is_bound| {
+            scaled
+                .iter()
+                .filter(|own| own.is_bound == is_bound)
+                .map(|own| own.size)
+                .reduce(f64::max)
+        };
         let unit = largest(false).or_else(|| largest(true)).unwrap_or(1.0);
         scaled.iter_mut().for_each(|own| own.size /= unit);
         scaled
@@ -90,14 +103,16 @@ impl<'a> Data<'a> {
     /// About how many data are near 1. One that is far from it counts for nothing, however far.
     fn merit(&self, scales: &[f64]) -> f64 {
         let constants = self.scaled_constants(scales);
-        let mut sum: f64 = constants.iter().filter(|own| !own.is_bound).map(|own| own.size.sqrt()).sum();
+        let mut sum: f64 =
+            constants.iter().filter(|own| !own.is_bound).map(|own| own.size.sqrt()).sum();
         self.matrix.for_each(|i, j, entry| sum += (scales[i] * entry * scales[j]).abs().sqrt());
         sum
     }
 
     /// The fit to the data whose sizes under the `start` are at least `least`.
     fn fit(&self, start: &[f64], least: f64) -> Vec<f64> {
-        let (n, size) = (start.len(), |i: usize, j: usize, entry: f64| (start[i] * entry * start[j]).abs());
+        let (n, size) =
+            (start.len(), |i: usize, j: usize, entry: f64| (start[i] * entry * start[j]).abs());
         // Each (i, sign, weight, log) stands for weight · (log + sign · s[i] + s[n])².
         let term = |own: Constant| {
             let (sign, weight) = if own.is_bound { (-1.0, BOUND_WEIGHT) } else { (1.0, 1.0) };
@@ -115,7 +130,8 @@ impl<'a> Data<'a> {
         });
         for &(i, sign, weight, log) in &terms {
             for (k, sign) in [(i, sign), (n, 1.0)] {
-                (residual[k], degrees[k]) = (residual[k] - sign * weight * (log - mean), degrees[k] + weight);
+                (residual[k], degrees[k]) =
+                    (residual[k] - sign * weight * (log - mean), degrees[k] + weight);
             }
         }
         let logs = conjugate_gradients(residual, &degrees, |s, out| {
@@ -137,7 +153,10 @@ impl<'a> Data<'a> {
             }
             out[n] += common;
         });
-        ruiz(self.matrix, start.iter().zip(logs).map(|(d, log)| d * log.clamp(-100.0, 100.0).exp()).collect())
+        ruiz(
+            self.matrix,
+            start.iter().zip(logs).map(|(d, log)| d * log.clamp(-100.0, 100.0).exp()).collect(),
+        )
     }
 }
 

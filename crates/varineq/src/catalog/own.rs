@@ -55,8 +55,14 @@ pub(super) fn relaxation<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 }
 
 /// The box, which may come from another set with its multipliers, and any analysis of the Jacobian.
-fn for_jacobian(setup: &Setup<'_, '_>, method: &'static str) -> Result<(BoxSet, Option<Factors>), Error> {
-    let need = || Error::Missing { method, need: "a set made of boxes, simplices, balls and half-spaces".into() };
+fn for_jacobian(
+    setup: &Setup<'_, '_>,
+    method: &'static str,
+) -> Result<(BoxSet, Option<Factors>), Error> {
+    let need = || Error::Missing {
+        method,
+        need: "a set made of boxes, simplices, balls and half-spaces".into(),
+    };
     let bounds = BoxSet::of(setup.model.set).ok_or_else(need)?;
     Ok((bounds, setup.analysis.and_then(|known| known.of_jacobian.take())))
 }
@@ -65,7 +71,12 @@ pub(super) fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     let Class::Lcp(operator, bounds) = &setup.model.class else {
         let (bounds, analysis) = for_jacobian(setup, "interior-point")?;
         let room = (setup.memory, analysis);
-        return Ok(Box::new(InteriorPoint::for_function(setup.operator, &bounds, setup.start, room)?));
+        return Ok(Box::new(InteriorPoint::for_function(
+            setup.operator,
+            &bounds,
+            setup.start,
+            room,
+        )?));
     };
     Ok(match setup.analysis.and_then(|known| known.of_matrix.take()) {
         Some(mut method) => method.start_at(setup.start).map(|()| method)?,

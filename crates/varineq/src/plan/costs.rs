@@ -74,7 +74,11 @@ impl Function {
     }
 
     /// Whether a row does not depend on its own variable at `x`, as that of a multiplier does not.
-    pub fn has_zero_on_diagonal(&self, operator: &mut dyn Operator, x: &[f64]) -> Result<bool, Failure> {
+    pub fn has_zero_on_diagonal(
+        &self,
+        operator: &mut dyn Operator,
+        x: &[f64],
+    ) -> Result<bool, Failure> {
         let Some(pattern) = &self.pattern else { return Ok(false) };
         if (0..self.dim).any(|i| pattern.row(i).binary_search(&(i as u32)).is_err()) {
             return Ok(true);
@@ -94,7 +98,8 @@ impl Function {
         let (factorization, places) = match &self.pattern {
             None => (Factors::dense_work(n), n.saturating_mul(n)),
             Some(pattern) => {
-                let factors = Factors::analyze(&JacobianMatrix::ones(pattern), Kind::General, memory)?;
+                let factors =
+                    Factors::analyze(&JacobianMatrix::ones(pattern), Kind::General, memory)?;
                 let work = factors.work(SEARCH);
                 analysis.of_jacobian.set(Some(factors));
                 (work, pattern.entries())
@@ -127,7 +132,8 @@ impl<'a> Costs<'a> {
         let function = (!matches!(model.class, Class::Lcp(..) | Class::Game(_))).then(|| {
             let (dim, has_jacobian) = (operator.dim(), operator.has_jacobian());
             let pattern = operator.pattern().filter(|pattern| pattern.entries() / dim < dim);
-            let longest_row = |own: Pattern| (0..own.dim()).map(|i| own.row(i).len()).fold(0, usize::max);
+            let longest_row =
+                |own: Pattern| (0..own.dim()).map(|i| own.row(i).len()).fold(0, usize::max);
             let colours = if has_jacobian { 0 } else { longest_row(Differences::places(operator)) };
             Function { dim, pattern, has_jacobian, colours }
         });

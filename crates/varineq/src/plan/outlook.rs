@@ -160,8 +160,12 @@ impl<'a> Outlook<'a> {
             left: None,
             is_saddle: false,
         };
-        let is_open = options.named()?.is_none() && this.is_large_and_constrained() && this.first_forecast().is_none();
-        if let Some(function) = this.costs.function.as_ref().filter(|own| is_open && own.has_jacobian) {
+        let is_open = options.named()?.is_none()
+            && this.is_large_and_constrained()
+            && this.first_forecast().is_none();
+        if let Some(function) =
+            this.costs.function.as_ref().filter(|own| is_open && own.has_jacobian)
+        {
             this.is_saddle = function.has_zero_on_diagonal(operator, start)?;
         }
         Ok(this)

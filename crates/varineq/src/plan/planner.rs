@@ -246,7 +246,8 @@ impl Plan<'_, '_, '_> {
         let wanted = self.planner.named.is_none() && self.run.stopped().is_none();
         let pays =
             self.run.attempt(|| Ok::<_, Error>(wanted && self.outlook.exact_finish_pays()))?;
-        if let (Some(true), Some(mut method)) = (pays, self.outlook.costs.analysis.of_matrix.take()) {
+        if let (Some(true), Some(mut method)) = (pays, self.outlook.costs.analysis.of_matrix.take())
+        {
             method.start_at(self.certifier.best())?;
             self.run.polish(&mut *method, f, &mut self.certifier)?;
         }

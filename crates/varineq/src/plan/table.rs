@@ -6,7 +6,8 @@ use self::Origin::{Best, Start};
 use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::catalog::{
-    ANDERSON, CONFLICT_SEARCH, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON, PIVOTS, RELAXATION,
+    ANDERSON, CONFLICT_SEARCH, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON, PIVOTS,
+    RELAXATION,
 };
 use crate::model::Class;
 

@@ -144,7 +144,8 @@ impl Reformulation for OnBox<'_> {
 /// together. It is the identity along the set, and the methods retract each of their points.
 impl Derivative for OnBox<'_> {
     fn pattern(&self, inner: Pattern) -> Option<Pattern> {
-        let entries = self.numbered().flat_map(|(row, (range, _))| range.clone().map(move |i| (row, i)));
+        let entries =
+            self.numbered().flat_map(|(row, (range, _))| range.clone().map(move |i| (row, i)));
         widened(&inner, self.dim(), entries.flat_map(|(row, i)| [(i, row), (row, i), (i, i)]))
     }
 
@@ -168,9 +169,12 @@ impl Derivative for OnBox<'_> {
             let gradient = |i: usize| factor.gradient(i - range.start, x[i]);
             let rise = |i: usize| gradient(i) * (probe[i] - x[i]);
             let weight = |i: usize| if rise(i) == 0.0 { 0.0 } else { (gradient(i) * x[i]).abs() };
-            let Some(most) = range.clone().max_by(|&i, &j| weight(i).total_cmp(&weight(j))) else { continue };
+            let Some(most) = range.clone().max_by(|&i, &j| weight(i).total_cmp(&weight(j))) else {
+                continue;
+            };
             let others: f64 = range.clone().filter(|&i| i != most).map(rise).sum();
-            let fall = if factor.is_equation() { others } else { others.max(0.0) + rise(most).abs() };
+            let fall =
+                if factor.is_equation() { others } else { others.max(0.0) + rise(most).abs() };
             let entry = x[most] - fall / gradient(most);
             if weight(most) > 0.0 && entry != x[most] && entry > self.bounds.lower()[most] {
                 probe[most] = entry;

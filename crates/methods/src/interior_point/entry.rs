@@ -1,0 +1,85 @@
+//! Where paths begin. One that has gone astray is followed by another.
+
+use varineq_geometry::Set;
+use varineq_kernels::vector;
+
+use super::path::Path;
+use super::progress::Progress;
+use super::system::System;
+use super::walk::Walk;
+use crate::{Error, Oracle};
+
+/// A start is warm if its residual is below this fraction of that at the point nearest 0.
+const WARM: f64 = 0.1;
+/// The sizes of a matrix's cold starts, in the order in which they are tried.
+const COLD: [f64; 3] = [3.0, 1e4, 1e-2];
+/// The slacks near a point are this fraction of its residual, and the wide ones of the point itself.
+const SLACKS: f64 = 0.1;
+/// The path of a function is entered again if it has cut the residual to this fraction.
+const GAIN: f64 = 1e-3;
+
+#[derive(Clone, Copy, Debug)]
+enum Entry {
+    /// At the latest point, if its residual is below this bound.
+    Near(f64),
+    /// At the same point but far from the bounds, for a start that only seemed warm.
+    Wide,
+    /// At the box's point nearest 0, with slacks this many times its residual.
+    Cold(f64),
+}
+
+/// The entries that are yet to be tried, the next one last.
+#[derive(Debug, Default)]
+pub(super) struct Entries(Vec<Entry>);
+
+/// Whether `x` is far nearer a solution than the default start is.
+pub(super) fn is_warm(system: &mut System, x: &[f64]) -> bool {
+    let mut nearest = vec![0.0; x.len()];
+    system.bounds.project(&mut nearest);
+    x != nearest && system.mean_residual(x) < WARM * system.mean_residual(&nearest)
+}
+
+impl Entries {
+    /// A function may be undefined or wild at the point nearest 0, so its paths begin where the user did.
+    pub fn new(system: &System, is_warm: bool) -> Self {
+        let near = Entry::Near(f64::INFINITY);
+        Self(match system.is_function() {
+            true => is_warm.then_some(Entry::Wide).into_iter().chain([near]).collect(),
+            false => {
+                COLD.into_iter().rev().map(Entry::Cold).chain(is_warm.then_some(near)).collect()
+            }
+        })
+    }
+
+    /// The next path, if any is left.
+    pub fn next(
+        &mut self,
+        progress: &mut Progress,
+        system: &mut System,
+        f: &mut Oracle<'_>,
+    ) -> Result<Option<Walk>, Error> {
+        while let Some(entry) = self.0.pop() {
+            progress.linearize(system, f)?;
+            let at = &progress.at;
+            let walk = match entry {
+                Entry::Near(limit) => {
+                    let residual = system.mean_residual(&at.x);
+                    if !(residual > 0.0 && residual < limit) {
+                        continue;
+                    }
+                    self.0.extend(system.is_function().then_some(Entry::Near(GAIN * residual)));
+                    Walk::enter(system, f, at, SLACKS * residual)?
+                }
+                Entry::Wide => {
+                    let size = vector::norm_of([&at.x, system.scales()], |[x, d]| x / d);
+                    Walk::enter(system, f, at, SLACKS * size / (at.x.len() as f64).sqrt())?
+                }
+                Entry::Cold(size) => Some(Walk::new(Path::cold(system, size), at.clone(), system)),
+            };
+            if walk.is_some() {
+                return Ok(walk);
+            }
+        }
+        Ok(None)
+    }
+}
