@@ -113,6 +113,14 @@ impl<S: Set> Anderson<S> {
         Self { opening: None, ..self }
     }
 
+    /// Takes plain steps alone, which follow −F. Acceleration heads for any small residual, also uphill to
+    /// where F only fades.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn downhill(self) -> Self {
+        Self { plain_until: u64::MAX, ..self.without_opening() }
+    }
+
     /// Moves to T of the last point that was kept.
     fn take_plain_step(&mut self, f: &mut Oracle<'_>) -> Result<(), Error> {
         let state = &mut self.state;
@@ -199,7 +207,8 @@ impl<S: Set> Anderson<S> {
     /// The acceleration can settle at a point where the residual is least but not 0. It then rests
     /// for a quarter of the run so far.
     fn rest_if_settled(&mut self) {
-        if self.norm() > SETTLED * self.mean_norm && self.steps > 2 * self.plain_until {
+        if self.norm() > SETTLED * self.mean_norm && self.steps > self.plain_until.saturating_mul(2)
+        {
             self.plain_until = self.steps + STRETCH.max(self.steps / 4);
         }
     }

@@ -61,7 +61,10 @@ impl Course {
     ) -> Result<Phase, Error> {
         self.ray = None;
         let next = self.advance(system, f, phase)?;
-        if let (None, Phase::Follow(walk) | Phase::Guess(walk)) = (&self.ray, &next) {
+        // The rays of a tangent mislead early on, so those of a function wait for a guess.
+        if let (None, Phase::Follow(walk) | Phase::Guess(walk)) = (&self.ray, &next)
+            && !system.is_function()
+        {
             self.ray = walk.path.ray(system);
         }
         Ok(next)

@@ -119,6 +119,8 @@ const STEP: &str = "L, or a step";
 pub(crate) static ANDERSON: MethodInfo =
     entry("anderson", ["adaptive extragradient with Anderson acceleration and restarts", LOCAL, "nothing"],
         Own(own::anderson)).with(ACCELERATED);
+/// The same without its acceleration, for an F that fades at infinity.
+pub(crate) static DOWNHILL: MethodInfo = MethodInfo { build: Own(own::downhill), ..ANDERSON };
 #[rustfmt::skip]
 pub(crate) static HALPERN: MethodInfo =
     entry("halpern", ["restarted Halpern primal-dual method with an exact finish", "a matrix game", "nothing"],

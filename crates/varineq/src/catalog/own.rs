@@ -31,6 +31,10 @@ pub(super) fn anderson<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     }
 }
 
+pub(super) fn downhill<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    Ok(Box::new(Anderson::new(setup.model.set, setup.start)?.downhill()))
+}
+
 pub(super) fn halpern<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     match &setup.model.class {
         Class::Game(payoffs) => Ok(Box::new(Halpern::new(payoffs, setup.start)?)),

@@ -6,8 +6,8 @@ use self::Origin::{Best, Start};
 use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::catalog::{
-    ANDERSON, CONFLICT_SEARCH, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON, PIVOTS,
-    RELAXATION,
+    ANDERSON, CONFLICT_SEARCH, DOWNHILL, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON,
+    PIVOTS, RELAXATION,
 };
 use crate::model::Class;
 
@@ -38,6 +38,7 @@ pub(super) fn auto(class: &Class) -> &'static [Stage] {
             stage(&NEWTON,          |o| o.affords_newton(),         Best,  Stalled),
             stage(&CONFLICT_SEARCH, |o| o.has_constraints_on_box(), Best,  Stalled),
             stage(&NEWTON,          |o| o.affords_newton(),         Start, Stalled),
+            stage(&DOWNHILL,        |_| true,                       Start, Stalled),
             stage(&INTERIOR_POINT,  |o| o.affords_newton(),         Start, Stalled),
             stage(&ANDERSON,        |o| o.has_left_first_order(),   Best,  Stalled),
         ] },

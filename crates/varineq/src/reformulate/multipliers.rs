@@ -1,12 +1,14 @@
 //! Constraints, as a problem in x and their multipliers.
 
+use std::sync::OnceLock;
+
 use varineq_kernels::vector;
 use varineq_operators::{Failure, Jacobian, Pattern};
 
 use super::reformulation::{Derivative, Inner, Reformulation, widened};
 use crate::distance::Metric;
 use crate::model::{Class, Model, Rows};
-use crate::{BoxSet, Error, Product, Set};
+use crate::{Affine, BoxSet, Error, Product, Set};
 
 /// (x, λ) ↦ (F(x) + Aᵀλ, b − Ax), in the user's units. It is monotone if F is, and affine if F is.
 pub(crate) struct Multipliers {
@@ -14,12 +16,19 @@ pub(crate) struct Multipliers {
     /// The set of λ, and that of (x, λ).
     cone: BoxSet,
     pub set: Product,
+    /// The Jacobian without F, row by row. It is made when first needed.
+    coupling: OnceLock<Option<Affine>>,
 }
 
 impl Multipliers {
     /// For the `rows` on top of `set`. An equation is a row whose multiplier the `cone` leaves free.
     pub fn new(set: impl Set + Send + Sync + 'static, rows: Rows, cone: BoxSet) -> Self {
-        Self { rows, set: Product::new().with(set).with(cone.clone()), cone }
+        Self {
+            rows,
+            set: Product::new().with(set).with(cone.clone()),
+            cone,
+            coupling: OnceLock::new(),
+        }
     }
 }
 
@@ -84,6 +93,9 @@ impl Derivative for Multipliers {
 
     fn jacobian(&self, inner: &Jacobian, _: &[f64], out: &mut Jacobian) {
         inner.for_each(|i, j, slope| out.add(i, j, slope));
-        self.rows.couple(&mut |i, j, entry| out.add(i, j, entry));
+        match self.coupling.get_or_init(|| self.rows.extend(None).ok()) {
+            Some(coupling) => coupling.matrix().for_each(|i, j, entry| out.add(i, j, entry)),
+            None => self.rows.couple(&mut |i, j, entry| out.add(i, j, entry)),
+        }
     }
 }
