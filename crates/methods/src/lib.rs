@@ -36,6 +36,7 @@ pub mod run;
 mod settings;
 mod solution;
 mod stall;
+mod substitution;
 mod tangent;
 
 pub use anderson::Anderson;
@@ -58,4 +59,6 @@ pub use pivots::Pivots;
 pub use relaxation::Relaxation;
 pub use settings::Settings;
 pub use solution::{Solution, Status};
+#[doc(hidden)]
+pub use substitution::Substitution;
 pub use varineq_operators::Sequence;

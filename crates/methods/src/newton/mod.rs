@@ -7,8 +7,10 @@ mod fischer_burmeister;
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
 use varineq_kernels::deadline;
 use varineq_kernels::linear::Factors;
+use varineq_operators::Operator;
 
 use self::descent::Descent;
+use crate::error::if_finite;
 use crate::tangent::{self, Iterate};
 use crate::{Error, InteriorPoint, Method, Oracle, Step};
 
@@ -91,6 +93,24 @@ impl Newton {
     #[doc(hidden)]
     pub fn with_analysis(self, analysis: Option<Factors>) -> Self {
         Self { analysis, ..self }
+    }
+
+    /// Steps on until rounding ends the fall of ‖Φ‖∞, and returns whether that was at a solution.
+    pub(crate) fn solve(&mut self, operator: &mut dyn Operator) -> Result<bool, Error> {
+        let (f, mut before) = (&mut Oracle::new(operator), f64::INFINITY);
+        loop {
+            // The caller has announced its own step.
+            let Some(step) = if_finite(f.driven(|f| self.step(f)))? else { return Ok(false) };
+            let residual = match &mut self.descent {
+                Some(descent) if self.weight == 0.0 => descent.residual(f)?,
+                _ => f64::INFINITY,
+            };
+            let is_near = residual <= f64::EPSILON.sqrt();
+            if step == Step::Stuck || is_near && residual > 0.5 * before || deadline::passed() {
+                return Ok(is_near);
+            }
+            before = residual;
+        }
     }
 
     fn begin(&mut self, f: &mut Oracle<'_>) -> Result<Descent, Error> {

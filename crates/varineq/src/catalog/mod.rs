@@ -148,15 +148,19 @@ pub(crate) static PIVOTS: MethodInfo =
     entry("pivots", ["the simplex method or principal pivots, in one step", "a small game, or a small positive definite matrix on a box", "nothing"],
         Own(own::pivots)).with(Abilities { domain: Domain::Matrix, ..PIVOTING });
 #[rustfmt::skip]
+pub(crate) static SUBSTITUTION: MethodInfo =
+    entry("substitution", ["Newton's method on one block after another, in one step", "a block-triangular matrix or Jacobian, as of a recursive model", "the Jacobian's pattern"],
+        Own(own::substitution)).with(Abilities { domain: Domain::LcpOrBox, ..FACTORIZING });
+#[rustfmt::skip]
 pub(crate) static REGULARIZED: MethodInfo =
     entry("regularized-extragradient", ["Antipin and Vasiliev: slowly to the solution of least norm, despite noise", LIPSCHITZ, "L, and the noise level if there is one"],
         Published(regularized)).with(REGULARIZING);
 
 #[rustfmt::skip]
 static CATALOG: &[MethodInfo] = &[
-    entry("auto", ["picks among the next seven, and changes over when that pays", LOCAL, "nothing"],
+    entry("auto", ["picks among the next eight, and changes over when that pays", LOCAL, "nothing"],
         Plan),
-    ANDERSON, HALPERN, RELAXATION, INTERIOR_POINT, LEMKE, NEWTON, PIVOTS,
+    ANDERSON, HALPERN, RELAXATION, INTERIOR_POINT, LEMKE, NEWTON, PIVOTS, SUBSTITUTION,
     entry("projection", ["the projected step against F", STRONG, "μ and L, or a step"],
         Published(|c| descent(c, MirrorDescent::projection))),
     entry("mirror-descent", ["the same in any geometry", STRONG, "μ and L, or a step"],

@@ -1,7 +1,9 @@
 //! The parts of `auto`.
 
 use varineq_kernels::linear::Factors;
-use varineq_methods::{Anderson, Halpern, InteriorPoint, Lemke, Newton, Pivots, Relaxation};
+use varineq_methods::{
+    Anderson, Halpern, InteriorPoint, Lemke, Newton, Pivots, Relaxation, Substitution,
+};
 
 use super::setup::{Built, Setup};
 use crate::model::Class;
@@ -58,23 +60,22 @@ pub(super) fn relaxation<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     Ok(Box::new(Relaxation::new(operator, bounds, setup.start)?))
 }
 
-/// The box, which may come from another set with its multipliers, and any analysis of the Jacobian.
-fn for_jacobian(
-    setup: &Setup<'_, '_>,
-    method: &'static str,
-) -> Result<(BoxSet, Option<Factors>), Error> {
-    let need = || Error::Missing {
+/// The box, which may come from another set with its multipliers.
+fn box_of(setup: &Setup<'_, '_>, method: &'static str) -> Result<BoxSet, Error> {
+    BoxSet::of(setup.model.set).ok_or_else(|| Error::Missing {
         method,
         need: "a set made of boxes, simplices, balls and half-spaces".into(),
-    };
-    let bounds = BoxSet::of(setup.model.set).ok_or_else(need)?;
-    Ok((bounds, setup.analysis.and_then(|known| known.of_jacobian.take())))
+    })
+}
+
+fn analysis_of_jacobian(setup: &Setup<'_, '_>) -> Option<Factors> {
+    setup.analysis.and_then(|known| known.of_jacobian.take())
 }
 
 pub(super) fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     let Class::Lcp(operator, bounds) = &setup.model.class else {
-        let (bounds, analysis) = for_jacobian(setup, "interior-point")?;
-        let room = (setup.memory, analysis);
+        let bounds = box_of(setup, "interior-point")?;
+        let room = (setup.memory, analysis_of_jacobian(setup));
         return Ok(Box::new(InteriorPoint::for_function(
             setup.operator,
             &bounds,
@@ -94,6 +95,18 @@ pub(super) fn lemke<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 }
 
 pub(super) fn newton<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    let (bounds, analysis) = for_jacobian(setup, "newton")?;
-    Ok(Box::new(Newton::new(&bounds, setup.start, setup.memory)?.with_analysis(analysis)))
+    let method = Newton::new(&box_of(setup, "newton")?, setup.start, setup.memory)?;
+    Ok(Box::new(method.with_analysis(analysis_of_jacobian(setup))))
+}
+
+pub(super) fn substitution<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    Ok(Box::new(match &setup.model.class {
+        Class::Lcp(operator, bounds) => {
+            Substitution::new(operator, bounds, setup.start, setup.memory)?
+        }
+        _ => {
+            let bounds = box_of(setup, "substitution")?;
+            Substitution::for_function(setup.operator, &bounds, setup.start, setup.memory)?
+        }
+    }))
 }

@@ -1,7 +1,7 @@
 //! Whether first-order steps or factorisations are the cheaper way on.
 
 use varineq_kernels::linear::Factors;
-use varineq_kernels::memory;
+use varineq_kernels::{deadline, memory, vector};
 use varineq_methods::{InteriorPoint, Pivots};
 
 use super::costs::{self, Costs, is_sparse};
@@ -42,7 +42,7 @@ const PIVOTING: usize = 2500;
 /// Once all else has failed, Newton's method may cost this many times the steps so far.
 const LAST_RESORT: f64 = 100.0;
 
-/// What is known of one problem. Only [`Outlook::note_step`] changes what it answers.
+/// What is known of one problem. Only the notes of steps and failures change what it answers.
 pub(super) struct Outlook<'a> {
     model: &'a Model<'a>,
     pub costs: Costs<'a>,
@@ -58,6 +58,8 @@ pub(super) struct Outlook<'a> {
     is_analyzed: bool,
     /// Whether the last forecast left the first-order steps; `None` before any.
     left: Option<bool>,
+    /// Whether the best point was uphill of the start, when the last stage failed.
+    pub has_climbed: bool,
 }
 
 /// A zero on the diagonal means a saddle problem such as a linear program, on which first-order
@@ -159,6 +161,7 @@ impl<'a> Outlook<'a> {
             is_analyzed: false,
             left: None,
             is_saddle: false,
+            has_climbed: false,
         };
         let is_open = options.named()?.is_none()
             && this.is_large_and_constrained()
@@ -194,6 +197,24 @@ impl<'a> Outlook<'a> {
         };
         (self.steps, self.left) = (self.steps + 1.0, Some(left));
         left
+    }
+
+    /// Notes that a stage has failed, with the `best` point so far. A monotone F has ⟨F(start), x − start⟩ ≤ 0
+    /// at every solution x. The run has climbed if most of that sum, by size, is above 0.
+    pub fn note_failure(
+        &mut self,
+        f: &mut dyn Operator,
+        start: &[f64],
+        best: &[f64],
+    ) -> Result<(), Error> {
+        if self.costs.function.is_some() {
+            let mut terms = vec![0.0; start.len()];
+            deadline::suspended(|| f.evaluate(start, &mut terms))?;
+            vector::update(&mut terms, [best, start], |f, [x, start]| f * (x - start));
+            let size: f64 = terms.iter().map(|term| term.abs()).sum();
+            self.has_climbed = terms.iter().sum::<f64>() > 0.5 * size;
+        }
+        Ok(())
     }
 
     /// The first-order steps that the structure alone foretells, if it tells anything.

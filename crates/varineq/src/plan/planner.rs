@@ -47,6 +47,8 @@ struct Plan<'a, 'r, 'm> {
     certifier: Certifier<'m>,
     outlook: Outlook<'a>,
     rescaling: Rescaling,
+    /// The start, moved into the set.
+    inside: Vec<f64>,
 }
 
 impl<'a> Planner<'a> {
@@ -93,6 +95,7 @@ impl<'a> Planner<'a> {
             run,
             outlook: Outlook::new(model, f.operator(), &inside, self.options, goal.tolerance)?,
             rescaling: Rescaling::new(self.slope),
+            inside,
         };
         let ending = plan.follow(stages, f, start)?;
         let certifier = plan.certifier;
@@ -136,7 +139,11 @@ impl Plan<'_, '_, '_> {
                 }
                 Ending::Stalled if self.certifier.review(f)? => return Ok(ending),
                 Ending::Left => {}
-                _ => exhausted.push(attempt),
+                Ending::Stopped(_) => {}
+                _ => {
+                    exhausted.push(attempt);
+                    self.outlook.note_failure(f.operator(), &self.inside, self.certifier.best())?;
+                }
             }
         }
         Ok(self.run.stopped().filter(|_| ending != Ending::Passed).map_or(ending, Ending::Stopped))
@@ -151,7 +158,7 @@ impl Plan<'_, '_, '_> {
     ) -> Result<Option<Ending>, Error> {
         let (info, start) = (stage.method, point.to_vec());
         self.with_method(info, Begin::At(&start), f, |plan, method, f| {
-            let Self { planner, model, run, certifier, outlook, rescaling } = plan;
+            let Self { planner, model, run, certifier, outlook, rescaling, .. } = plan;
             let leave = &mut |steps, measure, x: &[f64], f: &mut Oracle<'_>| {
                 let pays = stage.until == Until::FactorizingPays && outlook.note_step(measure);
                 Ok(pays || rescaling.review(steps, model, f, x)?)

@@ -7,7 +7,7 @@ use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::catalog::{
     ANDERSON, CONFLICT_SEARCH, DOWNHILL, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON,
-    PIVOTS, RELAXATION,
+    PIVOTS, RELAXATION, SUBSTITUTION,
 };
 use crate::model::Class;
 
@@ -26,6 +26,7 @@ pub(super) fn auto(class: &Class) -> &'static [Stage] {
             stage(&RELAXATION,      |o| o.suits_sweeps(),           Start, FactorizingPays),
             stage(&ANDERSON,        |o| o.prefers_first_order(),    Best,  FactorizingPays),
             stage(&INTERIOR_POINT,  |o| o.factors_fit(),            Best,  Stalled),
+            stage(&SUBSTITUTION,    |_| true,                       Start, Stalled),
             stage(&LEMKE,           |o| o.suits_pivots(),           Start, Stalled),
             stage(&NEWTON,          |o| o.affords_newton(),         Best,  Stalled),
             stage(&ANDERSON,        |o| o.has_left_first_order(),   Best,  Stalled),
@@ -36,9 +37,10 @@ pub(super) fn auto(class: &Class) -> &'static [Stage] {
             stage(&ANDERSON,        |_| true,                       Start, FactorizingPays),
             stage(&INTERIOR_POINT,  |o| o.prefers_interior_point(), Best,  Stalled),
             stage(&NEWTON,          |o| o.affords_newton(),         Best,  Stalled),
+            stage(&SUBSTITUTION,    |_| true,                       Start, Stalled),
             stage(&CONFLICT_SEARCH, |o| o.has_constraints_on_box(), Best,  Stalled),
+            stage(&DOWNHILL,        |o| o.has_climbed,              Start, Stalled),
             stage(&NEWTON,          |o| o.affords_newton(),         Start, Stalled),
-            stage(&DOWNHILL,        |_| true,                       Start, Stalled),
             stage(&INTERIOR_POINT,  |o| o.affords_newton(),         Start, Stalled),
             stage(&ANDERSON,        |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
