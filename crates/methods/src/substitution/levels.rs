@@ -11,6 +11,9 @@ const UNSEEN: usize = usize::MAX;
 /// the highest that it depends on. Tarjan's depth-first search finds each block after those.
 pub(super) fn levels(pattern: &Pattern) -> Vec<Vec<usize>> {
     let n = pattern.dim();
+    if pattern.entries() == n.saturating_mul(n) {
+        return vec![(0..n).collect()];
+    }
     let mut level = vec![UNSEEN; n];
     // The variables that have been seen and have no block yet, and the lowest place among them that each reaches.
     let (mut open, mut lowest) = (Vec::new(), vec![UNSEEN; n]);

@@ -3,6 +3,7 @@
 mod levels;
 mod part;
 
+use varineq_diagnostics::JacobianMatrix;
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
 use varineq_kernels::deadline;
 use varineq_operators::{Affine, Jacobian, Operator, Pattern};
@@ -36,37 +37,32 @@ impl<'a> Substitution<'a> {
     ) -> Result<Self, Error> {
         let mut places = Vec::new();
         f.matrix().for_each(|i, j, entry| places.extend((entry != 0.0).then_some((i, j))));
-        let this = Self::of(Some(Pattern::new(f.dim(), places)?), bounds, start, memory)?;
+        let this = Self::of(Pattern::new(f.dim(), places)?, bounds, start, memory)?;
         Ok(Self { affine: Some(f), ..this })
     }
 
-    /// For a function that has a pattern.
+    /// For a function. Without a pattern it is one block.
     pub fn for_function(
         f: &dyn Operator,
         bounds: &BoxSet,
         start: &[f64],
         memory: usize,
     ) -> Result<Self, Error> {
-        Self::of(f.pattern(), bounds, start, memory)
+        Self::of(f.pattern().unwrap_or_else(|| Pattern::dense(f.dim())), bounds, start, memory)
     }
 
-    fn of(
-        pattern: Option<Pattern>,
-        bounds: &BoxSet,
-        start: &[f64],
-        memory: usize,
-    ) -> Result<Self, Error> {
-        let levels = pattern.as_ref().map(levels::levels).filter(|levels| levels.len() > 1);
-        let (Some(pattern), Some(levels)) = (pattern, levels) else {
-            let need =
-                "a matrix, or the pattern of a Jacobian, that is block-triangular in some order";
-            return Err(Error::Missing { method: "substitution", need: need.into() });
-        };
+    fn of(pattern: Pattern, bounds: &BoxSet, start: &[f64], memory: usize) -> Result<Self, Error> {
+        let levels = levels::levels(&pattern);
         Invalid::check_size("a point of the set", bounds.dim(), pattern.dim())?;
         Invalid::check_vector("the start", start, bounds.dim())?;
         let mut x = start.to_vec();
         bounds.project(&mut x);
         Ok(Self { affine: None, pattern, levels, bounds: bounds.clone(), memory, x })
+    }
+
+    /// Whether there is more than one level.
+    pub fn is_recursive(&self) -> bool {
+        self.levels.len() > 1
     }
 }
 
@@ -79,6 +75,9 @@ impl Method for Substitution<'_> {
         let Self { affine, pattern, levels, bounds, memory, x } = self;
         let fx = &mut vec![0.0; x.len()];
         let is_needed = affine.is_none() && f.operator().has_jacobian();
+        if is_needed && !JacobianMatrix::fit(pattern.entries(), *memory) {
+            return Err(Error::memory("substitution", *memory, "Jacobian"));
+        }
         let mut jacobian = is_needed.then(|| Jacobian::new(pattern.clone()));
         for own in levels.iter() {
             let pick = |whole: &[f64]| Vec::from_iter(own.iter().map(|&i| whole[i]));

@@ -57,6 +57,9 @@ impl Operator for Part<'_> {
     }
 
     fn pattern(&self) -> Option<Pattern> {
+        if self.dim() == self.pattern.dim() {
+            return Some(self.pattern.clone());
+        }
         Pattern::new(self.dim(), places(self.pattern, self.own).map(|[place, _]| place)).ok()
     }
 

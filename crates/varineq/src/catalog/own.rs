@@ -99,8 +99,9 @@ pub(super) fn newton<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     Ok(Box::new(method.with_analysis(analysis_of_jacobian(setup))))
 }
 
+/// On a single block it is Newton's method, for which `auto` has stages already.
 pub(super) fn substitution<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    Ok(Box::new(match &setup.model.class {
+    let method = match &setup.model.class {
         Class::Lcp(operator, bounds) => {
             Substitution::new(operator, bounds, setup.start, setup.memory)?
         }
@@ -108,5 +109,9 @@ pub(super) fn substitution<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
             let bounds = box_of(setup, "substitution")?;
             Substitution::for_function(setup.operator, &bounds, setup.start, setup.memory)?
         }
-    }))
+    };
+    if setup.is_auto && !method.is_recursive() {
+        return Err(Error::Missing { method: "substitution", need: "several blocks".into() });
+    }
+    Ok(Box::new(method))
 }

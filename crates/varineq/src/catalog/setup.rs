@@ -26,6 +26,8 @@ pub(crate) struct Setup<'a, 'f> {
     pub start: &'f [f64],
     /// Whether the start is a solution already.
     pub refines: bool,
+    /// Whether the method is a stage of `auto`, which it may decline.
+    pub is_auto: bool,
     /// `None` if the model is not the one that the planner knows.
     pub analysis: Option<&'f Analysis>,
     /// The bytes that a factorisation may take.

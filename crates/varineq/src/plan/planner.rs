@@ -209,7 +209,17 @@ impl Plan<'_, '_, '_> {
         let built = self.run.attempt(|| {
             let build = |model, start: &[f64], f: &mut Oracle<'_>| {
                 let (operator, memory, used) = (f.operator(), planner.options.memory, planner.used);
-                info.build(&mut Setup { operator, model, start, refines, analysis, memory, used })
+                let is_auto = planner.named.is_none();
+                info.build(&mut Setup {
+                    operator,
+                    model,
+                    start,
+                    refines,
+                    is_auto,
+                    analysis,
+                    memory,
+                    used,
+                })
             };
             let (Some(form), Some(outer)) = (&form, &outer) else { return build(model, point, f) };
             let scratch = &mut vec![0.0; point.len()];
