@@ -12,6 +12,7 @@
 
 mod along_path;
 mod at_point;
+mod fit;
 mod ruiz;
 pub(crate) mod symmetric;
 mod two_sided;
