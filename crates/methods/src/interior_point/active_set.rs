@@ -14,19 +14,32 @@ const SOLVES: usize = 4;
 /// A long step that leaves more than this share has run off along a null space: the pins admit no
 /// solution.
 const INCONSISTENT: f64 = 1e-3;
+/// The damping of a row whose terms are as large as the largest variable. It is far above any shift.
+const DAMPING: f64 = 1e-3;
 
 #[derive(Debug)]
 pub(super) struct ActiveSet {
     /// The current point, which may lie outside the box.
     pub x: Vec<f64>,
-    pins: Pins,
+    pub pins: Pins,
     /// How many pins the last step changed.
     changes: usize,
+    /// What the steps add to the diagonal of the scaled matrix. It may be empty.
+    damping: Vec<f64>,
 }
 
 impl ActiveSet {
     pub fn new(x: Vec<f64>, pins: Pins) -> Self {
-        Self { x, pins, changes: usize::MAX }
+        Self { x, pins, changes: usize::MAX, damping: Vec::new() }
+    }
+
+    /// Damps each variable in proportion to the terms of its row. What a step cannot remove, such as an error
+    /// along a null space, then stays in the rows that are too large to notice it.
+    pub fn damped(system: &System, x: Vec<f64>, pins: Pins) -> Self {
+        let (mut damping, size) = (x.clone(), system.size(&x).max(f64::MIN_POSITIVE));
+        system.linear.matrix().mul_magnitudes(&x, &mut damping);
+        vector::update(&mut damping, [system.scales()], |terms, [d]| DAMPING * d * terms / size);
+        Self { damping, ..Self::new(x, pins) }
     }
 
     /// With the pins that F suggests at `x`, or for a tridiagonal matrix with those of the solution.
@@ -40,12 +53,18 @@ impl ActiveSet {
         Self::new(x, pins)
     }
 
+    pub fn is_damped(&self) -> bool {
+        !self.damping.is_empty()
+    }
+
     pub fn has_settled(&self) -> bool {
         self.changes == 0
     }
 
     /// Takes one step. Returns whether the next one promises more.
     pub fn step(&mut self, system: &mut System) -> bool {
+        system.linear.pin(|i| self.pins[i].is_some());
+        system.linear.diagonal.iter_mut().zip(&self.damping).for_each(|(own, more)| *own += more);
         let Some(value) = solve(system, &self.pins, System::value, &mut self.x) else {
             return false;
         };
@@ -63,6 +82,7 @@ pub(super) fn purify(system: &mut System, mut pins: Pins, mut ray: Vec<f64>) -> 
         let bounded = system.bounds.lower()[i].is_finite() && system.bounds.upper()[i].is_finite();
         *pin = (bounded || pin.is_some()).then_some(0.0);
     }
+    system.linear.pin(|i| pins[i].is_some());
     solve(system, &pins, |system, x| system.add_product(x, vec![0.0; x.len()]), &mut ray)
         .map(|_| ray)
 }
@@ -77,8 +97,8 @@ fn pins(system: &System, x: &[f64], value: &[f64]) -> Pins {
     (0..x.len()).map(pin).collect()
 }
 
-/// Moves `x` to the `pins`, and the rest of it by as little as makes the scaled `function` vanish
-/// there. Returns its value.
+/// Moves `x` to the `pins`, which the `system` has too, and the rest of it by as little as makes the
+/// scaled `function` vanish there. Returns its value.
 ///
 /// The solves are refined with exact residuals, so even an ill-conditioned x has all its digits.
 fn solve(
@@ -87,7 +107,6 @@ fn solve(
     function: fn(&mut System, &[f64]) -> Vec<f64>,
     x: &mut [f64],
 ) -> Option<Vec<f64>> {
-    system.linear.pin(|i| pins[i].is_some());
     x.iter_mut().zip(pins).for_each(|(x, pin)| *x = pin.unwrap_or(*x));
     let (mut value, mut last) = (function(system, x), f64::INFINITY);
     let mut shift = CAUTION * system.least_shift;

@@ -131,7 +131,7 @@ impl Path {
         let Embedding { origin, extent, .. } = &self.embedding;
         let weight = if *extent > 0.0 { self.at.tau() } else { 0.0 };
         let ray = (0..origin.len()).map(|i| system.scales()[i] * self.at.y[i] + weight * origin[i]);
-        (self.vanishing.last() == Some(&true)).then(|| ray.collect())
+        self.runs_off().then(|| ray.collect())
     }
 
     /// The bounds that seem to hold their variables in the limit.
@@ -149,10 +149,15 @@ impl Path {
         self.short_steps >= LOST || self.steps >= STEPS || self.remaining() < END
     }
 
+    /// Whether the gap has fallen about as far as rounding allows.
+    pub fn is_very_near(&self) -> bool {
+        self.remaining() < VERY_NEAR
+    }
+
     /// Whether to go straight to where the path seems to end. The next time it has to be nearer.
     pub fn calls_for_guess(&mut self) -> bool {
         let mut left = self.remaining();
-        if self.vanishing.last() == Some(&true) {
+        if self.runs_off() {
             left = left.min(VERY_NEAR / RAY * self.at.tau() / self.at.kappa() * self.first_gap);
         }
         let near =
@@ -163,9 +168,15 @@ impl Path {
         near || self.is_over()
     }
 
-    /// The share of the first gap that is left. The residuals fall at the same rate.
+    /// The share of the first gap that is left. In the user's variables that is larger by 1/τ², unless they run off.
     fn remaining(&self) -> f64 {
-        self.gap(&self.at, 0.0) / self.first_gap
+        let tau = if self.runs_off() { 1.0 } else { self.at.tau().min(1.0) };
+        self.gap(&self.at, 0.0) / self.first_gap / (tau * tau)
+    }
+
+    /// Whether τ seems to vanish.
+    fn runs_off(&self) -> bool {
+        self.vanishing.last() == Some(&true)
     }
 
     /// The mean of slack × multiplier after a step of `length` along `change`.

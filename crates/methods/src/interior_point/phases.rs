@@ -7,14 +7,14 @@
 use super::active_set::{self, ActiveSet};
 use super::entry::{self, Entries};
 use super::path::Path;
-use super::progress::{Progress, rounding};
+use super::progress::Progress;
 use super::system::{System, has_inequality};
 use super::walk::Walk;
 use crate::{Error, Oracle};
 
 /// The most Newton steps on the active set in a row.
 const NEWTON_STEPS: usize = 10;
-/// A path has nothing more to show if a guess leaves more than this share of the last one's residual.
+/// A path has nothing more to show if near its end a guess leaves more than this share of the last one's residual.
 const STUCK: f64 = 0.3;
 /// The most magnified paths.
 const MAGNIFICATIONS: usize = 3;
@@ -152,7 +152,7 @@ impl Course {
     fn resume(&mut self, system: &mut System, mut walk: Box<Walk>) -> Phase {
         let best = self.progress.best.as_ref().map_or(f64::INFINITY, |best| system.residual(best));
         let before = std::mem::replace(&mut walk.guessed, best);
-        let is_stuck = best > STUCK * before || walk.path.is_over();
+        let is_stuck = walk.path.is_very_near() && best > STUCK * before || walk.path.is_over();
         match is_stuck.then(|| self.magnified(system)).flatten() {
             Some(walk) => Phase::Follow(Box::new(walk)),
             None if walk.path.is_over() || is_stuck && walk.path.magnifier.is_some() => {
@@ -181,8 +181,8 @@ struct Improvement {
 
 /// Takes a Newton step, and keeps it if it lowers the residual.
 ///
-/// That residual is a maximum, and the small rows of a function may still be converging when the large ones
-/// are down to rounding. So for a function any step counts that stays at that level.
+/// That residual is a maximum, and the tiny rows of a function may still be wrong when it has stopped falling.
+/// Damped steps then mend those rows, and count as long as the residual stays small.
 fn improve(
     progress: &mut Progress,
     system: &mut System,
@@ -190,14 +190,23 @@ fn improve(
     newton: &mut ActiveSet,
 ) -> Result<Improvement, Error> {
     system.move_unscaled(f, &progress.at)?;
+    let small = f64::EPSILON.sqrt() * system.size(&progress.at.x);
+    let (is_damped, is_small) =
+        (newton.is_damped(), system.is_function() && progress.residual <= small);
+    let pins = (is_small && !is_damped).then(|| newton.pins.clone());
     let has_new_pins = newton.step(system);
-    let floor = if system.is_function() { rounding(system, &progress.at) } else { 0.0 };
-    let is_better = progress.offer(system, f, &newton.x, progress.residual.max(floor))?;
+    let limit = if is_damped { small } else { progress.residual };
+    let is_better = progress.offer(system, f, &newton.x, limit)?;
     let has_more = match system.is_function() {
         true => has_new_pins || newton.has_settled(),
         false => has_new_pins && !progress.is_exact(system),
     };
-    Ok(Improvement { is_better, is_promising: is_better && has_more })
+    let is_promising = is_better && has_more;
+    if let Some(pins) = pins.filter(|_| !is_promising || progress.is_exact(system)) {
+        *newton = ActiveSet::damped(system, progress.at.x.clone(), pins);
+        return Ok(Improvement { is_better, is_promising: true });
+    }
+    Ok(Improvement { is_better, is_promising })
 }
 
 /// Takes Newton steps for as long as they lower the residual. Returns whether any did.

@@ -72,6 +72,6 @@ impl Progress {
 }
 
 /// The residual that rounding alone may leave at this `point`.
-pub(super) fn rounding(system: &System, point: &Iterate) -> f64 {
+fn rounding(system: &System, point: &Iterate) -> f64 {
     EXACT * system.size(&point.x)
 }

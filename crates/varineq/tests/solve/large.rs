@@ -155,6 +155,30 @@ fn a_market_over_time_takes_a_few_dozen_factorisations_at_any_size() {
 }
 
 #[test]
+fn a_row_whose_terms_are_all_tiny_is_met_too() {
+    for tiny in [1e-10, 1e-13, 1e-16] {
+        // Each node gains a free angle that costs next to nothing, and a row that ties it to the node's line.
+        let mut network = market(24, DEMAND);
+        for node in 0..240 {
+            let row = network.prices.len();
+            network.prices.push(tiny * (row as f64).sin());
+            network.supplies.push(network.costs.terms[4 * node + 2].planted);
+            network.incidence.push((row, 4 * node + 2, 1.0));
+            network.arc(&[(row, 1.0)], (LINEAR, 0.0), [-INF, INF]);
+        }
+        network
+            .costs
+            .terms
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, term)| term.offset += tiny * (i as f64).cos());
+        let solution = network.solve(&mut Solver::new(), network.costs.clone()).solution;
+        network.assert_planted(&solution.x);
+        assert!(solution.iterations < 60, "{solution}");
+    }
+}
+
+#[test]
 fn pipe_networks_survive_a_redundant_balance() {
     let side = 25;
     for (law, has_jacobian) in [(GAS, true), (WATER, true), (GAS, false)] {
