@@ -104,11 +104,13 @@ impl<'a> Linearization<'a> {
         at: &'a Point,
         system: &mut System,
         shift: &mut f64,
+        damping: f64,
     ) -> Option<(Self, Point)> {
         let (bounds, Point { y, slacks, multipliers }, tau) = (&embedding.bounds[..], at, at.tau());
         let mut equation = if y.iter().all(|&y| y == 0.0) { y.clone() } else { system.mul(y) };
         add_multiple(&mut equation, tau, &embedding.offset);
         system.clear_diagonal();
+        vector::update(&mut system.linear.diagonal, [], move |entry, []| entry + damping);
         for (b, (s, z)) in bounds.iter().zip(slacks.iter().zip(multipliers)) {
             equation[b.index] -= b.sign * z;
             system.linear.diagonal[b.index] += (z / s).min(1e100);

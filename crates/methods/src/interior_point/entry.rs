@@ -7,6 +7,7 @@ use super::path::Path;
 use super::progress::Progress;
 use super::system::System;
 use super::walk::Walk;
+use crate::tangent::Iterate;
 use crate::{Error, Oracle};
 
 /// A start is warm if its residual is below this fraction of that at the point nearest 0.
@@ -37,6 +38,26 @@ pub(super) fn is_warm(system: &mut System, x: &[f64]) -> bool {
     let mut nearest = vec![0.0; x.len()];
     system.bounds.project(&mut nearest);
     x != nearest && system.mean_residual(x) < WARM * system.mean_residual(&nearest)
+}
+
+/// Lets each row of a function move its own variable alone, to xᵢ − Fᵢ/Jᵢᵢ, if that halves the residual.
+///
+/// A start seldom suits the rows that define a variable, such as a market's total. The tangent is then that of
+/// an absurd point, and may lead anywhere.
+pub(super) fn crash(
+    progress: &mut Progress,
+    system: &mut System,
+    f: &mut Oracle<'_>,
+) -> Result<(), Error> {
+    let Iterate { x, fx } = &progress.at;
+    let moved = Vec::from_iter((0..x.len()).map(|i| match system.linear.matrix().get(i, i) {
+        slope if slope > 0.0 => x[i] - fx[i] / slope,
+        _ => x[i],
+    }));
+    if progress.offer(system, f, &moved, 0.5 * progress.residual)? {
+        progress.linearize(system, f)?;
+    }
+    Ok(())
 }
 
 impl Entries {

@@ -49,6 +49,8 @@ pub(super) struct Path {
     pub magnifier: Option<Magnifier>,
     pub at: Point,
     shift: f64,
+    /// The weight of a proximal term around the origin.
+    pub damping: f64,
     /// Whether each slack, τ last, seems to vanish in the limit, and whether the last step left all
     /// those guesses as they were.
     vanishing: Vec<bool>,
@@ -113,6 +115,7 @@ impl Path {
             magnifier: None,
             embedding,
             shift,
+            damping: 0.0,
         }
     }
 
@@ -213,7 +216,7 @@ impl Path {
     /// One predictor and its correctors, on a new factorisation.
     pub fn find_step(&mut self, system: &mut System) -> Option<Move> {
         let (linear, predictor) =
-            Linearization::new(&self.embedding, &self.at, system, &mut self.shift)?;
+            Linearization::new(&self.embedding, &self.at, system, &mut self.shift, self.damping)?;
         let (gap, reach) = (self.gap(&predictor, 0.0), self.reach(&predictor).min(1.0));
         let centering = (self.gap(&predictor, reach) / gap).powi(3).min(CENTERING);
         let mean = centering * gap;

@@ -141,6 +141,9 @@ impl Course {
             (0..system.dim()).all(suits)
         });
         let is_warm = entry::is_warm(system, &progress.at.x);
+        if system.is_function() && !is_warm {
+            entry::crash(progress, system, f)?;
+        }
         self.entries = Entries::new(system, is_warm);
         Ok(match is_warm || is_definite {
             true => Phase::Newton(ActiveSet::guess(system, progress.at.x.clone()), 0, None),

@@ -20,6 +20,11 @@ const STRAY: f64 = 0.25;
 const HALVINGS: [i32; 2] = [10, 60];
 /// A start moves off its bounds by at most this many times the reach of its tangent.
 const REACHES: f64 = 10.0;
+/// The damping rises by this factor after a short step along which F falls, and sinks by it after a long step.
+const DAMPING_FACTOR: f64 = 4.0;
+const FIRST_DAMPING: f64 = 1e-3;
+const SHORT: f64 = 0.1;
+const LONG: f64 = 0.5;
 
 #[derive(Debug)]
 pub(super) struct Walk {
@@ -148,10 +153,22 @@ impl Walk {
             );
             if stray * new_tau.max(tau) <= STRAY * length * step.task || halvings >= HALVINGS[0] {
                 self.at = trial;
+                self.adapt_damping(length, vector::dot(&step.change.y, &slope) < 0.0);
                 return Ok(Some(length));
             }
         }
         Ok(None)
+    }
+
+    /// Where F is not monotone, Newton's direction can lead into a dead end by ever shorter steps. Damping turns
+    /// it towards −F.
+    fn adapt_damping(&mut self, length: f64, is_falling: bool) {
+        let damping = &mut self.path.damping;
+        if length < SHORT && is_falling {
+            *damping = (DAMPING_FACTOR * *damping).max(FIRST_DAMPING);
+        } else if length > LONG {
+            *damping /= DAMPING_FACTOR;
+        }
     }
 }
 

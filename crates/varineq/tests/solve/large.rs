@@ -4,8 +4,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use varineq::operators::{Counted, Failure};
 use varineq::{
-    Affine, Ball, BoxSet, Constrained, Constraints, Jacobian, Lcp, Matrix, Operator, Orthant,
-    Pattern, Product, Set, Simplex, Solver, from_fn,
+    Affine, Ball, BoxSet, Constrained, Constraints, Formulas, Jacobian, Lcp, Matrix, Operator,
+    Orthant, Pattern, Product, Set, Simplex, Solver, from_fn,
 };
 
 use crate::assert_close;
@@ -292,6 +292,26 @@ fn simplices_and_balls_keep_a_jacobian_sparse() {
         planted_on(simplices, ENTROPY, 0.0, &x, |i| (i / size % 9) as f64);
         planted_on(balls, GAS, -INF, &x, |i| -x[i]);
     }
+}
+
+#[test]
+fn a_total_that_the_start_gets_wrong_does_not_mislead() {
+    // Cournot firms with the costs cq + q²/2 face the price p = 50n/Q. Their total Q is a variable.
+    let n = 1000;
+    let (mut names, cost) =
+        (Vec::from_iter((0..n).map(|i| format!("q{i}"))), |i| 1.0 + (i % 9) as f64);
+    let mut rows =
+        Vec::from_iter((0..n).map(|i| format!("{} + q{i} - {}/Q*(1 - q{i}/Q)", cost(i), 50 * n)));
+    rows.push(format!("Q - ({})", names.join(" + ")));
+    names.push("Q".into());
+    let solution =
+        varineq::solve(Formulas::new(names, rows).compile().unwrap(), Orthant::new(n + 1)).unwrap();
+    assert!(solution.is_solved() && solution.iterations < 80, "{solution}");
+    let total: f64 = solution.x[..n].iter().sum();
+    let price = 50.0 * n as f64 / total;
+    let replies =
+        Vec::from_iter((0..n).map(|i| (price - cost(i)).max(0.0) / (1.0 + price / total)));
+    assert_close(&solution.x[..n], &replies, 1e-6);
 }
 
 #[test]
