@@ -48,6 +48,7 @@ pub(super) struct Path {
     pub embedding: Embedding,
     pub magnifier: Option<Magnifier>,
     pub at: Point,
+    is_function: bool,
     shift: f64,
     /// The weight of a proximal term around the origin.
     pub damping: f64,
@@ -116,6 +117,7 @@ impl Path {
             embedding,
             shift,
             damping: 0.0,
+            is_function: system.is_function(),
         }
     }
 
@@ -154,7 +156,7 @@ impl Path {
 
     /// Whether the gap has fallen about as far as rounding allows.
     pub fn is_very_near(&self) -> bool {
-        self.remaining() < VERY_NEAR
+        self.remaining_for_user() < VERY_NEAR
     }
 
     /// Whether to go straight to where the path seems to end. The next time it has to be nearer.
@@ -171,8 +173,19 @@ impl Path {
         near || self.is_over()
     }
 
-    /// The share of the first gap that is left. In the user's variables that is larger by 1/τ², unless they run off.
+    /// The share of the first gap that is left. The residuals fall at the same rate.
+    ///
+    /// An early guess costs a matrix one Newton step but a function many, so a function counts more strictly.
     fn remaining(&self) -> f64 {
+        if self.is_function {
+            self.remaining_for_user()
+        } else {
+            self.gap(&self.at, 0.0) / self.first_gap
+        }
+    }
+
+    /// The same in the user's variables, which are those of the path over τ, unless they run off.
+    fn remaining_for_user(&self) -> f64 {
         let tau = if self.runs_off() { 1.0 } else { self.at.tau().min(1.0) };
         self.gap(&self.at, 0.0) / self.first_gap / (tau * tau)
     }
