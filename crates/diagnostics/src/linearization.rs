@@ -207,11 +207,6 @@ impl Linearization {
         found.map(|solved| solved.x)
     }
 
-    /// Whether the last factorisation has succeeded.
-    pub fn is_factorized(&self) -> bool {
-        self.inaccuracy != f64::INFINITY
-    }
-
     /// Solves for another `b` with the last factors. If the first solve foretells a residual that is
     /// `enough` by far, this one's is not looked at.
     pub fn solve_again(&mut self, b: &[f64], enough: f64) -> Option<Vec<f64>> {

@@ -59,7 +59,7 @@ impl Differences {
     /// The step in xⱼ is √ε · max(|xⱼ|, `sizes[j]`), or √ε if both vanish. F is evaluated only
     /// within `bounds`, where `x` must lie: the step goes backwards at an upper bound and is
     /// shorter in a narrow box, and the column of a fixed variable is 0. If a slope is not finite,
-    /// the other side is tried. Nothing is allocated.
+    /// the other side is tried.
     pub fn jacobian(
         &mut self,
         operator: &mut dyn Operator,

@@ -5,6 +5,7 @@ use varineq_kernels::vector;
 
 use super::contact;
 use super::system::{Pins, System};
+use crate::tangent::Iterate;
 
 /// With nothing on the diagonal, the factors need a larger shift than on the central path.
 const CAUTION: f64 = 100.0;
@@ -73,6 +74,18 @@ impl ActiveSet {
         self.pins = next;
         (1..before).contains(&self.changes)
     }
+}
+
+/// Where a plain Newton step leads from the point `at`, by the latest tangent.
+pub(super) fn corrected_point(system: &mut System, at: &Iterate) -> Option<Vec<f64>> {
+    let value = Vec::from_iter(at.fx.iter().zip(system.scales()).map(|(f, d)| d * f));
+    let pins = pins(system, &at.x, &value);
+    system.linear.pin(|i| pins[i].is_some());
+    let (shift, enough) =
+        (CAUTION * system.least_shift, ACCURACY * system.linear.free_norm(&value));
+    let mut point = system.linear.solve_shifted(shift, &value, enough)?.x;
+    vector::update(&mut point, [&at.x, system.scales()], |step, [x, d]| x - d * step);
+    Some(point)
 }
 
 /// The exact ray near `ray`. It solves the problem with q = 0 on the directions in which the box is

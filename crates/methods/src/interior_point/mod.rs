@@ -3,6 +3,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `phases` | The order of things: Newton steps, a path, guesses at its end |
+//! | `progress` | The latest point, and the best one |
 //! | `system` | The matrix or the tangent, with its scales and factors |
 //! | `entry`, `walk` | Where a path begins, and its steps in the user's variables |
 //! | `path`, `embedding` | Mehrotra's step, and the equations that it solves |
@@ -22,7 +23,6 @@ mod walk;
 
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
 use varineq_kernels::linear::Factors;
-use varineq_kernels::vector;
 use varineq_operators::{Affine, Operator};
 
 use self::active_set::ActiveSet;
@@ -148,14 +148,10 @@ impl Method for InteriorPoint {
         self.course.ray.as_deref()
     }
 
+    /// The last factors may hold the barrier or a damping, which would hide a valley. So these are new ones.
     fn corrected_point(&mut self) -> Option<Vec<f64>> {
         (self.system.is_function() && self.value().is_some()).then_some(())?;
-        let (system, Iterate { x, fx }) = (&mut self.system, &self.course.progress.at);
-        system.linear.is_factorized().then_some(())?;
-        let rhs = Vec::from_iter(fx.iter().zip(system.scales()).map(|(f, d)| d * f));
-        let mut point = system.linear.solve_again(&rhs, f64::INFINITY)?;
-        vector::update(&mut point, [x, system.scales()], |step, [x, d]| x - d * step);
-        Some(point)
+        active_set::corrected_point(&mut self.system, &self.course.progress.at)
     }
 
     fn polish(&mut self, f: &mut Oracle<'_>) -> Result<bool, Error> {

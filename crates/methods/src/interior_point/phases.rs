@@ -156,11 +156,11 @@ impl Course {
         let best = self.progress.best.as_ref().map_or(f64::INFINITY, |best| system.residual(best));
         let before = std::mem::replace(&mut walk.guessed, best);
         let is_stuck = walk.path.is_very_near() && best > STUCK * before || walk.path.is_over();
-        match is_stuck.then(|| self.magnified(system)).flatten() {
+        // A guess renews the tangent of a function, and a magnified path holds only for the old one.
+        let is_spent = walk.path.magnifier.is_some() && (is_stuck || system.is_function());
+        match (is_stuck || is_spent).then(|| self.magnified(system)).flatten() {
             Some(walk) => Phase::Follow(Box::new(walk)),
-            None if walk.path.is_over() || is_stuck && walk.path.magnifier.is_some() => {
-                Phase::EnterPath
-            }
+            None if walk.path.is_over() || is_spent => Phase::EnterPath,
             None => Phase::Follow(walk),
         }
     }

@@ -39,9 +39,7 @@ impl Progress {
         let mut trial = Iterate { x: x.to_vec(), fx: x.to_vec() };
         system.bounds.project(&mut trial.x);
         f.operator().retract(&mut trial.x);
-        let is_finite = vector::first_not_finite(&trial.x).is_none()
-            && if_finite(f.evaluate(&trial.x, &mut trial.fx))?.is_some();
-        Ok(is_finite && self.take(system, &trial, limit))
+        Ok(is_finite_at(f, &mut trial)? && self.take(system, &trial, limit))
     }
 
     /// The same for a point of the box at which F is known.
@@ -74,4 +72,10 @@ impl Progress {
 /// The residual that rounding alone may leave at this `point`.
 fn rounding(system: &System, point: &Iterate) -> f64 {
     EXACT * system.size(&point.x)
+}
+
+/// Evaluates F at the `trial` point, and returns whether both are finite.
+pub(super) fn is_finite_at(f: &mut Oracle<'_>, trial: &mut Iterate) -> Result<bool, Error> {
+    let is_point = vector::first_not_finite(&trial.x).is_none();
+    Ok(is_point && if_finite(f.evaluate(&trial.x, &mut trial.fx))?.is_some())
 }

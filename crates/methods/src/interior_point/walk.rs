@@ -1,15 +1,15 @@
 //! Steps along the central path, in the user's variables.
 //!
 //! For a function, each step is found for its tangent at the latest point, and is then shortened until F
-//! bears that tangent out. The slacks are always the true distances from the bounds, so F is evaluated only
+//! stays near that tangent. The slacks are always the true distances from the bounds, so F is evaluated only
 //! inside the box.
 
 use varineq_kernels::vector::{self, clip};
 
 use super::embedding::Embedding;
 use super::path::{Move, Path};
+use super::progress::is_finite_at;
 use super::system::System;
-use crate::error::if_finite;
 use crate::tangent::Iterate;
 use crate::{Error, Oracle};
 
@@ -20,6 +20,8 @@ const STRAY: f64 = 0.25;
 const HALVINGS: [i32; 2] = [10, 60];
 /// A start moves off its bounds by at most this many times the reach of its tangent.
 const REACHES: f64 = 10.0;
+/// If F is not finite there, that move is divided by 10, so many times at most.
+const ENTRIES: i32 = 10;
 /// The damping rises by this factor after a short step along which F falls, and sinks by it after a long step.
 const DAMPING_FACTOR: f64 = 4.0;
 const FIRST_DAMPING: f64 = 1e-3;
@@ -53,7 +55,7 @@ impl Walk {
         let (value, reaches) = (system.value(&from.x), system.reaches());
         let (lower, upper) = (system.bounds.lower(), system.bounds.upper());
         let mut at = from.clone();
-        for fraction in (0..HALVINGS[0]).map(|k| 0.1_f64.powi(k)) {
+        for fraction in (0..ENTRIES).map(|k| 0.1_f64.powi(k)) {
             for (i, x) in at.x.iter_mut().enumerate() {
                 // A bound that F presses on has a multiplier as large as F, and a slack to match.
                 let wanted = |push: f64| system.scales()[i] * size * (size / size.max(push));
@@ -66,7 +68,8 @@ impl Walk {
                 *x = off_bounds(moved, lower[i], upper[i]);
             }
             f.operator().retract(&mut at.x);
-            if at.x == from.x || if_finite(f.evaluate(&at.x, &mut at.fx))?.is_some() {
+            at.fx.copy_from_slice(&from.fx);
+            if at.x == from.x || is_finite_at(f, &mut at)? {
                 return Ok(Some(Self::new(Path::around(system, at.x.clone(), size), at, system)));
             }
         }
@@ -140,9 +143,7 @@ impl Walk {
                 move |[x, y, d, lower, upper]| off_bounds(x + amount * d * y, lower, upper),
             );
             f.operator().retract(&mut trial.x);
-            if vector::first_not_finite(&trial.x).is_some()
-                || if_finite(f.evaluate(&trial.x, &mut trial.fx))?.is_none()
-            {
+            if !is_finite_at(f, &mut trial)? {
                 continue;
             }
             let stray = vector::norm_of(

@@ -3,24 +3,24 @@
 mod levels;
 mod part;
 
-use varineq_diagnostics::JacobianMatrix;
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
 use varineq_kernels::deadline;
-use varineq_operators::{Affine, Jacobian, Operator, Pattern};
+use varineq_operators::{Affine, Operator, Pattern};
 
 use self::part::Part;
 use crate::{Error, Method, Newton, Oracle, Step};
 
 /// For a recursive model on a box: one whose first rows fix their own variables, whose next rows then fix
-/// theirs, and so on. Newton's method solves each of these levels by itself, all in one step.
+/// theirs, and so on. Newton's method solves each of these levels by itself.
 ///
 /// On the whole system its steps would multiply the gains of all levels, so that twenty switches in a row
-/// are beyond double precision. The cost for a matrix is linear in its entries. A function is evaluated a few
-/// times for each level.
+/// are beyond double precision. A matrix takes one step, whose cost is linear in its entries. A function takes a
+/// step for each level, of about a dozen evaluations.
 #[derive(Debug)]
 pub struct Substitution<'a> {
     affine: Option<&'a Affine>,
     pattern: Pattern,
+    /// The levels that are left, the next one last.
     levels: Vec<Vec<usize>>,
     bounds: BoxSet,
     memory: usize,
@@ -52,7 +52,8 @@ impl<'a> Substitution<'a> {
     }
 
     fn of(pattern: Pattern, bounds: &BoxSet, start: &[f64], memory: usize) -> Result<Self, Error> {
-        let levels = levels::levels(&pattern);
+        let mut levels = levels::levels(&pattern);
+        levels.reverse();
         Invalid::check_size("a point of the set", bounds.dim(), pattern.dim())?;
         Invalid::check_vector("the start", start, bounds.dim())?;
         let mut x = start.to_vec();
@@ -64,6 +65,22 @@ impl<'a> Substitution<'a> {
     pub fn is_recursive(&self) -> bool {
         self.levels.len() > 1
     }
+
+    /// Moves the variables `own`, and returns whether their rows then hold.
+    fn solve_level(&mut self, f: &mut Oracle<'_>, own: &[usize]) -> Result<bool, Error> {
+        let Self { affine, pattern, bounds, memory, x, .. } = self;
+        let pick = |whole: &[f64]| Vec::from_iter(own.iter().map(|&i| whole[i]));
+        let bounds = BoxSet::new(pick(bounds.lower()), pick(bounds.upper()))?;
+        let mut newton = Newton::new(&bounds, &pick(x), *memory)?;
+        let is_solved = match affine {
+            _ if own.len() == x.len() => newton.solve(f.operator())?,
+            Some(whole) => part::of_affine(whole, own, x)
+                .map_or(Ok(false), |mut part| newton.solve(&mut part))?,
+            None => newton.solve(&mut Part::new(f.operator(), pattern, own, x))?,
+        };
+        own.iter().zip(newton.point()).for_each(|(&i, &found)| x[i] = found);
+        Ok(is_solved)
+    }
 }
 
 impl Method for Substitution<'_> {
@@ -72,30 +89,14 @@ impl Method for Substitution<'_> {
     }
 
     fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
-        let Self { affine, pattern, levels, bounds, memory, x } = self;
-        let fx = &mut vec![0.0; x.len()];
-        let is_needed = affine.is_none() && f.operator().has_jacobian();
-        if is_needed && !JacobianMatrix::fit(pattern.entries(), *memory) {
-            return Err(Error::memory("substitution", *memory, "Jacobian"));
-        }
-        let mut jacobian = is_needed.then(|| Jacobian::new(pattern.clone()));
-        for own in levels.iter() {
-            let pick = |whole: &[f64]| Vec::from_iter(own.iter().map(|&i| whole[i]));
-            let bounds = BoxSet::new(pick(bounds.lower()), pick(bounds.upper()))?;
-            let mut newton = Newton::new(&bounds, &pick(x), *memory)?;
-            let is_solved = match affine {
-                Some(whole) => newton.solve(&mut part::of_affine(whole, own, x)?)?,
-                None => {
-                    let (whole, jacobian) = (f.operator(), jacobian.as_mut());
-                    newton.solve(&mut Part { whole, pattern, own, x, fx, jacobian })?
-                }
-            };
-            own.iter().zip(newton.point()).for_each(|(&i, &found)| x[i] = found);
-            if !is_solved || deadline::passed() {
+        while let Some(level) = self.levels.pop() {
+            if !self.solve_level(f, &level)? || deadline::passed() {
+                self.levels.clear();
+            } else if self.affine.is_none() {
                 break;
             }
         }
-        Ok(Step::Stuck)
+        Ok(if self.levels.is_empty() { Step::Stuck } else { Step::Moved })
     }
 
     fn point(&self) -> &[f64] {

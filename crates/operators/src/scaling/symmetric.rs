@@ -13,8 +13,8 @@ const NEGLIGIBLE: f64 = 1e-6;
 /// The fit without such data wins unless the other's merit is greater by this factor.
 const MARGIN: f64 = 1.05;
 
-/// Starts from a unit diagonal. `None` if the diagonal has a zero, or an entry that is negligible: MᵢᵢMⱼⱼ
-/// against MᵢⱼMⱼᵢ, which the scaled diagonal entries share between them.
+/// Starts from a unit diagonal. `None` if the diagonal has a zero, or if some MᵢᵢMⱼⱼ is negligible against
+/// MᵢⱼMⱼᵢ. Their ratio is about the square of the scaled Mᵢᵢ.
 pub(crate) fn from_diagonal(matrix: &Storage) -> Option<Vec<f64>> {
     let units = Vec::from_iter((0..matrix.rows()).map(|i| matrix.get(i, i).abs().sqrt().recip()));
     let scales = units.iter().all(|&unit| unit < 1e100).then(|| ruiz(matrix, units.clone()))?;

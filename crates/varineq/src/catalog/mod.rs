@@ -68,6 +68,12 @@ const FACTORIZING: Abilities = Abilities {
     watch: Watch { patience: Some(200), factorizes: true },
     ..ACCELERATED
 };
+/// The residual need not fall before the last block is solved.
+const SUBSTITUTING: Abilities = Abilities {
+    domain: Domain::LcpOrBox,
+    watch: Watch { patience: None, factorizes: true },
+    ..ACCELERATED
+};
 const PIVOTING: Abilities = Abilities { bytes: PLAIN.bytes, ..FACTORIZING };
 /// On its way to the solution of least norm the residual may rise for long.
 const REGULARIZING: Abilities =
@@ -119,7 +125,7 @@ const STEP: &str = "L, or a step";
 pub(crate) static ANDERSON: MethodInfo =
     entry("anderson", ["adaptive extragradient with Anderson acceleration and restarts", LOCAL, "nothing"],
         Own(own::anderson)).with(ACCELERATED);
-/// The same without its acceleration, for an F that fades at infinity.
+/// The same without its acceleration, for an F that fades at infinity. It has no name of its own.
 pub(crate) static DOWNHILL: MethodInfo = MethodInfo { build: Own(own::downhill), ..ANDERSON };
 #[rustfmt::skip]
 pub(crate) static HALPERN: MethodInfo =
@@ -149,8 +155,8 @@ pub(crate) static PIVOTS: MethodInfo =
         Own(own::pivots)).with(Abilities { domain: Domain::Matrix, ..PIVOTING });
 #[rustfmt::skip]
 pub(crate) static SUBSTITUTION: MethodInfo =
-    entry("substitution", ["Newton's method on one block after another, in one step", "a block-triangular matrix or Jacobian, as of a recursive model", "the Jacobian's pattern"],
-        Own(own::substitution)).with(Abilities { domain: Domain::LcpOrBox, ..FACTORIZING });
+    entry("substitution", ["Newton's method on one block after another", "a block-triangular matrix or Jacobian, as of a recursive model", "the Jacobian's pattern"],
+        Own(own::substitution)).with(SUBSTITUTING);
 #[rustfmt::skip]
 pub(crate) static REGULARIZED: MethodInfo =
     entry("regularized-extragradient", ["Antipin and Vasiliev: slowly to the solution of least norm, despite noise", LIPSCHITZ, "L, and the noise level if there is one"],

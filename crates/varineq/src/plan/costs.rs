@@ -83,6 +83,7 @@ impl Function {
         if (0..self.dim).any(|i| pattern.row(i).binary_search(&(i as u32)).is_err()) {
             return Ok(true);
         }
+        // The pattern of formulas is exact, while a user's may have the whole diagonal.
         if operator.has_formulas() {
             return Ok(false);
         }

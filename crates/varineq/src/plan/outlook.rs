@@ -200,7 +200,7 @@ impl<'a> Outlook<'a> {
     }
 
     /// Notes that a stage has failed, with the `best` point so far. A monotone F has ⟨F(start), x − start⟩ ≤ 0
-    /// at every solution x. The run has climbed if most of that sum, by size, is above 0.
+    /// at every solution x. The run has climbed if that sum is above half the sum of its terms' sizes.
     pub fn note_failure(
         &mut self,
         f: &mut dyn Operator,

@@ -140,6 +140,7 @@ impl Plan<'_, '_, '_> {
                 Ending::Stalled if self.certifier.review(f)? => return Ok(ending),
                 Ending::Left => {}
                 Ending::Stopped(_) => {}
+                _ if self.planner.named.is_some() => {}
                 _ => {
                     exhausted.push(attempt);
                     self.outlook.note_failure(f.operator(), &self.inside, self.certifier.best())?;

@@ -141,7 +141,7 @@ impl Reformulation for OnBox<'_> {
 }
 
 /// The Jacobian leaves out the derivative of the retraction, which would tie all the entries of a factor
-/// together. It is the identity along the set, and the methods retract each of their points.
+/// together. It is the identity along the set, and `interior-point` retracts each of its points.
 impl Derivative for OnBox<'_> {
     fn pattern(&self, inner: Pattern) -> Option<Pattern> {
         let entries =
@@ -160,7 +160,10 @@ impl Derivative for OnBox<'_> {
             tied[range.clone()].fill(range.clone());
         }
         let all = places(&inner).flat_map(|(i, j)| tied[j].clone().map(move |k| (i, k)));
-        Pattern::new(n, all).unwrap_or_else(|_| inner.clone())
+        // The multiplier's term ν∇g varies with each entry of a ball.
+        let curved = self.factors.iter().filter(|(_, factor)| factor.curvature() != 0.0);
+        let diagonal = curved.flat_map(|(range, _)| range.clone().map(|i| (i, i)));
+        Pattern::new(n, all.chain(diagonal)).unwrap_or_else(|_| inner.clone())
     }
 
     /// In a large factor, the entry that changes g most steps back by enough to make up for the others.

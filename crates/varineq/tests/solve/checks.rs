@@ -197,3 +197,28 @@ fn a_few_cheap_steps_are_not_checked_by_a_dense_jacobian() {
         Solver::new().method("anderson").solve(operator.unwrap(), WholeSpace::new(n)).unwrap();
     assert!(found.is_solved() && found.jacobians == 0, "{found}");
 }
+
+#[test]
+fn no_barrier_or_damping_hides_a_valley_from_the_check() {
+    // F = Q·diag(s)·(y + y³) with y = Qᵀ(x − 1), a reflection Q, and s from 1 down to 1e-8.
+    for seed in 0..40 {
+        let v = [0, 1, 2, 3, 4, 5].map(|j| ((7 * seed + j * j) as f64).sin());
+        let q = |i: usize, j: usize| {
+            f64::from(i == j) - 2.0 * v[i] * v[j] / v.iter().map(|v| v * v).sum::<f64>()
+        };
+        let sum = |term: &dyn Fn(usize) -> String| Vec::from_iter((0..6).map(term)).join(" + ");
+        let y = |k| format!("({})", sum(&|j| format!("({})*(x{j} - 1)", q(j, k))));
+        let row =
+            |i| sum(&|k| format!("({})*({1} + {1}^3)", q(i, k) * 0.025f64.powi(k as i32), y(k)));
+        let model =
+            Formulas::new((0..6).map(|j| format!("x{j}")), (0..6).map(row)).compile().unwrap();
+        let mut solver =
+            Solver::new().method("interior-point").start(&v.map(|v| 1.0 + 0.9 * (9.0 * v).cos()));
+        let solution = solver.solve(model, Orthant::new(6)).unwrap();
+        assert!(
+            !solution.is_solved() || solution.x.iter().all(|x| (x - 1.0).abs() < 1e-4),
+            "{seed}: {:?}",
+            solution.x
+        );
+    }
+}

@@ -80,3 +80,11 @@ fn substitution_finds_the_order_of_the_blocks() {
     assert!(solution.is_solved(), "{solution}");
     assert_close(&solution.x, &[2.0, 2.0, 3.0, 1.0], 1e-12);
 }
+
+#[test]
+fn a_chain_that_overflows_ends_in_a_status() {
+    let entries =
+        Vec::from_iter((0..100).map(|i| (i, i, 1.0)).chain((1..100).map(|i| (i, i - 1, -GAIN))));
+    let lcp = Lcp::new(Matrix::from_triplets(100, 100, &entries).unwrap(), [-1.0; 100]).unwrap();
+    assert!(!lcp.solve().unwrap().is_solved());
+}

@@ -3,8 +3,8 @@
 //! Each row may cross in a direction of its own, while no one short step mends them all: on a fine grid,
 //! or in a valley. So along a direction d that should mend them, the rows must change by their own size
 //! within 100 tolerances: ‖e(x + 100δd) − e(x)‖ ≥ ‖e(x)‖, where eᵢ is rᵢ over (|J||x|)ᵢ, and on the right only
-//! the largest count. No direction can make a point pass, so a Jacobian may propose one without being
-//! believed.
+//! the largest count. A direction can only refuse a point, so a Jacobian may propose one without being
+//! believed. A poor one finds no valley, so a method may propose only a plain Newton step.
 
 use varineq_kernels::vector::{self, norm, norm_inf};
 use varineq_operators::Failure;
