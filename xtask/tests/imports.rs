@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-const CRATES: [&str; 4] = ["diagnostics", "methods", "expr", "varineq"];
+const CRATES: [&str; 6] = ["diagnostics", "methods", "expr", "varineq", "model", "formats"];
 
 /// A path from the root of a crate.
 type Item = Vec<String>;

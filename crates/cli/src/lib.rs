@@ -21,14 +21,13 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use clap::Parser;
-pub use commands::compare::TIME_LIMIT;
-pub use roads::{Assigned, Roads};
+pub use roads::details as traffic;
 pub use show::{point, report};
 
 use crate::commands::Cli;
 
 /// Bad input or usage.
-pub type Failure = Box<dyn std::error::Error + Send + Sync>;
+type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 /// Runs the command, once in a process, and returns its exit code. The first argument is its name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {

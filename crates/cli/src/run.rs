@@ -89,9 +89,21 @@ impl Shared {
         runs: &[Run<'_>],
     ) -> Result<(), Failure> {
         let printed = show::print(text);
-        let saved = self.output.iter().try_for_each(save);
-        let recorded = self.history.iter().try_for_each(|path| view.write(path, runs));
-        let drawn = self.plot.iter().try_for_each(|path| view.draw(path, runs));
+        let has_no_point = !runs.is_empty() && runs.iter().all(|run| !run.1.has_point());
+        let is_due = |path: &&PathBuf| {
+            let is_kept = has_no_point && path.is_file() && !formats::is_stream(path);
+            if is_kept {
+                tracing::warn!(
+                    "{} is left as it was, since the run found no point",
+                    path.display()
+                );
+            }
+            !is_kept
+        };
+        let saved = self.output.iter().filter(is_due).try_for_each(save);
+        let recorded =
+            self.history.iter().filter(is_due).try_for_each(|path| view.write(path, runs));
+        let drawn = self.plot.iter().filter(is_due).try_for_each(|path| view.draw(path, runs));
         saved.and(recorded).and(drawn)?;
         Ok(printed?)
     }

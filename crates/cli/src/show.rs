@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use varineq::Solution;
+pub use varineq_formats::shown as number;
 use varineq_formats::{Report, printable};
 
 use crate::diagnosis;
@@ -47,16 +48,6 @@ pub fn account(lines: &[String]) -> String {
     let more = (lines.len() > LISTED).then(|| format!("and {} more files", lines.len() - LISTED));
     let lines: Vec<_> = lines.iter().take(LISTED).cloned().chain(more).map(|line| [line]).collect();
     if lines.is_empty() { String::new() } else { table("", &lines) + "\n" }
-}
-
-/// `value` to eight significant digits, without trailing zeros.
-pub fn number(value: f64) -> String {
-    let rounded = format!("{value:.7e}").parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
 }
 
 /// Rows of cells as aligned columns, each line starting with `indent`.

@@ -3,6 +3,8 @@
 use clap::Args;
 use varineq_formats::{Layout, Reader};
 
+use crate::Failure;
+
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Tables")]
 pub struct Tables {
@@ -30,13 +32,17 @@ pub struct Tables {
 }
 
 impl Tables {
-    pub fn reader(&self) -> Reader {
+    /// Has `read` take all the files of a command.
+    pub fn read<T>(
+        &self,
+        read: impl FnMut(&Reader) -> Result<T, Failure>,
+    ) -> Result<(T, Reader), Failure> {
         let count = |given: Option<u16>, none: bool| given.map(usize::from).or(none.then_some(0));
         let mut layout =
             count(self.header, self.no_header).into_iter().fold(Layout::new(), Layout::header);
         layout =
             count(self.row_names, self.no_row_names).into_iter().fold(layout, Layout::row_names);
         layout = self.separator.into_iter().fold(layout, Layout::separator);
-        Reader::new(self.decimal.into_iter().fold(layout, Layout::decimal), &self.sheet)
+        Reader::with(&self.decimal.into_iter().fold(layout, Layout::decimal), &self.sheet, read)
     }
 }

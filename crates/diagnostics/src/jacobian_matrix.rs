@@ -58,6 +58,9 @@ impl JacobianMatrix {
             }
             None => self.jacobian.evaluate(operator, x)?,
         }
+        if self.jacobian.values().len() != self.matrix.values().len() {
+            self.matrix = Self::ones(self.jacobian.pattern());
+        }
         let finite = |[slope]: [f64; 1]| if slope.is_finite() { slope } else { 0.0 };
         vector::map(self.matrix.values_mut(), [self.jacobian.values()], finite);
         Ok(())

@@ -108,10 +108,14 @@ impl Linearization {
         (x, fx): (&[f64], &[f64]),
         sizes: &[f64],
     ) -> Result<(), Failure> {
-        match &mut self.source {
-            Source::Constant(_) => Ok(()),
-            Source::Varying(jacobian) => jacobian.update(operator, bounds, (x, fx), sizes),
+        let Source::Varying(jacobian) = &mut self.source else { return Ok(()) };
+        let places = jacobian.matrix.values().len();
+        jacobian.update(operator, bounds, (x, fx), sizes)?;
+        // Factors are planned for one pattern.
+        if jacobian.matrix.values().len() != places {
+            self.factors.clear();
         }
+        Ok(())
     }
 
     /// J.

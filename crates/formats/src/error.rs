@@ -6,8 +6,6 @@ use std::path::{Path, PathBuf};
 pub(crate) use varineq_expr::quoted;
 use varineq_kernels::memory::Shortage;
 
-use crate::printable;
-
 /// The first few `names`, quoted.
 pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let shown = |(k, name)| if k < 8 { quoted(name) } else { "…".into() };
@@ -88,4 +86,14 @@ impl fmt::Display for Fault {
         }
         write!(f, ": {}", self.cause)
     }
+}
+
+/// `text` without the characters that could steer a terminal, but for line breaks.
+pub fn printable(text: &str) -> String {
+    text.replace(|c| c != '\n' && is_control(c), "\u{fffd}")
+}
+
+/// Control characters, and those that turn the direction of the text.
+pub(crate) fn is_control(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }

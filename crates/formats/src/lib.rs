@@ -14,48 +14,37 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod archive;
+mod arrays;
 mod error;
-mod flows;
-mod foreign;
-mod grid;
-mod history;
-mod layout;
+mod input;
 mod libsvm;
-mod matrix_market;
-mod nfg;
 mod nl;
-mod npy;
-mod npz;
-mod number;
-mod order;
-mod output;
 mod problem;
-mod read;
-mod report;
-mod source;
-mod table;
-mod text;
-mod tntp;
-mod workbook;
+mod results;
+mod roads;
 
+pub use arrays::layout::Layout;
+pub use arrays::reader::{
+    NamedMatrix, read_bounds, read_game, read_matrix, read_start, read_vector,
+};
 pub use error::Error;
-pub use flows::write_flows;
-pub use history::write_history;
-pub use layout::Layout;
 pub use libsvm::read_samples;
 pub use problem::Problem;
-pub use read::{NamedMatrix, read_bounds, read_game, read_matrix, read_start, read_vector};
-pub use report::Report;
-pub use tntp::{NetworkFile, TripsFile, read_network, read_trips, read_trips_file};
+pub use results::history::write_history;
+pub use results::report::Report;
+pub use roads::flows::write_flows;
+pub use roads::tntp::{NetworkFile, TripsFile, read_network, read_trips, read_trips_file};
 #[doc(hidden)]
 pub use {
-    flows::write_skims,
-    history::write_recording,
+    arrays::reader::Reader,
+    error::printable,
+    input::number::shown,
     libsvm::Shards,
     nl::Sol,
-    output::{check_writable, is_stream, write_whole},
-    problem::Options,
-    read::{Part, Reader},
-    text::printable,
+    problem::{Options, Setting},
+    results::history::write_recording,
+    results::output::{check_writable, is_stream, write_whole},
+    results::report::Part,
+    roads::assigned::{Assigned, Roads, reasons},
+    roads::flows::write_skims,
 };

@@ -7,11 +7,11 @@ use varineq_distributed::Samples;
 use varineq_kernels::memory;
 
 use crate::Error;
+use crate::arrays::grid::{Triplet, sparse};
 use crate::error::{Fault, quoted};
-use crate::grid::{Triplet, sparse};
-use crate::number::{Range, whole};
-use crate::source::Source;
-use crate::text::{self, trim};
+use crate::input::number::{Range, whole};
+use crate::input::stream::Source;
+use crate::input::text::{self, trim};
 
 /// The highest index of a feature.
 const LARGEST: u64 = 100_000_000;

@@ -106,11 +106,11 @@ impl Settings {
         Self { history, ..self }
     }
 
-    /// Sets a time limit unless there is one.
+    /// For the runs of a comparison, each of which gets 10 seconds unless there is another limit.
     #[doc(hidden)]
     #[must_use]
-    pub fn or_time_limit(self, seconds: f64) -> Self {
-        Self { time_limit: self.time_limit.or(Some(seconds)), ..self }
+    pub fn for_comparison(self) -> Self {
+        Self { time_limit: self.time_limit.or(Some(10.0)), ..self }
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {

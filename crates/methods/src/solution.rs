@@ -99,31 +99,15 @@ impl Solution {
         self.status == Status::Solved
     }
 
+    /// Whether the run got as far as a point. One that was stopped in its set-up has only a placeholder.
+    pub fn has_point(&self) -> bool {
+        !self.methods.is_empty() || !self.measure.is_nan()
+    }
+
     /// The method that took the step to this `iteration`, where several took turns.
     pub fn method_at(&self, iteration: u64) -> &str {
         let turn = self.methods.iter().rfind(|turn| turn.0 <= iteration);
         turn.map_or(&self.method, |turn| &turn.1)
-    }
-
-    /// With the history of an `earlier` solve in front of its own.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn following(self, earlier: Self) -> Self {
-        Self {
-            history: [earlier.history, self.history].concat(),
-            states: [earlier.states, self.states].concat(),
-            methods: [earlier.methods, self.methods].concat(),
-            ..self
-        }
-    }
-
-    /// With the counts, the time and the history of the `last` solve of the same call.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_totals_of(self, last: Self) -> Self {
-        let Self { status, message, method, measure, residual, x, certificate, worst_rows, .. } =
-            self;
-        Self { status, message, method, measure, residual, x, certificate, worst_rows, ..last }
     }
 
     /// With no measure and no counts.

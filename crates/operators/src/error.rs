@@ -17,6 +17,16 @@ pub enum Error {
         /// What is needed.
         need: &'static str,
     },
+    /// A matrix does not fit in memory.
+    #[error("a matrix of {rows} × {columns} takes {need}")]
+    Memory {
+        /// Its rows.
+        rows: usize,
+        /// Its columns.
+        columns: usize,
+        /// The memory that it takes, and what there is.
+        need: String,
+    },
     /// An entry of a matrix is infinite or NaN.
     #[error("the entry in row {}, column {} of the matrix is {value}", row + 1, column + 1)]
     NotFinite {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use varineq_geometry::Error as Invalid;
-use varineq_kernels::{Dense, Sparse, Storage, deadline, vector};
+use varineq_kernels::{Dense, Sparse, Storage, deadline, memory, vector};
 
 use crate::Error;
 use crate::scaling::symmetric::from_diagonal;
@@ -98,6 +98,12 @@ impl Matrix {
         visit: impl Fn(&mut dyn FnMut(usize, usize, f64)),
     ) -> Result<Self, Error> {
         check_shape(rows, columns)?;
+        // Even without entries, it and its transpose have two indices for each row while they are sorted.
+        memory::check(16.0 * rows.max(columns) as f64).map_err(|shortage| Error::Memory {
+            rows,
+            columns,
+            need: shortage.to_string(),
+        })?;
         let sparse = Sparse::new(rows, columns, visit);
         if !is_dense(rows, columns, sparse.values().len()) {
             return Self::wrap(rows, columns, Storage::Sparse(sparse)).checked();

@@ -49,6 +49,8 @@ pub trait Operator {
     /// [`Operator::pattern`] or else the dense pattern. [`Jacobian::evaluate`] calls it so.
     ///
     /// Entries may be infinite or NaN. At a kink, write the slope of either side.
+    // The Python binding learns its pattern on the way. It then replaces `out` by a Jacobian with more places,
+    // which `solve` follows.
     fn jacobian(&mut self, x: &[f64], out: &mut Jacobian) -> Result<(), Failure> {
         let _ = (x, out);
         Err(Error::NoJacobian.into())

@@ -4,7 +4,7 @@ use numpy::{Element, PyArray1, PyArray2, PyArrayDyn, PyArrayMethods, PyUntypedAr
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 use varineq::Matrix;
-use varineq_cli::Failure;
+use varineq::operators::Failure;
 
 #[derive(Clone)]
 pub struct Vector<T = f64>(pub Vec<T>);

@@ -6,10 +6,11 @@ use std::time::Instant;
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyDict, PyFloat, PyString};
 use varineq::experiment::Recording;
+use varineq::operators::Failure;
 use varineq::{Error, Matrix, Progress, Settings, Solution, Solver};
-use varineq_cli::Failure;
-use varineq_formats::{Options, Reader, Report};
+use varineq_formats::{Options, Reader, Report, Setting};
 
 use crate::arrays::Vector;
 use crate::host::{Host, POLL, Place, run};
@@ -25,6 +26,28 @@ const SMALL_FUNCTION: usize = 1020;
 #[derive(FromPyObject)]
 struct Content(String, Option<u64>, Option<Vector>, bool);
 
+/// An option that the Python half has made plain: a bool, a float, a str, or a list or a dict of those.
+struct Value(Setting);
+
+impl FromPyObject<'_, '_> for Value {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let entry = |(key, own): (Bound<'_, PyAny>, Bound<'_, PyAny>)| {
+            Ok((key.extract()?, own.extract::<Self>()?.0))
+        };
+        Ok(Self(match object.cast::<PyDict>() {
+            Ok(table) => Setting::Table(table.iter().map(entry).collect::<PyResult<_>>()?),
+            _ if object.is_instance_of::<PyBool>() => Setting::Flag(object.extract()?),
+            _ if object.is_instance_of::<PyFloat>() => object.extract::<f64>()?.into(),
+            _ if object.is_instance_of::<PyString>() => Setting::Text(object.extract()?),
+            _ => Setting::List(
+                object.extract::<Vec<Self>>()?.into_iter().map(|item| item.0).collect(),
+            ),
+        }))
+    }
+}
+
 /// `Call` of the Python half.
 #[derive(Default, FromPyObject)]
 pub struct Call {
@@ -37,9 +60,9 @@ pub struct Call {
     history: bool,
     content: Option<Content>,
     /// Tables of a problem file.
-    options: Option<String>,
-    /// In a comparison, whether each method is a table or else a flag, and its text.
-    methods: Option<Vec<(bool, String)>>,
+    options: Option<Value>,
+    /// In a comparison, each method as a flag or as a table.
+    methods: Option<Vec<Value>>,
     pub start: Option<Vector>,
 }
 
@@ -154,22 +177,25 @@ impl Call {
         reader: &Reader,
         options: &mut Options,
     ) -> Result<Solver<'static>, Failure> {
-        if let Some(text) = &self.options {
-            options.read_text(reader, text).map_err(|cause| format!("options: {cause}"))?;
+        if let Some(Value(Setting::Table(tables))) = &self.options {
+            options.read_settings(reader, tables).map_err(|cause| format!("options: {cause}"))?;
         }
         if let Some(method) = &self.method {
             options.choose(reader, method)?;
         }
-        for (k, (is_table, method)) in self.methods.iter().flatten().enumerate() {
+        for (k, Value(method)) in self.methods.iter().flatten().enumerate() {
             if k == 0 {
                 options.clear_variants();
             }
-            let read = if *is_table { Options::read_text } else { Options::choose_several };
-            read(options, reader, method).map_err(|cause| format!("methods[{k}]: {cause}"))?;
+            match method {
+                Setting::Text(flag) => options.choose_several(reader, flag),
+                table => options.read_settings(reader, &[("compare".into(), table.clone())]),
+            }
+            .map_err(|cause| format!("methods[{k}]: {cause}"))?;
         }
         let mut settings = self.settings(options.settings(), host);
         if self.methods.is_some() {
-            settings = settings.or_time_limit(varineq_cli::TIME_LIMIT);
+            settings = settings.for_comparison();
         }
         let mut solver = options.solver().settings(settings).observe(self.observer(host));
         if let Some(Content(measure, every, solution, iterates)) = self.content.take() {

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
-use varineq::methods::run::Spent;
+use varineq::operators::Failure;
 use varineq::{Jacobian, Operator, Pattern};
-use varineq_cli::Failure;
 
 use crate::arrays::{Entries, Vector};
 use crate::host::Host;
@@ -39,18 +38,13 @@ pub struct Function {
     pub dim: usize,
     pub fun: Arc<Map>,
     pub jac: Option<Arc<Py<PyAny>>>,
+    /// SciPy drops zeros, so a sparse Jacobian can gain a place at any point. The pattern then grows.
     pub pattern: Option<Pattern>,
-    /// The point at which a sparse Jacobian has had entries outside the pattern. SciPy drops zeros, so that
-    /// can happen anywhere. The pattern has then grown, and the solve must start again there.
-    pub outgrown: Option<Vec<f64>>,
-    /// The steps and the calls so far, which a solve that ends in an error does not tell.
-    pub spent: Spent,
 }
 
 impl Function {
     fn slopes(&mut self, x: &[f64]) -> Result<Entries, Failure> {
         let (jac, x) = (self.jac.clone().ok_or("there is no Jacobian")?, x.to_vec());
-        self.spent.jacobians += 1;
         let slopes = self
             .host
             .call(move |py| jac.bind(py).call1((PyArray1::from_slice(py, &x),))?.extract());
@@ -83,13 +77,8 @@ impl Operator for Function {
     }
 
     fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
-        self.spent.evaluations += 1;
         out.copy_from_slice(&self.fun.apply(&self.host, x).ok_or(RAISED)?);
         Ok(())
-    }
-
-    fn begin_step(&mut self, _: u64) {
-        self.spent.iterations += 1;
     }
 
     fn pattern(&self) -> Option<Pattern> {
@@ -106,14 +95,15 @@ impl Operator for Function {
             out.values_mut().copy_from_slice(values);
             return Ok(());
         }
-        slopes
-            .triplets()
-            .filter(|entry| entry.2 != 0.0)
-            .for_each(|(i, j, value)| out.add(i, j, value));
+        let fill = |out: &mut Jacobian| {
+            let entries = slopes.triplets().filter(|entry| entry.2 != 0.0);
+            entries.for_each(|(i, j, value)| out.add(i, j, value));
+        };
+        fill(out);
         if !out.is_within_pattern() {
             self.widen(&slopes)?;
-            self.outgrown = Some(x.to_vec());
-            return Err("the Jacobian has outgrown its pattern".into());
+            *out = Jacobian::new(self.pattern().ok_or("the Jacobian has no pattern")?);
+            fill(out);
         }
         Ok(())
     }

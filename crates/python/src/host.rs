@@ -17,7 +17,7 @@ use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyRuntimeWarning, PyValueE
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tracing::{Dispatch, Level};
-use varineq_cli::Failure;
+use varineq::operators::Failure;
 
 /// The time between two looks at the signals.
 pub const POLL: Duration = Duration::from_millis(50);

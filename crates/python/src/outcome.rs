@@ -57,14 +57,17 @@ impl Outcome {
             }
         }
         for (name, points) in [
-            ("x", Vec::from_iter(states.iter().map(|state| state.point.clone()))),
-            ("x_average", Vec::from_iter(states.iter().map(|state| state.average.clone()))),
+            ("x", Vec::from_iter(states.iter().map(|state| &state.point))),
+            ("x_average", Vec::from_iter(states.iter().map(|state| &state.average))),
         ] {
-            let Some(len @ 1..) = points.iter().map(Vec::len).max() else { continue };
-            let rows = points
-                .into_iter()
-                .map(|point| if point.is_empty() { vec![f64::NAN; len] } else { point });
-            columns.set_item(name, PyArray2::from_vec2(py, &Vec::from_iter(rows))?)?;
+            let Some(len @ 1..) = points.iter().map(|point| point.len()).max() else { continue };
+            // NumPy raises a MemoryError where Rust would abort.
+            let array =
+                py.import("numpy")?.call_method1("full", ((points.len(), len), f64::NAN))?;
+            for (k, point) in points.into_iter().enumerate().filter(|own| !own.1.is_empty()) {
+                array.set_item(k, PyArray1::from_slice(py, point))?;
+            }
+            columns.set_item(name, array)?;
         }
         Ok(columns)
     }

@@ -2,22 +2,18 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
 
 use pyo3::prelude::*;
-use varineq::methods::run::Spent;
-use varineq::{
-    Affine, BoxSet, Constrained, Constraints, Error, Game, Lcp, Matrix, Settings, Solver,
-};
-use varineq_cli::{Assigned, Failure, Roads};
-use varineq_formats::{Options, Problem, Reader, Report};
+use varineq::operators::Failure;
+use varineq::{Affine, BoxSet, Constraints, Game, Lcp, Matrix, Settings};
+use varineq_formats::{Options, Problem, Reader, Report, Roads};
 
 use crate::arrays::{Entries, Side, Vector, plain};
 use crate::call::Call;
 use crate::function::{Function, Map};
 use crate::host::run;
 use crate::outcome::Outcome;
-use crate::sets::{AnySet, Factor, product};
+use crate::sets::{Factor, product};
 
 type Outcomes = PyResult<Vec<Outcome>>;
 
@@ -108,49 +104,20 @@ pub fn function(
     run(py, call.place_of_function(dim + multipliers + factors.len()), move |host| {
         let (set, constraints) = (product(factors, host)?, constraints(rows)?);
         let (fun, jac) = (Arc::new(fun), jac.map(Arc::new));
-        let mut f = Function {
-            host: host.clone(),
-            dim,
-            fun,
-            jac,
-            pattern: None,
-            outgrown: None,
-            spent: Spent::now(),
-        };
+        let mut f = Function { host: host.clone(), dim, fun, jac, pattern: None };
         let mut inside = start.clone();
         set.project(&mut inside);
         sparsity
             .map_or(Ok(()), |places| f.widen(&places))
             .and_then(|()| f.find_pattern(&inside))?;
+        let mut for_pattern = u64::from(f.jac.is_some());
         call.solve(host, &Reader::default(), Options::new(dim), |solver| {
-            let Constrained { solution, multipliers, .. } =
-                solve_growing(solver, &start, &mut f, &set, &constraints)?;
-            let mut report = Report::from(&solution);
-            report.multipliers = (constraints.rows() > 0).then_some(multipliers);
-            Ok((solution, report))
+            let mut found = solver.solve_constrained(&mut f, set.clone(), &constraints)?;
+            found.solution.jacobians += std::mem::take(&mut for_pattern);
+            let report = Report::from(&found);
+            Ok((found.solution, report))
         })
     })
-}
-
-/// Solves from `start`, and goes on from each point at which the Jacobian
-/// outgrows its pattern.
-fn solve_growing(
-    solver: &mut Solver<'_>,
-    start: &[f64],
-    f: &mut Function,
-    set: &AnySet,
-    constraints: &Constraints,
-) -> Result<Constrained, Error> {
-    f.spent.started = Instant::now();
-    solver.replace_start(Some(start.into()));
-    loop {
-        let found = solver.solve_constrained_after(f.spent, &mut *f, set.clone(), constraints);
-        let Some(reached) = f.outgrown.take() else {
-            f.spent = Spent::now();
-            return found;
-        };
-        solver.replace_start(Some(reached));
-    }
 }
 
 #[pyfunction]
@@ -187,10 +154,10 @@ pub fn traffic(
         };
         let settings = call.settings(Settings::new(), host);
         let assigned = roads.solve(&reader, settings, call.observer(host), |_| ())?;
-        let skims = wants_skims.then(|| assigned.skims()).transpose()?;
-        let Assigned { traffic, report, details, zones, .. } = assigned;
-        let recorded = !traffic.solution.history.is_empty();
-        let outcome = Outcome::new(traffic.solution, report, &reader, recorded);
+        let skims = wants_skims.then(|| assigned.skims(&host.interrupt)).transpose()?.flatten();
+        let (details, zones) = (varineq_cli::traffic(&assigned), assigned.zones);
+        let recorded = !assigned.traffic.solution.history.is_empty();
+        let outcome = Outcome::new(assigned.traffic.solution, assigned.report, &reader, recorded);
         Ok(vec![outcome.of_traffic(details, skims.map(|skims| (zones, skims)))])
     })
 }

@@ -3,8 +3,8 @@
 use std::sync::{Arc, Once, OnceLock};
 
 use pyo3::prelude::*;
+use varineq::operators::Failure;
 use varineq::{Ball, BoxSet, HalfSpace, LpBall, Product, Set, Simplex, WholeSpace};
-use varineq_cli::Failure;
 
 use crate::arrays::Vector;
 use crate::function::Map;

@@ -212,6 +212,10 @@ def test_a_growing_pattern_keeps_the_counts_and_the_limit():
     assert_allclose(fun(result.x), 0, atol=1e-6)
     result = varineq.solve(fun, np.zeros(30), jac=jac, max_iter=9)
     assert (result.status, result.iterations) == ("iteration-limit", 9)
+    total = LinearConstraint(np.ones(30), ub=20)
+    result = varineq.solve(fun, np.zeros(30), jac=jac, constraints=total, history=True)
+    assert result.success and result.history["iteration"][0] == 0
+    assert_allclose(fun(result.x), -result.multipliers[0], atol=1e-6)
 
 
 def test_a_map_that_is_no_projection_brings_a_warning():

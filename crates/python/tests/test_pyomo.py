@@ -4,6 +4,7 @@ import math
 import sys
 from pathlib import Path
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 import varineq
@@ -208,3 +209,48 @@ def test_a_written_file_is_solved_by_name(tmp_path):
     assert found.success
     values = dict(zip(found.names, found.x, strict=True))
     assert values == pytest.approx({"x": 3, "entry.bv": 0}, abs=1e-7)
+
+
+@pytest.mark.parametrize("declared", [True, False])
+def test_optimality_conditions_of_random_convex_programs(solver, declared):
+    """Each optimum is planted: the linear costs balance the slopes and the multipliers there."""
+    for seed in range(25):
+        rng, m = np.random.default_rng(seed), pyo.ConcreteModel()
+        n, bend = int(rng.integers(2, 9)), seed % 3
+        best = np.clip(rng.uniform(-4, 14, n), 0, 10)
+        m.x = pyo.Var(range(n), bounds=(0, 10) if declared else None)
+        x, m.rows = np.array(list(m.x.values())), pyo.ConstraintList()
+        for own in [] if declared else x:
+            m.rows.add(own >= 0)
+            m.rows.add(own <= 10)
+        cost = rng.integers(3, size=n) * ((best == 0) * 1.0 - (best == 10))
+        for kind in rng.integers(3, size=rng.integers(1, n)):
+            a = rng.integers(1, 8, n) * 1.0
+            limit = a @ best + (kind == 2)
+            m.rows.add(a @ x == limit if kind == 0 else a @ x <= limit)
+            cost -= [rng.normal(), rng.uniform(0, 2), 0][kind] * a
+        curves = [lambda v: 0, lambda v: v**2 / 2, lambda v: 3 * pyo.exp(v / 3)]
+        cost -= [0, best, np.exp(best / 3)][bend]
+        total = cost @ x + sum(map(curves[bend], x))
+        m.cost = pyo.Objective(expr=total)
+        pyo.TransformationFactory("core.kkt").apply_to(m)
+        assert ending(solver, m) == "optimal", seed
+        least = cost @ best + sum(map(curves[bend], best))
+        assert pyo.value(total) == pytest.approx(least, rel=1e-6, abs=1e-6), seed
+
+
+def test_a_limit_that_pyomo_has_lost_brings_a_warning(solver):
+    m = pyo.ConcreteModel()
+    m.q, m.rent = pyo.Var(bounds=(0, 100)), pyo.Var()
+    m.capacity = Complementarity(expr=complements(m.rent >= 0, m.q <= 5))
+    m.profit = pyo.Constraint(expr=1 + m.rent == 10 - m.q)
+    assert "may be lost" in str(solver.solve(m).solver.message)
+
+
+def test_a_contradiction_leaves_the_values_alone(solver):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(5, 9), initialize=7), pyo.Var(initialize=1)
+    m.y.fix()
+    m.pair = Complementarity(expr=complements(m.x >= 6, m.x >= 5))
+    m.false = pyo.Constraint(expr=m.y == 2)
+    assert (ending(solver, m), m.x.value) == ("infeasible", 7)

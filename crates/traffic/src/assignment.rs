@@ -22,6 +22,8 @@ use crate::{Class, Error, LinkCosts, Network, Trips};
 const TREE: f64 = 8.0;
 /// The bytes for each link and class.
 const LINK: f64 = 300.0;
+/// The flow at which an empty link is first priced, as a fraction of the trips of an origin.
+const TRICKLE: f64 = 1e-3;
 /// The rounds without progress after which a solve has stalled.
 const PATIENCE: u64 = 20;
 
@@ -50,7 +52,7 @@ pub struct Traffic {
     /// The status and the counts. The point is the link flows, the measure is the relative gap
     /// over all routes of the network (the largest of any class), and the residual is the excess cost of all trips together.
     pub solution: Solution,
-    /// The cost of each link at those flows, without the charges of any [`Class`].
+    /// The cost of each link at those flows, without the charges of any [`Class`]. That of a closed one is infinite.
     pub costs: Vec<f64>,
     /// What a trip between two different zones costs above its shortest route, on average.
     pub average_excess_cost: f64,
@@ -161,9 +163,10 @@ impl<'a> Assignment<'a> {
             origins: Origins::new(network, demand).into(),
             least: Default::default(),
         };
+        let trickle = TRICKLE * demand.total / demand.sources.len().max(1) as f64;
         let (f, measure) =
             (&mut Oracle::new(&mut costs), &mut RelativeGap::new(&state, run.goal()));
-        Ok(match run.attempt(|| Rounds::new(&state, f, &mut *self.pulse))? {
+        Ok(match run.attempt(|| Rounds::new(&state, f, trickle, &mut *self.pulse))? {
             Some(mut method) => {
                 run.solve(&mut method, f, measure, Watch::FIRST_ORDER.within(PATIENCE))?
             }
@@ -177,6 +180,11 @@ impl<'a> Assignment<'a> {
             (std::mem::replace(&mut solution.x, vec![0.0; links.len()]), vec![0.0; links.len()]);
         add_classes(&flows, &mut solution.x);
         common.evaluate(&solution.x, &mut costs).map_err(varineq::Error::Operator)?;
+        costs
+            .iter_mut()
+            .zip(links)
+            .filter(|own| own.1.is_closed())
+            .for_each(|own| *own.0 = f64::INFINITY);
         let charged = weights.iter().map(|weights| {
             links.iter().zip(&costs).map(|(link, cost)| cost + weights.charge(link)).collect()
         });

@@ -53,7 +53,9 @@ pub(crate) fn add_classes(flows: &[f64], total: &mut [f64]) {
 /// The `costs` of the links of each class, in the order of the arcs, if shortest routes can take them.
 pub(crate) fn arc_costs(network: &Network, costs: &[f64]) -> Result<Vec<f64>, Error> {
     let links = network.links().len();
-    if let Some(k) = costs.iter().position(|cost| !(0.0..1e290).contains(cost)) {
+    let is_unfit =
+        |&k: &usize| !(0.0..1e290).contains(&costs[k]) && !network.links()[k % links].is_closed();
+    if let Some(k) = (0..costs.len()).find(is_unfit) {
         let cause =
             format!("its cost is {:?}, but shortest routes need costs from 0 to 1e290", costs[k]);
         return Err(Error::Link { index: k % links, cause });

@@ -8,6 +8,9 @@ use crate::Network;
 
 /// The step of a difference, as a share of the mean flow on the arcs that have any.
 const DIFFERENCE: f64 = 1e-5;
+/// A step may raise a cost by this fraction, and is shortened so many times at most.
+const RISE: f64 = 0.05;
+const RETAKES: usize = 8;
 
 /// Only differences of these costs have a meaning, which are the same for all classes.
 pub(crate) struct Congestion<'a, 'f> {
@@ -38,6 +41,8 @@ impl<'a, 'f> Congestion<'a, 'f> {
 
     /// The slope of each arc's cost, from one evaluation with a little more flow everywhere. Where costs
     /// depend on other arcs, that is the sum of a row of the Jacobian.
+    ///
+    /// That step can be far beyond a tiny capacity. It is then shortened until the cost rises only a little.
     pub fn slopes(
         &mut self,
         flows: &[f64],
@@ -47,6 +52,28 @@ impl<'a, 'f> Congestion<'a, 'f> {
         let more = step(flows);
         self.costs(|arc| flows[arc] + more, slopes)?;
         vector::update(slopes, [costs], move |raised, [cost]| (raised - cost).abs() / more);
+        let mean = costs.iter().sum::<f64>() / costs.len() as f64;
+        let most = |arc: usize| RISE * if costs[arc] > 0.0 { costs[arc] } else { mean };
+        // For each arc that is too steep for that step: the last step, and the next.
+        let is_steep = |&arc: &usize| slopes[arc] * more > most(arc) && most(arc) > 0.0;
+        let mut steep =
+            Vec::from_iter((0..flows.len()).filter(is_steep).map(|arc| (arc, more, 0.25 * more)));
+        for _ in 0..RETAKES {
+            if steep.is_empty() {
+                break;
+            }
+            let (mut moved, mut raised) = (flows.to_vec(), costs.to_vec());
+            steep.iter().for_each(|&(arc, _, step)| moved[arc] += step);
+            self.costs(|arc| moved[arc], &mut raised)?;
+            steep.retain_mut(|(arc, last, step)| {
+                // The rise is taken for a power of the step, and the next one aims at half the most.
+                let rise = (raised[*arc] - costs[*arc]).abs();
+                let power = ((slopes[*arc] * *last / rise).ln() / (*last / *step).ln()).max(1.0);
+                slopes[*arc] = rise / *step;
+                (*last, *step) = (*step, *step * (0.5 * most(*arc) / rise).powf(power.recip()));
+                rise > most(*arc)
+            });
+        }
         Ok(())
     }
 

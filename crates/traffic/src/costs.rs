@@ -7,7 +7,7 @@ use varineq::operators::Failure;
 use crate::{Error, Link, Network};
 
 /// Each [`Link`]'s travel time plus its weighted toll and length, as an operator from link flows
-/// to link costs.
+/// to link costs. A closed link, which no route uses, has the time 0 here.
 #[derive(Clone, Debug)]
 pub struct LinkCosts<'a> {
     network: &'a Network,
@@ -39,10 +39,15 @@ impl Link {
     fn delay(&self, load: f64) -> f64 {
         let ratio = load.max(0.0) / self.capacity;
         match self.power {
-            _ if self.b == 0.0 || self.free_flow_time == 0.0 => 0.0,
+            _ if self.b == 0.0 || self.time() == 0.0 => 0.0,
             4.0 => self.b * (ratio * ratio).powi(2),
             power => self.b * ratio.powf(power),
         }
+    }
+
+    /// The free-flow time of an open link.
+    fn time(&self) -> f64 {
+        if self.is_closed() { 0.0 } else { self.free_flow_time }
     }
 }
 
@@ -83,7 +88,7 @@ impl<'a> LinkCosts<'a> {
             .links()
             .iter()
             .zip(flows)
-            .map(|(link, &flow)| link.free_flow_time * link.power * link.delay(flow))
+            .map(|(link, &flow)| link.time() * link.power * link.delay(flow))
     }
 
     /// Refuses an opposing share, with which the total cost need not be convex.
@@ -99,7 +104,7 @@ impl<'a> LinkCosts<'a> {
             .iter()
             .for_each(|&(link, opposite)| out[link] += self.opposing * flows[opposite]);
         for (load, link) in out.iter_mut().zip(self.network.links()) {
-            *load = link.free_flow_time * (1.0 + link.delay(*load)) + extra(link);
+            *load = link.time() * (1.0 + link.delay(*load)) + extra(link);
         }
     }
 
@@ -115,7 +120,7 @@ impl<'a> LinkCosts<'a> {
     /// With an opposing share there is none.
     pub fn objective(&self, flows: &[f64]) -> Option<f64> {
         let integral = |(link, &flow): (&Link, &f64)| {
-            flow * (link.free_flow_time * (1.0 + link.delay(flow) / (link.power + 1.0))
+            flow * (link.time() * (1.0 + link.delay(flow) / (link.power + 1.0))
                 + self.weights.charge(link))
         };
         (self.opposing == 0.0).then(|| self.network.links().iter().zip(flows).map(integral).sum())

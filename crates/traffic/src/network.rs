@@ -7,6 +7,8 @@ use varineq::geometry::Error as Invalid;
 use crate::Error;
 
 /// A one-way road. Its travel time is `free_flow_time · (1 + b · (flow/capacity)^power)`.
+///
+/// It is closed if that is infinite for any flow: by an infinite free-flow time, or by a capacity of 0 with `b` above 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Link {
@@ -40,9 +42,16 @@ impl Link {
         Self { capacity, b, power, ..self }
     }
 
+    pub(crate) fn is_closed(&self) -> bool {
+        self.free_flow_time == f64::INFINITY || self.capacity == 0.0 && self.b > 0.0
+    }
+
     fn check(&self) -> Result<(), Invalid> {
         let sizes = [
-            ("the free-flow time", self.free_flow_time),
+            (
+                "the free-flow time",
+                if self.free_flow_time == f64::INFINITY { 0.0 } else { self.free_flow_time },
+            ),
             ("the capacity", self.capacity),
             ("B", self.b),
             ("the power", self.power),
@@ -51,12 +60,6 @@ impl Link {
         sizes
             .into_iter()
             .try_for_each(|(what, value)| Invalid::check_nonnegative(what, value).map(drop))?;
-        Invalid::check(
-            "the capacity",
-            self.capacity,
-            self.capacity > 0.0 || self.b == 0.0,
-            "above 0 unless B is 0",
-        )?;
         Invalid::check("the toll", self.toll, true, "finite").map(drop)
     }
 }
@@ -75,7 +78,7 @@ pub struct Network {
     numbers: Vec<u64>,
     /// For each node, where its links begin in `arcs`.
     starts: Vec<u32>,
-    /// The links, grouped by tail. Within the crate they go by their positions here.
+    /// The open links, grouped by tail. Within the crate they go by their positions here.
     pub(crate) arcs: Vec<Arc>,
     /// The position of each arc among the `links`.
     pub(crate) order: Vec<usize>,
@@ -95,10 +98,16 @@ impl Network {
         let mut numbers: Vec<u64> = links.iter().flat_map(|link| [link.from, link.to]).collect();
         numbers.sort_unstable();
         numbers.dedup();
-        let mut order: Vec<usize> = (0..links.len()).collect();
+        let mut order: Vec<usize> = (0..links.len()).filter(|&k| !links[k].is_closed()).collect();
+        Invalid::check(
+            "the number of open links",
+            order.len() as f64,
+            !order.is_empty(),
+            "at least 1",
+        )?;
         order.sort_by_key(|&k| links[k].from);
         let first_arc = |&number: &u64| order.partition_point(|&k| links[k].from < number) as u32;
-        let starts = numbers.iter().map(first_arc).chain([links.len() as u32]).collect();
+        let starts = numbers.iter().map(first_arc).chain([order.len() as u32]).collect();
         let node = |number: u64| numbers.partition_point(|&other| other < number) as u32;
         let arcs = order
             .iter()

@@ -52,13 +52,16 @@ pub(crate) struct Rounds<'a, 's> {
 }
 
 impl<'a, 's> Rounds<'a, 's> {
-    /// Sends all trips along shortest routes, one part of the origins after another.
+    /// Sends all trips along shortest routes, one part of the origins after another. Each link is priced with a
+    /// `trickle` more than it has, so that one of tiny capacity is not taken for free.
     pub fn new(
         state: &'s State<'a>,
         f: &mut Oracle<'_>,
+        trickle: f64,
         pulse: Pulse<'s>,
     ) -> Result<Self, crate::Error> {
-        let [loads, flows, costs] = [(); 3].map(|()| vec![0.0; f.operator().dim()]);
+        let [flows, costs] = [(); 2].map(|()| vec![0.0; f.operator().dim()]);
+        let loads = vec![0.0; flows.len() / state.network.links().len() * state.network.arcs.len()];
         let totals = [(); 2].map(|()| vec![0.0; state.network.arcs.len()]);
         let mut own = Self {
             state,
@@ -74,6 +77,7 @@ impl<'a, 's> Rounds<'a, 's> {
         };
         for part in 0..PARTS {
             own.order_flows();
+            vector::update(&mut own.flows, [], move |flow, []| flow + trickle);
             f.operator().evaluate(&own.flows, &mut own.costs).map_err(Error::Operator)?;
             let costs = arc_costs(state.network, &own.costs)?;
             state.origins.borrow_mut().load(part, &costs, &mut own.loads, own.pulse);
@@ -83,9 +87,9 @@ impl<'a, 's> Rounds<'a, 's> {
     }
 
     fn order_flows(&mut self) {
-        let order = &self.state.network.order;
-        for (flows, loads) in self.flows.chunks_mut(order.len()).zip(self.loads.chunks(order.len()))
-        {
+        let (order, links) = (&self.state.network.order, self.state.network.links().len());
+        self.flows.fill(0.0);
+        for (flows, loads) in self.flows.chunks_mut(links).zip(self.loads.chunks(order.len())) {
             order.iter().zip(loads).for_each(|(&link, &load)| flows[link] = load);
         }
     }
@@ -99,7 +103,7 @@ impl<'a, 's> Rounds<'a, 's> {
         f.evaluate(&self.flows, &mut self.costs)?;
         let costs =
             arc_costs(network, &self.costs).map_err(|error| Error::Operator(error.into()))?;
-        check_range(&self.flows, &self.costs, network.arcs.len())?;
+        check_range(&self.flows, &self.costs, network.links().len())?;
         let ([totals, common], mut slopes) = (&mut self.totals, vec![0.0; network.arcs.len()]);
         add_classes(&self.loads, totals);
         common.copy_from_slice(&costs[..totals.len()]);

@@ -1,5 +1,7 @@
 //! The least costs and their times between zones.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rayon::prelude::*;
 use varineq::geometry::Error as Invalid;
 use varineq_kernels::memory;
@@ -22,8 +24,24 @@ pub struct Skim {
 impl Network {
     /// The skim between the nodes with the numbers `zones`, for these `costs` and `times` of the links.
     pub fn skim(&self, zones: &[u64], costs: &[f64], times: &[f64]) -> Result<Skim, Error> {
+        self.skim_until(zones, [costs, times], &AtomicBool::new(false))
+    }
+
+    /// The same, but the rows that are left once `stop` is set stay infinite.
+    #[doc(hidden)]
+    pub fn skim_until(
+        &self,
+        zones: &[u64],
+        [costs, times]: [&[f64]; 2],
+        stop: &AtomicBool,
+    ) -> Result<Skim, Error> {
         Invalid::check_size("the vector of costs", costs.len(), self.links().len())?;
-        Invalid::check_vector("the vector of times", times, self.links().len())?;
+        Invalid::check_size("the vector of times", times.len(), self.links().len())?;
+        let of_open = times
+            .iter()
+            .zip(self.links())
+            .map(|(&time, link)| if link.is_closed() { 0.0 } else { time });
+        Invalid::check_vector("the vector of times", &Vec::from_iter(of_open), times.len())?;
         let (costs, z) = (arc_costs(self, costs)?, zones.len());
         memory::check(16.0 * (z as f64).powi(2)).map_err(Error::short_of)?;
         let mut skim =
@@ -32,7 +50,7 @@ impl Network {
             skim.costs.par_chunks_mut(z.max(1)).zip(skim.times.par_chunks_mut(z.max(1))).zip(zones);
         let buffers = || (Routes::new(self), Vec::new(), vec![0.0; self.nodes()]);
         rows.for_each_init(buffers, |(routes, tree, elapsed), ((least, time), &origin)| {
-            let root = self.node(origin);
+            let root = self.node(origin).filter(|_| !stop.load(Ordering::Relaxed));
             if let Some(root) = root {
                 routes.grow(root, &costs, tree);
                 elapsed.fill(f64::INFINITY);

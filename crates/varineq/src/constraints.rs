@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use varineq_geometry::Error as Invalid;
-use varineq_methods::run::Spent;
 
 use crate::model::Rows;
 use crate::reformulate::Multipliers;
@@ -108,18 +107,6 @@ impl Solver<'_> {
     /// or x followed by the multipliers.
     pub fn solve_constrained(
         &mut self,
-        operator: impl Operator,
-        set: impl Set + Send + Sync + 'static,
-        constraints: &Constraints,
-    ) -> Result<Constrained, Error> {
-        self.solve_constrained_after(Spent::now(), operator, set, constraints)
-    }
-
-    /// The same, with the clock and the counts going on from what is `spent`.
-    #[doc(hidden)]
-    pub fn solve_constrained_after(
-        &mut self,
-        spent: Spent,
         mut operator: impl Operator,
         set: impl Set + Send + Sync + 'static,
         constraints: &Constraints,
@@ -127,7 +114,7 @@ impl Solver<'_> {
         let set = Arc::new(set);
         Invalid::check_size("a point of the set", set.dim(), operator.dim())?;
         let multipliers = constraints.multipliers(set.clone())?;
-        let mut solution = self.enter(spent, &mut operator, &set, multipliers.as_ref())?;
+        let mut solution = self.enter(&mut operator, &set, multipliers.as_ref(), None)?;
         let multipliers = solution.x.split_off(set.dim());
         Ok(Constrained { solution, multipliers })
     }

@@ -20,7 +20,8 @@ fn maximize(
     let settings = Settings::new().tolerance(1e-14).patience(300).max_iterations(20_000);
     let options = Options { start: Some(start.to_vec()), ..Options::default() };
     let class = Class::of(operator, set)?;
-    let statement = Statement { operator, set, class, is_function: false, multipliers: None };
+    let statement =
+        Statement { operator, set, class, is_function: false, multipliers: None, presolved: None };
     Ok(path::solve(Run::new(settings, Instant::now())?, &options, statement)?.x)
 }
 

@@ -33,6 +33,8 @@ mod parameters;
 mod path;
 mod perturbation;
 mod plan;
+#[doc(hidden)]
+pub mod presolved;
 mod recorder;
 mod recording;
 mod reformulate;

@@ -6,6 +6,7 @@ use varineq_kernels::{deadline, vector};
 use varineq_operators::Structure;
 
 use crate::distance::Metric;
+use crate::presolved::Sides;
 use crate::{Affine, BoxSet, Error, Matrix, Operator, Parameters, Product, Set, Simplex};
 
 /// A default start at which F is finite is sought within this many powers of ten of the typical length.
@@ -120,6 +121,8 @@ pub(crate) struct Model<'a> {
     /// The rows of the constraints, if a point ends in their multipliers and these have yet to be
     /// scaled. The `parameters` then still describe F alone.
     pub constraints: Option<&'a Rows>,
+    /// What a solution has to meet besides.
+    pub sides: Option<&'a Sides<'a>>,
 }
 
 impl Model<'_> {

@@ -9,6 +9,7 @@ use crate::distance::Metric;
 use crate::model::{Class, Model};
 use crate::options::Options;
 use crate::plan::{Planner, least_norm};
+use crate::presolved::{Presolved, Sides};
 use crate::reformulate::{Multipliers, Normalization, Outer, Reformulation, typical_slope};
 use crate::{Error, Operator, Set, Solution, footprint, measure};
 
@@ -20,15 +21,22 @@ pub(crate) struct Statement<'a> {
     /// Whether F came as a function or as formulas, even if it has turned out to be affine.
     pub is_function: bool,
     pub multipliers: Option<&'a Multipliers>,
+    pub presolved: Option<&'a dyn Presolved>,
 }
 
 /// The point found is x, followed by any multipliers.
 pub(crate) fn solve(
     mut run: Run<'_>,
     options: &Options,
-    Statement { operator, set, class, is_function, multipliers }: Statement<'_>,
+    Statement { operator, set, class, is_function, multipliers, presolved }: Statement<'_>,
 ) -> Result<Solution, Error> {
     footprint::check(&class, multipliers.map_or(set.dim(), Reformulation::dim), None)?;
+    let mut starts = match presolved {
+        Some(model) => model.starts(options.start.as_deref()).into_iter(),
+        None => Vec::from_iter(options.start.clone()).into_iter(),
+    };
+    let given = starts.next();
+    let sides = presolved.map(|model| Sides::new(model, starts.collect()));
     let stated = Model {
         class,
         set,
@@ -36,6 +44,7 @@ pub(crate) fn solve(
         parameters: options.constants(),
         length: Invalid::check_positive("the typical length", options.length)?,
         constraints: None,
+        sides: sides.as_ref(),
     };
     let needs_slope = options.least_norm || multipliers.is_some();
     let mut counted = Oracle::new(operator);
@@ -58,10 +67,10 @@ pub(crate) fn solve(
         Some(reformulation) => {
             scratch = vec![0.0; set.dim()];
             outer = Outer { reformulation, inner: operator, scratch: &mut scratch };
-            let start = options.start.as_deref().map(|start| reformulation.start(start));
+            let start = given.map(|start| reformulation.start(&start));
             (reformulation.model(&stated)?, &mut outer, start)
         }
-        None => (stated, operator, options.start.clone()),
+        None => (stated, operator, given),
     };
     if let Some(start) = &start {
         let fits = start.len() == model.set.dim();

@@ -1,19 +1,21 @@
 //! The front door: the options of a solve.
 
 use std::ops::ControlFlow;
+use std::time::Instant;
 
 use varineq_kernels::threads;
-use varineq_methods::run::{Run, Spent};
+use varineq_methods::run::Run;
 use varineq_operators::Bilinear;
 
 use crate::model::{Class, strategies};
 use crate::options::Options;
 use crate::path::Statement;
 use crate::perturbation::Perturbation;
+use crate::presolved::Presolved;
 use crate::recorder;
 use crate::recording::Recording;
 use crate::reformulate::Multipliers;
-use crate::{Distance, Error, Operator, Parameters, Progress, Set, Settings, Solution};
+use crate::{BoxSet, Distance, Error, Operator, Parameters, Progress, Set, Settings, Solution};
 
 /// Solves the variational inequality for `operator` on `set`, with the default options.
 ///
@@ -130,12 +132,6 @@ impl<'a> Solver<'a> {
         Self { options: Options { start: Some(start.to_vec()), ..self.options }, ..self }
     }
 
-    /// Sets or removes the start, and returns the one before.
-    #[doc(hidden)]
-    pub fn replace_start(&mut self, start: Option<Vec<f64>>) -> Option<Vec<f64>> {
-        std::mem::replace(&mut self.options.start, start)
-    }
-
     /// The size of a typical entry of x, for operators without a matrix. An error of the
     /// tolerance times this length counts as none. The default is 1.
     #[must_use]
@@ -175,26 +171,35 @@ impl<'a> Solver<'a> {
 
     /// Solves for `operator` on `set`. A game or a matrix on a box is recognised as such.
     pub fn solve(&mut self, mut operator: impl Operator, set: impl Set) -> Result<Solution, Error> {
-        self.enter(Spent::now(), &mut operator, &set, None)
+        self.enter(&mut operator, &set, None, None)
     }
 
-    /// Takes the path for a call that has `spent` so much. A matrix takes it on a
-    /// thread of the pool, from which its products are shared at less cost.
+    /// The same for a square problem that stands for this `model`.
+    #[doc(hidden)]
+    pub fn solve_presolved(
+        &mut self,
+        operator: &mut dyn Operator,
+        bounds: &BoxSet,
+        model: &dyn Presolved,
+    ) -> Result<Solution, Error> {
+        self.enter(operator, bounds, None, Some(model))
+    }
+
+    /// Takes the path. A matrix takes it on a thread of the pool, from which its products are shared at less cost.
     pub(crate) fn enter(
         &mut self,
-        spent: Spent,
         operator: &mut dyn Operator,
         set: &dyn Set,
         multipliers: Option<&Multipliers>,
+        presolved: Option<&dyn Presolved>,
     ) -> Result<Solution, Error> {
+        let started = Instant::now();
         let (class, observed) = (Class::of(operator, set)?, !self.observers.is_empty());
         let is_function = operator.has_formulas() || matches!(class, Class::Opaque);
         let mut take_path = |operator: &mut dyn Operator, set: &dyn Set| {
-            let run = Run::new(self.settings.clone(), spent.started)?
-                .after(spent)
-                .observe(&mut self.observers);
+            let run = Run::new(self.settings.clone(), started)?.observe(&mut self.observers);
             let class = class.clone();
-            let statement = Statement { operator, set, class, is_function, multipliers };
+            let statement = Statement { operator, set, class, is_function, multipliers, presolved };
             recorder::solve(run, &self.options, statement)
         };
         let solution = match &class {
@@ -209,6 +214,11 @@ impl<'a> Solver<'a> {
             }
             _ => take_path(operator, set),
         }?;
+        let named =
+            self.options.named()?.filter(|_| self.options.start.is_some() && !self.comparing);
+        if let Some(info) = named.filter(|info| !info.abilities.keeps_start) {
+            tracing::warn!("{} takes no start, so the one given is ignored", info.name);
+        }
         for key in solution.unused_parameters.iter().filter(|_| !self.comparing) {
             tracing::warn!("{} did not use the parameter `{key}`", self.options.method);
         }

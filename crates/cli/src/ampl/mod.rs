@@ -46,7 +46,10 @@ fn solve(stub: &OsStr, arguments: &[OsString]) -> Result<u8, Failure> {
         Err(cause) => (format!("infeasible: {cause}"), String::new()),
     };
     let summary = format!("{VERSION}, {summary}");
-    sol.write(&target, &[vec![summary.clone()], warnings].concat().join("\n"))?;
+    sol.write(
+        &target,
+        &[vec![summary.clone()], warnings, Vec::from_iter(sol.warning.clone())].concat().join("\n"),
+    )?;
     // After an error code, Pyomo raises without showing the message of the file.
     if !silent || sol.code() >= 500 {
         show::print(&format!("{summary}\n\n{details}"))?;

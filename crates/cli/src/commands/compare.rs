@@ -11,21 +11,22 @@ use crate::history::View;
 use crate::run::exit_code;
 use crate::{Failure, show};
 
-/// The seconds for each method, unless the file or a flag sets a limit.
-pub const TIME_LIMIT: f64 = 10.0;
-
 pub fn run(args: &Arguments) -> Result<u8, Failure> {
     let Arguments { shared, laboratory, .. } = args;
-    let (mut problem, reader) = args.prepare()?;
-    let mut options = problem.options().clone();
-    laboratory.set_parameters(&reader, &mut options)?;
-    if let Some(methods) = &shared.method {
-        options.clear_variants();
-        options.choose_several(&reader, methods).map_err(|cause| format!("--method: {cause}"))?;
-    }
-    let settings = laboratory.settings(shared, options.settings().or_time_limit(TIME_LIMIT));
-    let mut solver =
-        laboratory.solver(shared, &reader, &options, &problem.parts())?.settings(settings);
+    let ((mut problem, (options, mut solver)), reader) = args.prepare(|problem, reader| {
+        let mut options = problem.options().clone();
+        laboratory.set_parameters(reader, &mut options)?;
+        if let Some(methods) = &shared.method {
+            options.clear_variants();
+            options
+                .choose_several(reader, methods)
+                .map_err(|cause| format!("--method: {cause}"))?;
+        }
+        let settings = laboratory.settings(shared, options.settings().for_comparison());
+        let solver =
+            laboratory.solver(shared, reader, &options, &problem.parts())?.settings(settings);
+        Ok((options, solver))
+    })?;
 
     let (mut solutions, mut reports, mut skipped) = (Vec::new(), Vec::new(), Vec::new());
     let trials = solver.compare_with(options.variants(), |solver| {

@@ -24,15 +24,15 @@ pub struct Arguments {
 
 pub fn run(args: &Arguments) -> Result<u8, Failure> {
     args.shared.prepare(&[&args.payoffs])?;
-    let reader = args.tables.reader();
-    let table = reader.game(&args.payoffs, &Layout::new())?;
-    let options = Options::new(table.matrix.rows() + table.matrix.columns());
-    let mut solver =
-        args.laboratory.solver_for_one(&args.shared, &reader, options, &table.strategies())?;
-    let equilibrium = solver.solve_game(&Game::new(table.matrix))?;
-
-    let mut report = Report::from(&equilibrium);
-    (report.row_names, report.column_names) = (table.row_names, table.column_names);
+    let ((table, mut solver), reader) = args.tables.read(|reader| {
+        let table = reader.game(&args.payoffs, &Layout::new())?;
+        let options = Options::new(table.matrix.rows() + table.matrix.columns());
+        let solver =
+            args.laboratory.solver_for_one(&args.shared, reader, options, &table.strategies())?;
+        Ok((table, solver))
+    })?;
+    let equilibrium = solver.solve_game(&Game::new(table.matrix.clone()))?;
+    let report = Report::from(&equilibrium).named(&table.strategies());
     args.shared.finish(
         args.laboratory.view(),
         &reader,

@@ -40,9 +40,8 @@ fn bounds(source: &Path, len: usize, reader: &Reader) -> Result<Vec<f64>, Failur
     }
 }
 
-pub fn run(args: &Arguments) -> Result<u8, Failure> {
-    args.shared.prepare(&[&args.m, &args.q, &args.lower, &args.upper])?;
-    let reader = args.tables.reader();
+/// The problem, and the names of its variables.
+fn read(args: &Arguments, reader: &Reader) -> Result<(Lcp, Option<Vec<String>>), Failure> {
     let table = reader.ordered_matrix(&args.m, &Layout::new())?;
     let (n, columns) = (table.matrix.rows(), table.matrix.columns());
     if n != columns {
@@ -53,17 +52,21 @@ pub fn run(args: &Arguments) -> Result<u8, Failure> {
         .into());
     }
     let operator = Affine::new(table.matrix, reader.vector(&args.q, n)?)?;
-    let bounds = BoxSet::new(bounds(&args.lower, n, &reader)?, bounds(&args.upper, n, &reader)?)?;
-    let names = table.column_names.or(table.row_names);
-    let mut solver = args.laboratory.solver_for_one(
-        &args.shared,
-        &reader,
-        Options::new(n),
-        &[("x", n, names.as_deref())],
-    )?;
-    let solution = solver.solve_lcp(&Lcp::on_box(operator, bounds)?)?;
+    let bounds = BoxSet::new(bounds(&args.lower, n, reader)?, bounds(&args.upper, n, reader)?)?;
+    Ok((Lcp::on_box(operator, bounds)?, table.column_names.or(table.row_names)))
+}
 
-    let mut report = Report::from(&solution);
-    report.names = names;
+pub fn run(args: &Arguments) -> Result<u8, Failure> {
+    args.shared.prepare(&[&args.m, &args.q, &args.lower, &args.upper])?;
+    let ((lcp, names, mut solver), reader) = args.tables.read(|reader| {
+        let (lcp, names) = read(args, reader)?;
+        let n = lcp.operator().offset().len();
+        let parts = [("x", n, names.as_deref())];
+        let solver =
+            args.laboratory.solver_for_one(&args.shared, reader, Options::new(n), &parts)?;
+        Ok((lcp, names, solver))
+    })?;
+    let solution = solver.solve_lcp(&lcp)?;
+    let report = Report::from(&solution).named(&[("x", solution.x.len(), names.as_deref())]);
     args.shared.finish(args.laboratory.view(), &reader, &solution, &report, &show::point(&report))
 }

@@ -23,19 +23,28 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// Gets ready to solve, and reads the problem.
-    pub fn prepare(&self) -> Result<(Problem, Reader), Failure> {
+    /// Gets ready to solve, reads the problem, and has `set_up` read what the flags point to.
+    pub fn prepare<T>(
+        &self,
+        mut set_up: impl FnMut(&Problem, &Reader) -> Result<T, Failure>,
+    ) -> Result<((Problem, T), Reader), Failure> {
         self.shared.prepare(&[&self.problem])?;
-        let reader = self.tables.reader();
-        Ok((Problem::read_with(&reader, &self.problem)?, reader))
+        self.tables.read(|reader| {
+            let problem = Problem::read_with(reader, &self.problem)?;
+            set_up(&problem, reader).map(|more| (problem, more))
+        })
     }
 }
 
 pub fn run(args: &Arguments) -> Result<u8, Failure> {
-    let (mut problem, reader) = args.prepare()?;
-    let options = problem.options().clone();
-    let mut solver =
-        args.laboratory.solver_for_one(&args.shared, &reader, options, &problem.parts())?;
+    let ((mut problem, mut solver), reader) = args.prepare(|problem, reader| {
+        args.laboratory.solver_for_one(
+            &args.shared,
+            reader,
+            problem.options().clone(),
+            &problem.parts(),
+        )
+    })?;
     let (solution, report) = problem
         .solve(&mut solver)
         .map_err(|error| format!("{}: {error}", args.problem.display()))?;

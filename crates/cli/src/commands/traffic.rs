@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use varineq::{Settings, Status};
-use varineq_formats::{Reader, write_flows, write_skims};
+use varineq::Settings;
+use varineq_formats::{Assigned, Reader, Roads, write_flows, write_skims};
 
 use crate::args::Shared;
 use crate::history::View;
 use crate::run::exit_code;
-use crate::{Assigned, Failure, Roads};
+use crate::{Failure, progress, roads};
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -63,7 +63,7 @@ pub fn run(args: &Arguments) -> Result<u8, Failure> {
     let inputs = Vec::from_iter(trips.iter().chain([net]));
     shared.prepare(&inputs)?;
     args.skims.iter().try_for_each(|path| shared.add_output(path, &inputs))?;
-    let roads = Roads {
+    let files = Roads {
         net,
         trips,
         toll_weight,
@@ -75,9 +75,9 @@ pub fn run(args: &Arguments) -> Result<u8, Failure> {
     };
     let (reader, line) = (Reader::default(), shared.progress_line());
     let assigned =
-        roads.solve(&reader, shared.settings(Settings::new()), line.observer(), line.pulse())?;
+        files.solve(&reader, shared.settings(Settings::new()), line.observer(), line.pulse())?;
     drop(line);
-    let Assigned { network, traffic, report, details, zones, .. } = &assigned;
+    let Assigned { network, traffic, report, zones, .. } = &assigned;
 
     let save = |path: &PathBuf| {
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
@@ -86,16 +86,20 @@ pub fn run(args: &Arguments) -> Result<u8, Failure> {
             write_flows(path, network, traffic)
         }
     };
-    let (solution, text) =
-        (&traffic.solution, shared.text(&reader, &traffic.solution, report, details));
+    let (solution, text) = (
+        &traffic.solution,
+        shared.text(&reader, &traffic.solution, report, &roads::details(&assigned)),
+    );
     let published = shared.publish(&text, save, View::default(), &[(&solution.method, solution)]);
-    match &args.skims {
-        Some(_) if solution.status == Status::Interrupted => {
-            tracing::warn!("no skims are made after Ctrl-C")
+    let mut code = exit_code([solution.status]);
+    if let Some(path) = args.skims.as_ref().filter(|_| solution.has_point()) {
+        let stop = &**progress::INTERRUPT;
+        let written = assigned.skims(stop)?.map(|skims| write_skims(path, zones, &skims, stop));
+        if written.transpose()? != Some(true) {
+            tracing::warn!("no skims are made after Ctrl-C");
+            code = 1;
         }
-        Some(path) => write_skims(path, zones, &assigned.skims()?)?,
-        None => {}
     }
     published?;
-    Ok(exit_code([solution.status]))
+    Ok(code)
 }

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use varineq_expr::{Binary, Graph, Node};
 use varineq_kernels::memory;
+use varineq_model::{Body, FREE, Interval, Relation, Statement};
 
-use super::body::Body;
 use super::expression::{self, EXTERNAL};
 use super::lines::{Line, Lines};
 use crate::error::{Fault, quoted};
@@ -17,34 +17,16 @@ const INTEGER: &str = "the model has integer or binary variables, and varineq so
                        fix or relax them";
 const LOGICAL: &str = "the model has logical constraints, which varineq does not solve";
 const OBJECTIVE: &str = "the model has an objective that depends on its variables, and varineq does not optimise; \
-                         deactivate the objective, or state its optimality conditions in its place";
+                         deactivate the objective, or put its optimality conditions in its place, as Pyomo's \
+                         TransformationFactory('core.kkt') does";
 
-/// The least and the greatest value.
-pub(super) type Interval = [f64; 2];
-pub(super) const FREE: Interval = [f64::NEG_INFINITY, f64::INFINITY];
-
-/// What is asked of a row.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Relation {
-    Within(Interval),
-    /// To be complementary to this variable, in a condition that may have put no bound on it.
-    Paired {
-        variable: usize,
-        without_bounds: bool,
-    },
-}
-
-/// A model as it is written.
+/// What an `.nl` file holds.
 #[derive(Debug, Default)]
 pub(super) struct File {
-    pub graph: Graph,
-    pub bodies: Vec<Body>,
-    pub relations: Vec<Relation>,
-    pub bounds: Vec<Interval>,
-    pub start: Vec<Option<f64>>,
-    /// For each variable, whether an expression uses it.
-    pub nonlinear: Vec<bool>,
+    pub statement: Statement,
     pub objectives: usize,
+    /// The kind of each pair, with its row and its variable. It is 1 for a lower bound plus 2 for an upper one.
+    pub pairs: Vec<[usize; 3]>,
 }
 
 struct Parser<'a> {
@@ -100,20 +82,20 @@ impl<'a> Parser<'a> {
         }
         memory::check(LINE * lines.total as f64)?;
         let (n, m, objectives) = (header[2][0], header[2][1], header[2][2]);
-        let file = File {
+        let statement = Statement {
             bodies: vec![Body::default(); m],
             start: vec![None; n],
             nonlinear: vec![false; n],
-            objectives,
-            ..File::default()
+            ..Statement::default()
         };
+        let file = File { statement, objectives, pairs: Vec::new() };
         let defined = vec![None; header[10].iter().take(5).sum()];
         let entries = [[header[8][0], 0], [header[8][1], 0]];
         Ok(Self { lines, file, defined, seen: HashSet::new(), entries })
     }
 
     fn segment(&mut self, letter: char, mut line: Line<'_>) -> Result<(), Fault> {
-        let (n, m) = (self.file.start.len(), self.file.bodies.len());
+        let (n, m) = (self.file.statement.start.len(), self.file.statement.bodies.len());
         let number = match letter {
             'C' | 'J' => line.index("the number of a row", m)?,
             'O' | 'G' => line.index("the number of an objective", self.file.objectives)?,
@@ -126,12 +108,12 @@ impl<'a> Parser<'a> {
         match letter {
             'C' => {
                 let node = self.expression()?;
-                self.file.bodies[number].set_expression(&self.file.graph, node);
+                self.file.statement.bodies[number].set_expression(&self.file.statement.graph, node);
             }
-            'J' => self.file.bodies[number].terms = self.linear_part(0, line)?,
+            'J' => self.file.statement.bodies[number].terms = self.linear_part(0, line)?,
             'O' => {
                 let node = self.expression()?;
-                self.file.graph.as_constant(node).ok_or(Fault::new(OBJECTIVE))?;
+                self.file.statement.graph.as_constant(node).ok_or(Fault::new(OBJECTIVE))?;
             }
             'G' => {
                 self.linear_part(1, line)?.is_empty().then_some(()).ok_or(Fault::new(OBJECTIVE))?
@@ -144,13 +126,17 @@ impl<'a> Parser<'a> {
             }
             'x' => {
                 for (j, value) in self.pairs(line.whole("a count")?, n)? {
-                    self.file.start[j] = Some(value);
+                    self.file.statement.start[j] = Some(value);
                 }
             }
             'r' => {
-                self.file.relations = (0..m).map(|_| self.relation(n)).collect::<Result<_, _>>()?
+                self.file.statement.relations =
+                    (0..m).map(|i| self.relation(i, n)).collect::<Result<_, _>>()?
             }
-            'b' => self.file.bounds = (0..n).map(|_| self.bounds()).collect::<Result<_, _>>()?,
+            'b' => {
+                self.file.statement.bounds =
+                    (0..n).map(|_| self.bounds()).collect::<Result<_, _>>()?
+            }
             'k' | 'd' => self.skip(line.whole("a count")?)?,
             'S' => {
                 let (_, count) = (line.whole("the kind of a suffix")?, line.whole("a count")?);
@@ -174,7 +160,12 @@ impl<'a> Parser<'a> {
     }
 
     fn expression(&mut self) -> Result<Node, Fault> {
-        let Self { lines, file: File { graph, nonlinear, .. }, defined, .. } = self;
+        let Self {
+            lines,
+            file: File { statement: Statement { graph, nonlinear, .. }, .. },
+            defined,
+            ..
+        } = self;
         expression::read(lines, graph, |graph, line| {
             let j = line.index("the number of a variable", nonlinear.len() + defined.len())?;
             variable(graph, nonlinear, defined, j).map_err(|cause| line.fault(cause))
@@ -183,10 +174,10 @@ impl<'a> Parser<'a> {
 
     /// The `k`th defined variable: a linear part, and then an expression.
     fn definition(&mut self, k: usize, mut line: Line<'_>) -> Result<(), Fault> {
-        let terms =
-            self.pairs(line.whole("a count")?, self.file.start.len() + self.defined.len())?;
+        let terms = self
+            .pairs(line.whole("a count")?, self.file.statement.start.len() + self.defined.len())?;
         let mut sum = self.expression()?;
-        let File { graph, nonlinear, .. } = &mut self.file;
+        let Statement { graph, nonlinear, .. } = &mut self.file.statement;
         for (j, coefficient) in terms {
             let node =
                 variable(graph, nonlinear, &self.defined, j).map_err(|cause| line.fault(cause))?;
@@ -200,7 +191,7 @@ impl<'a> Parser<'a> {
 
     /// The terms of a row (`kind` 0) or of an objective (1).
     fn linear_part(&mut self, kind: usize, mut line: Line<'_>) -> Result<Vec<(usize, f64)>, Fault> {
-        let mut terms = self.pairs(line.whole("a count")?, self.file.start.len())?;
+        let mut terms = self.pairs(line.whole("a count")?, self.file.statement.start.len())?;
         self.entries[kind][1] += terms.len();
         terms.sort_unstable_by_key(|term| term.0);
         if let Some(twice) = terms.windows(2).find(|pair| pair[0].0 == pair[1].0) {
@@ -224,13 +215,14 @@ impl<'a> Parser<'a> {
         (0..count).try_for_each(|_| self.lines.plain("a segment is complete")?.number().map(drop))
     }
 
-    fn relation(&mut self, n: usize) -> Result<Relation, Fault> {
+    fn relation(&mut self, row: usize, n: usize) -> Result<Relation, Fault> {
         let mut line = self.lines.plain("each row has its bounds")?;
         let relation = match line.whole("the kind of a row")? {
             5 => match (line.whole("the kind of a pair")?, line.whole("the number of a variable")?)
             {
                 (kind, j) if (1..=n).contains(&j) => {
-                    Relation::Paired { variable: j - 1, without_bounds: kind == 0 }
+                    self.file.pairs.push([kind, row, j - 1]);
+                    Relation::Paired { variable: j - 1, is_at_most_zero: kind == 2 }
                 }
                 (_, j) => {
                     return Err(line.fault(format!(
@@ -252,7 +244,7 @@ impl<'a> Parser<'a> {
     /// Checks that all has come which the header announced.
     fn finish(self) -> Result<File, Fault> {
         let Self { file, seen, entries, .. } = self;
-        let (n, m) = (file.start.len(), file.bodies.len());
+        let (n, m) = (file.statement.start.len(), file.statement.bodies.len());
         for (letter, count) in [('C', m), ('O', file.objectives), ('r', m.min(1)), ('b', n.min(1))]
         {
             if let Some(k) = (0..count).find(|&k| !seen.contains(&(letter, k))) {

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use varineq::{Solution, Solver, Status};
 
-use super::Content;
+use super::content::{self, Content};
 use crate::error::Fault;
-use crate::source::with_bytes;
+use crate::input::source::with_bytes;
 use crate::{Error, Reader, Report, printable};
 
 /// The answer to a model in an `.nl` file.
@@ -15,6 +15,8 @@ use crate::{Error, Reader, Report, printable};
 pub struct Sol {
     /// The result, unless the data alone showed that there is no solution.
     pub outcome: Result<(Solution, Report), String>,
+    /// What the file may have lost. It has been logged.
+    pub warning: Option<String>,
     /// The numbers of variables and of rows.
     size: [usize; 2],
 }
@@ -22,13 +24,14 @@ pub struct Sol {
 impl Sol {
     /// Reads the model at `path`, and solves it.
     pub fn solve(reader: &Reader, path: &Path, solver: &mut Solver<'_>) -> Result<Self, Error> {
-        Ok(match with_bytes(path, |bytes| Content::parse(reader, path, bytes))? {
-            Content::Contradiction(cause, size) => Self { outcome: Err(cause), size },
-            Content::Model(mut model) => {
-                let found = model.solve(solver).map_err(|error| Fault::new(error).in_file(path))?;
-                Self { outcome: Ok(found), size: model.size() }
-            }
-        })
+        let Content { model, size, warning } =
+            with_bytes(path, |bytes| Content::parse(reader, path, bytes))?;
+        let outcome = match model {
+            Ok(mut model) => Ok(content::solve(&mut model, solver)
+                .map_err(|error| Fault::new(error).in_file(path))?),
+            Err(contradiction) => Err(contradiction),
+        };
+        Ok(Self { outcome, warning, size })
     }
 
     /// A tool takes any code below 200 for a solution. These are PATH's.
@@ -47,7 +50,9 @@ impl Sol {
 
     /// Saves it under a `message`, which becomes one line.
     pub fn write(&self, path: &Path, message: &str) -> Result<(), Error> {
-        let ([n, m], zeros) = (self.size, vec![0.0; self.size[0]]);
+        // Without a point there are no values, so that a tool keeps the user's.
+        let found = self.outcome.as_ref().ok().filter(|(solution, _)| solution.has_point());
+        let ([n, m], x) = (self.size, found.map_or(&[][..], |(solution, _)| &solution.x));
         // Tools read the file in the encoding of their own locale, and Pyomo spoils a colon.
         let plain = [
             ("\n", "; "),
@@ -61,8 +66,8 @@ impl Sol {
         let message =
             plain.into_iter().fold(printable(message), |text, (from, to)| text.replace(from, to));
         let message = message.replace(|c: char| !c.is_ascii(), "?");
-        let mut text = format!("{message}\n\nOptions\n3\n1\n1\n0\n{m}\n0\n{n}\n{n}\n");
-        for value in self.outcome.as_ref().map_or(&zeros, |(solution, _)| &solution.x) {
+        let mut text = format!("{message}\n\nOptions\n3\n1\n1\n0\n{m}\n0\n{n}\n{}\n", x.len());
+        for value in x {
             let _ = writeln!(text, "{value:?}");
         }
         crate::write_whole(path, format!("{text}objno 0 {}\n", self.code()).as_bytes())

@@ -8,7 +8,7 @@ use varineq::{Affine, Ball, BoxSet, Constraints, Operator, Orthant, Parameters, 
 use super::document::{Table, Value};
 use super::operator::Model;
 use crate::error::Fault;
-use crate::number::Range;
+use crate::input::number::Range;
 
 const NAMES: &str = "box-simplex, cournot, cournot-market, harker-pang, josephy, kojima-shindo, line-of-solutions, \
                      mathiesen, obstacle, pseudomonotone, ridge, river-basin, stonyakin, sun, two-way-traffic";

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 use varineq::Matrix;
 
 use crate::error::{Fault, quoted};
-use crate::number::Range;
+use crate::input::number::Range;
 use crate::{Error, Layout, NamedMatrix, Reader};
 
 /// Some text with its position in the file.
@@ -213,7 +213,7 @@ impl<'a> Value<'a> {
 
     /// Refuses `names` of this value that stand in another order elsewhere.
     pub fn in_order(self, names: Option<&[String]>) -> Result<(), Fault> {
-        let checked = names.iter().try_for_each(|names| self.source.reader.order.check(names));
+        let checked = names.iter().try_for_each(|names| self.source.reader.check_order(names));
         checked.map_err(|fault| self.fault(fault.into_cause()))
     }
 

@@ -1,9 +1,51 @@
-//! Flags such as `tseng:step=0.1|0.2`, as the tables that a file would have for them.
+//! Flags such as `tseng:step=0.1|0.2`, and the values of a program, as the tables that a file would have for them.
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{Fault, quoted};
+
+/// The value of an option, as a program gives it.
+#[derive(Clone, Debug)]
+pub enum Setting {
+    /// True or false.
+    Flag(bool),
+    /// A number, in digits that read back to the same bits.
+    Number(String),
+    /// A name or a path.
+    Text(String),
+    /// Several values.
+    List(Vec<Self>),
+    /// Values by their keys.
+    Table(Vec<(String, Self)>),
+}
+
+impl From<f64> for Setting {
+    fn from(number: f64) -> Self {
+        Self::Number(format!("{number:?}").to_lowercase())
+    }
+}
+
+impl Setting {
+    fn value(&self) -> Result<Spanned<DeValue<'_>>, Fault> {
+        Ok(unplaced(match self {
+            Self::Flag(flag) => DeValue::Boolean(*flag),
+            Self::Number(digits) => {
+                DeValue::parse(digits).map_err(|error| Fault::new(error.message()))?.into_inner()
+            }
+            Self::Text(text) => DeValue::String(text.into()),
+            Self::List(items) => {
+                DeValue::Array(items.iter().map(Self::value).collect::<Result<_, _>>()?)
+            }
+            Self::Table(entries) => DeValue::Table(settings(entries)?),
+        }))
+    }
+}
+
+/// The table with these `entries`.
+pub(super) fn settings(entries: &[(String, Setting)]) -> Result<DeTable<'_>, Fault> {
+    entries.iter().map(|(key, setting)| Ok((unplaced(key.into()), setting.value()?))).collect()
+}
 
 /// The parts of `text` between the `separator`s that stand outside brackets, trimmed.
 pub(super) fn split(text: &str, separator: char) -> impl Iterator<Item = &str> {

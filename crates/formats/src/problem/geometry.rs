@@ -7,7 +7,7 @@ use super::builtin::{Data, Facts};
 use super::document::{Table, Value};
 use crate::Reader;
 use crate::error::Fault;
-use crate::number::Range;
+use crate::input::number::Range;
 
 const KINDS: &str = "euclidean, entropy, lp, diagonal, dense, box-simplex, similarity";
 /// The longest side of a geometry's matrix, which is kept dense.

@@ -17,12 +17,14 @@ use varineq::{Constraints, Game, Operator, Settings, Solution, Solver};
 
 use self::builtin::Facts;
 use self::document::{Source, Table};
+pub use self::flags::Setting;
 use self::operator::Model;
 pub use self::options::Options;
 use self::set::AnySet;
 use crate::error::Fault;
-use crate::source::with_bytes;
-use crate::{Error, Layout, NamedMatrix, Part, Reader, Report, nl, text};
+use crate::input::source::with_bytes;
+use crate::input::text;
+use crate::{Error, Layout, NamedMatrix, Part, Reader, Report, nl};
 
 const FORMAT: u64 = 1;
 /// The largest problem file, in bytes. Large matrices belong in files of their own.
@@ -43,7 +45,7 @@ pub struct Problem {
     constraints: Constraints,
     constraint_names: Vec<String>,
     options: Options,
-    nl: Option<Box<nl::Model>>,
+    nl: Option<Box<varineq_model::Model>>,
 }
 
 impl std::fmt::Debug for Problem {
@@ -68,11 +70,8 @@ impl Problem {
     }
 
     fn from_nl(content: nl::Content) -> Result<Self, Fault> {
-        let model = match content {
-            nl::Content::Model(model) => model,
-            nl::Content::Contradiction(cause, _) => return Err(Fault::new(cause)),
-        };
-        let (operator, set) = model.square();
+        let model = content.model.map_err(Fault::new)?;
+        let (operator, set) = model.square().clone();
         let facts = Facts { kept: Some(model.kept().into()), ..Facts::default() };
         Ok(Self {
             operator: Box::new(operator),
@@ -82,7 +81,7 @@ impl Problem {
             constraints: Constraints::new(),
             constraint_names: Vec::new(),
             options: Options::knowing(model.kept().len(), facts, None),
-            nl: Some(model),
+            nl: Some(Box::new(model)),
         })
     }
 
@@ -163,7 +162,7 @@ impl Problem {
     #[doc(hidden)]
     pub fn parts(&self) -> [Part<'_>; 2] {
         if let Some(model) = &self.nl {
-            return model.parts();
+            return nl::parts(model);
         }
         let multipliers = ("multiplier", self.constraints.rows(), Some(&self.constraint_names[..]));
         let plain = [("x", self.dim(), self.names.as_deref()), multipliers];
@@ -204,23 +203,16 @@ impl Problem {
     /// Solves with `solver`. The report has the names, and the multipliers or the game's value.
     pub fn solve(&mut self, solver: &mut Solver<'_>) -> Result<(Solution, Report), varineq::Error> {
         if let Some(model) = &mut self.nl {
-            return model.solve(solver);
+            return nl::solve(model, solver);
         }
         if let Some(game) = &self.game {
             let equilibrium = solver.solve_game(&Game::new(game.matrix.clone()))?;
-            let mut report = Report::from(&equilibrium);
-            (report.row_names, report.column_names) =
-                (game.row_names.clone(), game.column_names.clone());
+            let report = Report::from(&equilibrium).named(&self.parts());
             return Ok((equilibrium.solution, report));
         }
         let found =
             solver.solve_constrained(&mut self.operator, self.set.clone(), &self.constraints)?;
-        let mut report = Report::from(&found.solution);
-        report.names.clone_from(&self.names);
-        if self.constraints.rows() > 0 {
-            (report.multipliers, report.constraint_names) =
-                (Some(found.multipliers), Some(self.constraint_names.clone()));
-        }
+        let report = Report::from(&found).named(&self.parts());
         Ok((found.solution, report))
     }
 }

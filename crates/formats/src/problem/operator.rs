@@ -11,11 +11,11 @@ use super::builtin::{Facts, builtin};
 use super::document::{Table, Value};
 use super::set::AnySet;
 use crate::error::Fault;
-use crate::number::Range;
+use crate::input::number::Range;
 use crate::{NamedMatrix, Reader};
 
-/// The bytes that compiling takes for each byte of a formula.
-const FORMULA: f64 = 100.0;
+/// The bytes that compiling takes for each operation and each call in a formula, as measured.
+const OPERATION: f64 = 200.0;
 
 /// An operator, with whatever else comes with it.
 pub(super) struct Model {
@@ -67,7 +67,9 @@ fn formulas(table: &mut Table<'_>) -> Result<Model, Fault> {
         table.optional("definitions", |value| value.pairs(Value::placed))?.unwrap_or_default();
 
     let texts = components.iter().chain(definitions.iter().map(|definition| &definition.1));
-    memory::check(texts.map(|text| FORMULA * text.1.len() as f64).sum())?;
+    let operations =
+        texts.flat_map(|text| text.1.bytes()).filter(|byte| b"+-*/^<>=&|!(,".contains(byte));
+    memory::check(OPERATION * (operations.count() + components.len()) as f64)?;
     let mut formulas =
         Formulas::new(variables.iter().map(|name| name.1), components.iter().map(|text| text.1));
     for &((_, name), value) in &parameters {

@@ -11,11 +11,11 @@ use varineq_kernels::vector;
 
 use super::builtin::{Data, Facts, seed};
 use super::document::{Source, Table, Value};
-use super::flags;
+use super::flags::{self, Setting};
 use super::geometry::{Geometry, geometries};
 use super::method::{Choice, variants};
 use crate::error::{Fault, quoted};
-use crate::number::Range;
+use crate::input::number::Range;
 use crate::{Layout, Reader};
 
 const ONE_RUN: &str = "a list of values is a sweep, which belongs to one method of a comparison: \
@@ -131,10 +131,13 @@ impl Options {
         result.map_err(Fault::into_cause)
     }
 
-    /// Takes the tables of options in this TOML `text`, on top of what is set.
-    pub fn read_text(&mut self, reader: &Reader, text: &str) -> Result<(), String> {
-        let entries = DeTable::parse(text).map_err(|error| Fault::new(error.message()));
-        self.read_flags(reader, entries.map(toml::Spanned::into_inner), Self::read)
+    /// Takes these `tables` of a problem file, on top of what is set.
+    pub fn read_settings(
+        &mut self,
+        reader: &Reader,
+        tables: &[(String, Setting)],
+    ) -> Result<(), String> {
+        self.read_flags(reader, flags::settings(tables), Self::read)
     }
 
     /// Sets keys of `[method]`, each given as `KEY=VALUE`.

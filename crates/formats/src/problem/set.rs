@@ -7,7 +7,7 @@ use varineq::{Ball, BoxSet, Constraints, HalfSpace, Orthant, Product, Set, Simpl
 
 use super::document::{Table, Value};
 use crate::error::Fault;
-use crate::number::Range::{Bounds, Finite};
+use crate::input::number::Range::{Bounds, Finite};
 use crate::{NamedMatrix, Reader};
 
 pub(super) type AnySet = Arc<dyn Set + Send + Sync>;

@@ -140,6 +140,54 @@ fn a_pair_takes_its_bounds_from_its_variable() {
 }
 
 #[test]
+fn a_pair_of_kind_2_keeps_its_sign_on_a_declared_lower_bound() {
+    let with = |constant| solve(&written(&["0 0 5"], &[(constant, &[(0, 1.0)], "5 2 1")]));
+    assert_eq!([with("n-9").x, with("n-3").x], [[5.0], [3.0]]);
+    // x + 1 ≤ 0 holds nowhere.
+    assert_eq!(with("n1").status, Status::Infeasible);
+}
+
+#[test]
+fn the_multipliers_of_declared_bounds_go_and_come_back() {
+    // x + c − α + 2β = 0 with α ≥ 0 ⟂ x − 1 ≥ 0 and β ≥ 0 ⟂ 4 − x ≥ 0, where x also declares those bounds.
+    for (c, expected) in
+        [("n1", [1.0, 2.0, 0.0]), ("n-2", [2.0, 0.0, 0.0]), ("n-10", [4.0, 0.0, 3.0])]
+    {
+        for declared in ["0 1 4", "0 -9 9", "2 1", "3"] {
+            let rows: [Row<'_>; 3] = [
+                (c, &[(0, 1.0), (1, -1.0), (2, 2.0)], "4 0"),
+                ("n-1", &[(0, 1.0)], "5 1 2"),
+                ("n4", &[(0, -1.0)], "5 1 3"),
+            ];
+            let text = written(&[declared, "2 0", "2 0"], &rows);
+            assert_eq!(read(&text).unwrap().dim(), 1);
+            assert_solves(&text, &expected);
+        }
+    }
+}
+
+#[test]
+fn a_declared_bound_has_no_multiplier_of_its_own() {
+    // x − 10 − α = 0 with α ≥ 0 ⟂ x ≥ 0 needs x = 10, and x ≤ 4 is declared.
+    let rows: [Row<'_>; 2] =
+        [("n-10", &[(0, 1.0), (1, -1.0)], "4 0"), ("n0", &[(0, 1.0)], "5 1 2")];
+    let mut problem = read(&written(&["0 0 4", "2 0"], &rows)).unwrap();
+    for settings in [Settings::new(), Settings::new().absolute_tolerance(1e-6)] {
+        let found = problem.solve(&mut problem.solver().settings(settings)).unwrap().0;
+        assert_eq!(found.status, Status::Infeasible);
+    }
+}
+
+#[test]
+fn jump_gives_every_variable_a_start_and_any_free_pair_the_kind_0() {
+    let rows: [Row<'_>; 2] = [("n0", &[(0, -2.0), (1, 1.0)], "4 -4"), ("n0", &[(1, 1.0)], "5 0 1")];
+    assert_solves(&(written(&["3", "3"], &rows) + "x2\n0 0\n1 0\n"), &[2.0, 0.0]);
+    assert_refused(&written(&["3", "3"], &rows), "range on its function");
+    let pole = written(&["2 0"], &[("o43 v0", &[], "4 1")]) + "x1\n0 0\n";
+    assert_solves(&pole, &[std::f64::consts::E]);
+}
+
+#[test]
 fn a_row_too_many_is_solved_if_it_agrees_and_proved_wrong_if_not() {
     let with = |last| {
         let rows: [Row<'_>; 3] = [

@@ -241,7 +241,7 @@ fn the_length_of_a_vector_settles_its_labels() {
         ("n,cap\n1,5\n2,7\n3,3", true),
         ("0,5.0\n1,7.0\n2,3.0", true),
     ] {
-        let reader = Reader::new(Layout::new(), &[]);
+        let reader = Reader::default();
         assert_eq!(
             with_file(text, |path| reader.vector(path, 3)).expect(text),
             [5.0, 7.0, 3.0],
@@ -255,7 +255,7 @@ fn the_length_of_a_vector_settles_its_labels() {
         (Layout::new().row_names(1), [5.0, 7.0, 3.0], false),
         (Layout::new().header(1).separator(';'), [1.5, 2.7, 3.3], false),
     ] {
-        let reader = Reader::new(layout, &[]);
+        let reader = Reader::with(&layout, &[], |_| Ok::<_, ()>(())).unwrap().1;
         assert_eq!(with_file("1,5\n2,7\n3,3", |path| reader.vector(path, 3)).unwrap(), expected);
         assert_eq!(!reader.doubts().is_empty(), warned);
     }

@@ -25,6 +25,8 @@ pub enum Ending {
     /// The plan's rule for leaving the stage held.
     Left,
     Stalled,
+    /// The stages have stalled, for this known cause.
+    Blocked(String),
     /// The points grew to this size.
     RanOff(f64),
     NotFinite(String),
@@ -135,6 +137,7 @@ impl<'a> Certifier<'a> {
                 let cause = format!("the points grew to {size:.1e}, so there may be no solution");
                 (Status::Diverged, Some(cause))
             }
+            Ending::Blocked(cause) => (Status::Stalled, Some(cause)),
             Ending::NotFinite(cause) => (Status::NotFinite, Some(cause)),
             _ => (Status::Stalled, Some("further steps bring no progress".into())),
         };

@@ -12,44 +12,12 @@ use crate::{Error, Method, Oracle, Progress, Record, Settings, Solution, Status}
 
 type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + 'a>;
 
-/// What one call has used so far, if it poses its problem more than once.
-#[derive(Clone, Copy, Debug)]
-pub struct Spent {
-    pub started: Instant,
-    pub iterations: u64,
-    pub evaluations: u64,
-    pub own_evaluations: u64,
-    pub jacobians: u64,
-}
-
-impl Spent {
-    /// Nothing, from now on.
-    pub fn now() -> Self {
-        Self {
-            started: Instant::now(),
-            iterations: 0,
-            evaluations: 0,
-            own_evaluations: 0,
-            jacobians: 0,
-        }
-    }
-
-    /// With the counts of a `solution` of this call.
-    #[must_use]
-    pub fn up_to(self, solution: &Solution) -> Self {
-        let Solution { iterations, evaluations, own_evaluations, jacobians, .. } = *solution;
-        Self { iterations, evaluations, own_evaluations, jacobians, ..self }
-    }
-}
-
 /// The owner of the clock, the counts, the limits and the observers.
 pub struct Run<'a> {
     pub(super) settings: Settings,
     deadline: Deadline,
     observers: Vec<Observer<'a>>,
     pub(super) record: Record,
-    /// The evaluations of F and of its Jacobian before this run.
-    earlier: [u64; 2],
     /// The seconds spent on checks and observers, if anyone can see a record.
     checking: f64,
     history: Vec<Record>,
@@ -75,20 +43,11 @@ impl<'a> Run<'a> {
             settings,
             observers: Vec::new(),
             record: Record::START,
-            earlier: [0; 2],
             checking: 0.0,
             history: Vec::new(),
             methods: Vec::new(),
             stop: None,
         })
-    }
-
-    /// Counts on from what the same call has `spent` already.
-    #[must_use]
-    pub fn after(mut self, spent: Spent) -> Self {
-        (self.record.iteration, self.record.own_evaluations) =
-            (spent.iterations, spent.own_evaluations);
-        Self { earlier: [spent.evaluations, spent.jacobians], ..self }
     }
 
     #[must_use]
@@ -168,9 +127,9 @@ impl<'a> Run<'a> {
     pub fn finish(self, solution: Solution, f: &Oracle<'_>) -> Solution {
         Solution {
             iterations: self.record.iteration,
-            evaluations: self.earlier[0] + f.evaluations(),
+            evaluations: f.evaluations(),
             own_evaluations: self.record.own_evaluations,
-            jacobians: self.earlier[1] + f.jacobians(),
+            jacobians: f.jacobians(),
             seconds: self.deadline.seconds(),
             history: self.history,
             methods: self.methods,
@@ -199,7 +158,7 @@ impl<'a> Run<'a> {
         stepped: bool,
         measured: bool,
     ) {
-        self.record.evaluations = self.earlier[0] + f.evaluations();
+        self.record.evaluations = f.evaluations();
         self.record.seconds = self.deadline.seconds();
         self.record.own_seconds = self.record.seconds - self.checking;
         let Record { iteration, evaluations, seconds, measure, .. } = self.record;

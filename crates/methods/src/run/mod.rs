@@ -10,5 +10,5 @@ mod stage;
 
 pub use certify::{Certifier, Ending};
 pub use goal::Goal;
-pub use ledger::{Run, Spent};
+pub use ledger::Run;
 pub use stage::{Leave, Watch};

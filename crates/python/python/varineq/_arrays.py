@@ -7,7 +7,7 @@ from typing import Any, TypeGuard
 import numpy as np
 from numpy.typing import NDArray
 
-from ._labels import Labels, is_pandas
+from ._labels import Labels, has_labelled_rows, is_pandas
 
 Vector = NDArray[np.float64]
 Indices = NDArray[np.uintp]
@@ -37,8 +37,10 @@ def numbers(value: Any, name: str) -> Vector:
         value = value.toarray()
     elif is_pandas(value):
         value = value.to_numpy()
-    elif isinstance(value, np.ndarray) and np.ma.is_masked(value):
+    elif _is_masked(value):
         raise ValueError(f"{name} has masked entries")
+    elif has_labelled_rows(value):
+        value = Labels().aligned(value, name)
     try:
         array = np.asarray(value)
     except ValueError as error:
@@ -52,6 +54,13 @@ def numbers(value: Any, name: str) -> Vector:
         return np.array(array, dtype=_FLOAT, order="C")
     except OverflowError as error:
         raise ValueError(f"{name} holds a number that is too large") from error
+
+
+def _is_masked(value: Any) -> bool:
+    """NumPy drops the masks of the arrays in a list."""
+    if not isinstance(value, (list, tuple)):
+        return isinstance(value, np.ndarray) and bool(np.ma.is_masked(value))
+    return not set(map(type, value)) <= {int, float} and any(map(_is_masked, value))
 
 
 def _is_real(value: object) -> bool:

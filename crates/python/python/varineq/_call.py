@@ -1,6 +1,5 @@
 """The keywords that all solves share."""
 
-import json
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ import numpy as np
 
 from ._arrays import Vector, number, vector
 from ._labels import Labels, is_pandas
+from ._warnings import warn
 
 History = bool | str | Mapping[str, Any]
 Options = Mapping[str, Any] | None
@@ -47,8 +47,8 @@ class Call:
     callback: Callable[..., bool] | None = None
     history = False
     content: tuple[str, int | None, Vector | None, bool] | None = None
-    options: str | None = None
-    methods: list[tuple[bool, str]] | None = None
+    options: dict[str, Any] | None = None
+    methods: list[str | dict[str, Any]] | None = None
     start: Vector | None = None
 
     def __init__(
@@ -86,9 +86,7 @@ class Call:
     def compare(self, methods: Sequence[str | Mapping[str, Any]] | None) -> None:
         listed = [methods] if isinstance(methods, (str, Mapping)) else methods
         self.methods = [
-            (True, f"compare = {_toml(own)}")
-            if isinstance(own, Mapping)
-            else (False, _text(own, "a method"))
+            _plain(own) if isinstance(own, Mapping) else _text(own, "a method")
             for own in ([] if listed is None else listed)
         ]
         if listed is not None and not self.methods:
@@ -161,6 +159,8 @@ def _content(
     keys = {"measure": history} if isinstance(history, str) else dict(history)
     every, solution = keys.pop("every", None), keys.pop("solution", None)
     measure = keys.pop("measure", "residual" if solution is None else "distance")
+    if solution is not None and measure != "distance":
+        warn(f"the solution in history is ignored, since the measure is {measure!r}")
     iterates = bool(keys.pop("iterates", False))
     if keys:
         known = "measure, every, solution and iterates"
@@ -175,7 +175,8 @@ def _content(
     )
 
 
-def _tables(options: object) -> str:
+def _tables(options: object) -> dict[str, Any]:
+    """The tables that a problem file would have for them."""
     if not isinstance(options, Mapping):
         raise TypeError(f"options must be a dict, not {type(options).__name__}")
     method = dict(options)
@@ -187,18 +188,14 @@ def _tables(options: object) -> str:
     if "perturbation" in method:
         tables["perturbation"] = method.pop("perturbation")
     tables["method"] = method
-    return "".join(f"{name} = {_toml(table)}\n" for name, table in tables.items())
+    return {name: _plain(table) for name, table in tables.items()}
 
 
-def _toml(value: Any) -> str:
+def _plain(value: Any) -> Any:
     if isinstance(value, (np.ndarray, np.generic)) or is_pandas(value):
         value = np.asarray(value).tolist()
     if isinstance(value, Mapping):
-        given = {key: own for key, own in value.items() if own is not None}
-        pairs = (f"{_toml(str(key))} = {_toml(own)}" for key, own in given.items())
-        return "{" + ", ".join(pairs) + "}"
+        return {str(key): _plain(own) for key, own in value.items() if own is not None}
     if isinstance(value, (list, tuple, range)):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    if isinstance(value, (str, bool)):
-        return json.dumps(value, ensure_ascii=False)
-    return repr(number(value, "an option"))
+        return [_plain(own) for own in value]
+    return value if isinstance(value, (str, bool)) else number(value, "an option")

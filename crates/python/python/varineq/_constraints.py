@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Entries, Vector, is_sparse, matrix, numbers, shape_of, spread
+from ._warnings import warn
 
 # `at_most`, `at_least` or `equal`, the matrix, and the right-hand side.
 Rows = tuple[str, Entries, Vector]
@@ -30,6 +31,10 @@ class Constraints:
             kind = type(constraint).__name__
             raise TypeError(
                 f"a constraint must be SciPy's LinearConstraint, not {kind}"
+            )
+        if np.any(getattr(constraint, "keep_feasible", False)):
+            warn(
+                "keep_feasible is ignored: fun is evaluated inside the bounds or the domain, but may be outside the constraints"
             )
         a = constraint.A
         a = a.tocsr() if is_sparse(a) else np.atleast_2d(numbers(a, "a constraint"))

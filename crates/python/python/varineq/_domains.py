@@ -184,14 +184,14 @@ class Product(Domain):
         return found
 
 
-def box_of(bounds: Any, size: int) -> Box:
+def box_of(bounds: Any, size: int, labels: Labels) -> Box:
     """From SciPy's `Bounds`, `(lower, upper)`, or a pair for each variable."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return Box(bounds.lb, bounds.ub)
     if isinstance(bounds, Box):
         return bounds
-    if is_pandas(bounds) and bounds.shape == (size, 2):
-        return Box(bounds.iloc[:, 0], bounds.iloc[:, 1])
+    if is_pandas(bounds) and bounds.shape in ((size, 2), (2, size)):
+        return _box_of_frame(bounds, size, labels)
     if not isinstance(bounds, (tuple, list, np.ndarray)):
         kind = type(bounds).__name__
         raise TypeError(f"bounds must be (lower, upper) or SciPy's Bounds, not {kind}")
@@ -206,6 +206,25 @@ def box_of(bounds: Any, size: int) -> Box:
             "each variable; write bounds=varineq.Box(lower, upper), or use SciPy's Bounds"
         )
     return Box(*bounds)
+
+
+def _box_of_frame(frame: Any, size: int, labels: Labels) -> Box:
+    """From a row for each variable, or a column for each. With two variables, the labels tell which."""
+    by_labels = labels.has(frame.columns) and not labels.has(frame.index)
+    by_sides = _sides(frame.index) and not _sides(frame.columns)
+    if frame.shape != (size, 2) or size == 2 and (by_labels or by_sides):
+        frame = frame.T
+    lower, upper = _sides(frame.columns) or (0, 1)
+    return Box(frame.iloc[:, lower], frame.iloc[:, upper])
+
+
+def _sides(index: Any) -> tuple[int, int] | None:
+    """The places of the lower bound and of the upper, if two labels name them."""
+    first, second = (str(label).strip().lower() for label in (index[0], index[-1]))
+    low, high = ("lo", "min", "lb"), ("up", "max", "ub", "hi")
+    if first.startswith(low) and second.startswith(high):
+        return 0, 1
+    return (1, 0) if first.startswith(high) and second.startswith(low) else None
 
 
 def _is_pair(value: Any) -> bool:

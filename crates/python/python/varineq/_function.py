@@ -67,7 +67,9 @@ class Function:
                 "give bounds or a domain, not both; bounds can be constraints"
             )
         if bounds is not None:
-            return box_of(bounds, self.size)._factors(self.size, self.labels)
+            return box_of(bounds, self.size, self.labels)._factors(
+                self.size, self.labels
+            )
         if domain is not None:
             return factors(domain, self.size, self.labels)
         return [("free", self.size, [], [], None)]

@@ -12,7 +12,7 @@ from ._arrays import Vector, matrix, number, shape_of, spread, vector
 from ._call import Call, Callback, History, Options, are_defaults
 from ._domains import Domain
 from ._function import Function
-from ._labels import Labels, is_pandas, names, series
+from ._labels import Labels, has_labelled_rows, is_pandas, names, series
 from ._result import Result, result_of
 
 Path = str | os.PathLike[str]
@@ -154,6 +154,8 @@ def solve_lcp(
             raise ValueError(
                 "the rows and columns of M are in different orders, so q needs labels"
             )
+    elif has_labelled_rows(M):
+        M = labels.aligned(labels.aligned(M, "M", axis=1), "M", axis=0)
     entries = matrix(M, "M")
     size, columns = shape_of(entries)
     if size != columns:

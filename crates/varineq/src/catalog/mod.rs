@@ -139,8 +139,6 @@ pub(crate) static RELAXATION: MethodInfo =
 pub(crate) static INTERIOR_POINT: MethodInfo =
     entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "F monotone and smooth, on boxes, simplices, balls and half-spaces", "memory for a Jacobian and its factors"],
         Own(own::interior_point)).with(Abilities { domain: Domain::LcpOrBox, ..FACTORIZING });
-/// The same on the constraints alone, to prove that they conflict.
-pub(crate) static CONFLICT_SEARCH: MethodInfo = INTERIOR_POINT.with(FACTORIZING);
 #[rustfmt::skip]
 pub(crate) static LEMKE: MethodInfo =
     entry("lemke", ["complementary pivots, with Lemke and Howson's start for a game", "a small or medium matrix on a box, which need not be monotone", "memory for its tableau"],

@@ -69,7 +69,8 @@ fn box_of(setup: &Setup<'_, '_>, method: &'static str) -> Result<BoxSet, Error> 
 }
 
 fn analysis_of_jacobian(setup: &Setup<'_, '_>) -> Option<Factors> {
-    setup.analysis.and_then(|known| known.of_jacobian.take())
+    let (factors, places) = setup.analysis?.of_jacobian.take()?;
+    (setup.operator.pattern()?.entries() == places).then_some(factors)
 }
 
 pub(super) fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {

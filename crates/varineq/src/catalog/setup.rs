@@ -17,7 +17,8 @@ pub(crate) type Used = RefCell<Vec<&'static str>>;
 #[derive(Default)]
 pub(crate) struct Analysis {
     pub of_matrix: Cell<Option<Box<InteriorPoint>>>,
-    pub of_jacobian: Cell<Option<Factors>>,
+    /// With the number of places in the pattern, which may have grown since.
+    pub of_jacobian: Cell<Option<(Factors, usize)>>,
 }
 
 pub(crate) struct Setup<'a, 'f> {

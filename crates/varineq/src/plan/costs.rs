@@ -102,7 +102,7 @@ impl Function {
                 let factors =
                     Factors::analyze(&JacobianMatrix::ones(pattern), Kind::General, memory)?;
                 let work = factors.work(SEARCH);
-                analysis.of_jacobian.set(Some(factors));
+                analysis.of_jacobian.set(Some((factors, pattern.entries())));
                 (work, pattern.entries())
             }
         };

@@ -1,14 +1,43 @@
 //! The reformulation in which a method takes its steps.
 
 use super::rescaling::Rescaling;
+use super::table::Problem;
 use crate::catalog::{Domain, MethodInfo};
 use crate::model::{Class, Model};
 use crate::options::Options;
-use crate::reformulate::{Feasibility, OnBox, Reformulation, Scaling, Subgame};
+use crate::presolved::Sides;
+use crate::reformulate::{Feasibility, OnBox, Reformulation, Relaxed, Scaling, Subgame, Whole};
 use crate::{BoxSet, Error};
 
-fn boxed<'a>(form: impl Reformulation + 'a) -> Box<dyn Reformulation + 'a> {
+pub(super) type Form<'a> = Box<dyn Reformulation + 'a>;
+
+fn boxed<'a>(form: impl Reformulation + 'a) -> Form<'a> {
     Box::new(form)
+}
+
+/// Another `problem` than the stated one, for a solve that has come to `point`. `None` if `model` has no such.
+pub(super) fn other_problem<'a>(
+    problem: Problem,
+    model: &Model<'a>,
+    point: &[f64],
+) -> Result<Option<Form<'a>>, Error> {
+    let whole = || Ok::<_, Error>(model.sides.map_or(Ok(None), Sides::rows)?.map(Whole::new));
+    Ok(match (problem, &model.class) {
+        (Problem::Stated, _) => None,
+        (Problem::Conflict, Class::Lcp(f, bounds)) => {
+            let (all, bounds) = match whole()? {
+                Some(whole) if let Some(all) = whole.affine(f)? => (all, whole.bounds),
+                _ => (f.clone(), bounds.clone()),
+            };
+            Some(boxed(Feasibility::of_signs(&all, &bounds, point)?))
+        }
+        (Problem::Conflict, _) => Feasibility::of_constraints(model, point)?.map(boxed),
+        (Problem::Relaxed, _) => {
+            let bounds = model.sides.and_then(|sides| sides.model.relaxed_bounds());
+            bounds.map(|bounds| boxed(Relaxed { bounds, inner_set: model.set }))
+        }
+        (Problem::Whole, _) => whole()?.map(boxed),
+    })
 }
 
 /// `None` if the method works on `model` as it is. Only `auto` leaves parts of the problem out, and no
@@ -16,9 +45,9 @@ fn boxed<'a>(form: impl Reformulation + 'a) -> Box<dyn Reformulation + 'a> {
 pub(super) fn form<'a>(
     info: &MethodInfo,
     (auto, options): (bool, &Options),
-    (model, point): (&Model<'a>, &[f64]),
+    model: &Model<'a>,
     rescaling: &mut Rescaling,
-) -> Result<Option<Box<dyn Reformulation + 'a>>, Error> {
+) -> Result<Option<Form<'a>>, Error> {
     Ok(match (info.abilities.domain, &model.class, model.constraints) {
         (Domain::Game, Class::Game(payoffs), _) if auto && !options.least_norm => {
             Subgame::of(payoffs)?.map(boxed)
@@ -26,7 +55,6 @@ pub(super) fn form<'a>(
         (Domain::Lcp | Domain::LcpOrBox, Class::Game(payoffs), _) => {
             OnBox::of(model.set).map(|form| form.for_game(payoffs)).transpose()?.map(boxed)
         }
-        (Domain::Lcp, Class::Opaque, _) if auto => Feasibility::of(model, point)?.map(boxed),
         (Domain::Box | Domain::LcpOrBox, ..) if BoxSet::of(model.set).is_some() => None,
         (Domain::Box | Domain::LcpOrBox, ..) => OnBox::of(model.set).map(boxed),
         (.., Some(rows)) if info.is_published() => {

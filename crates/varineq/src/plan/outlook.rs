@@ -138,6 +138,14 @@ impl Outlook<'_> {
         self.is_cheaper(1.0, FIRST_FORECAST[0])
     }
 
+    pub fn has_sides(&self) -> bool {
+        self.model.sides.is_some()
+    }
+
+    pub fn is_lcp_that_fits(&self) -> bool {
+        matches!(self.model.class, Class::Lcp(..)) && self.factors_fit()
+    }
+
     pub fn has_constraints_on_box(&self) -> bool {
         self.model.constraints.is_some() && BoxSet::of(self.model.set).is_some()
     }
@@ -154,7 +162,7 @@ impl<'a> Outlook<'a> {
         let mut this = Self {
             model,
             costs: Costs::new(model, operator, options.memory),
-            has_start: options.start.is_some(),
+            has_start: options.start.is_some() || model.sides.is_some(),
             tolerance: tolerance.max(f64::EPSILON),
             steps: 0.0,
             reviewed: (0.0, 1.0),

@@ -4,10 +4,10 @@ use varineq_diagnostics::Measure;
 use varineq_methods::run::{Certifier, Ending, Goal, Run};
 use varineq_methods::{Method, Oracle};
 
-use super::form::form;
+use super::form::{form, other_problem};
 use super::outlook::Outlook;
 use super::rescaling::Rescaling;
-use super::table::{self, Origin, Stage, Until};
+use super::table::{self, Origin, Problem, Stage, Until};
 use crate::catalog::{MethodInfo, Setup, Used};
 use crate::footprint;
 use crate::model::Model;
@@ -15,6 +15,9 @@ use crate::options::Options;
 use crate::perturbation::Perturbed;
 use crate::reformulate::{Reformulated, through};
 use crate::{Error, Solution};
+
+const NO_COMMON_POINT: &str =
+    "no point was found at which all rows hold; at a solution of the square part of the model";
 
 /// The user's choice of method, for any model that the solve comes to.
 #[derive(Clone, Copy)]
@@ -79,8 +82,14 @@ impl<'a> Planner<'a> {
         goal: Goal,
         start: &[f64],
     ) -> Result<Solution, Error> {
-        let alone = self.named.map(|info| [Stage::alone(info)]);
-        let stages = alone.as_ref().map_or(table::auto(&model.class), |stage| &stage[..]);
+        let mut stages = self
+            .named
+            .map_or_else(|| table::auto(&model.class).to_vec(), |info| vec![Stage::alone(info)]);
+        // A method that is asked for by name gets its turns at the side conditions too.
+        let is_own = |stage: &&Stage| {
+            self.named.is_none_or(|info| info.name == stage.method.name && model.sides.is_some())
+        };
+        stages.extend(table::LAST_RESORTS.iter().filter(is_own));
         let mut inside = start.to_vec();
         model.set.project(&mut inside);
         let mut plan = Plan {
@@ -97,7 +106,16 @@ impl<'a> Planner<'a> {
             rescaling: Rescaling::new(self.slope),
             inside,
         };
-        let ending = plan.follow(stages, f, start)?;
+        let mut ending = plan.follow(&stages, f, start)?;
+        for start in model.sides.iter().flat_map(|sides| &sides.later_starts) {
+            if matches!(
+                ending,
+                Ending::Stalled | Ending::Blocked(_) | Ending::RanOff(_) | Ending::NotFinite(_)
+            ) {
+                plan.inside.clone_from(start);
+                ending = plan.follow(&stages, f, start)?;
+            }
+        }
         let certifier = plan.certifier;
         run.certify(certifier, f, ending)
     }
@@ -110,18 +128,21 @@ impl Plan<'_, '_, '_> {
         f: &mut Oracle<'_>,
         start: &[f64],
     ) -> Result<Ending, Error> {
-        let (mut ending, mut exhausted) = (Ending::Stalled, Vec::new());
+        let (mut last, mut exhausted) = (Ending::Stalled, Vec::new());
+        self.model.sides.inspect(|sides| drop(sides.breach.take()));
         for stage in stages {
             let mut point =
                 if stage.origin == Origin::Start { start } else { self.certifier.best() }.to_vec();
-            let attempt = (std::ptr::from_ref(stage.method), point.clone());
+            let attempt = (std::ptr::from_ref(stage.method), stage.problem, point.clone());
             let taken = self.run.stopped().is_none()
+                && !is_blocked(self.model, stage)
                 && !exhausted.contains(&attempt)
                 && self.run.attempt(|| Ok::<_, Error>((stage.condition)(&self.outlook)))?
                     == Some(true);
             if !taken {
                 continue;
             }
+            let mut ending = last.clone();
             while let Some(ended) = self.take(stage, f, &mut point)? {
                 ending = ended;
                 if !self.rescaling.calls_for_repeat(&ending, self.model, f, &point)? {
@@ -146,8 +167,13 @@ impl Plan<'_, '_, '_> {
                     self.outlook.note_failure(f.operator(), &self.inside, self.certifier.best())?;
                 }
             }
+            if stage.problem == Problem::Stated {
+                last = ending;
+            }
         }
-        Ok(self.run.stopped().filter(|_| ending != Ending::Passed).map_or(ending, Ending::Stopped))
+        let breach = self.model.sides.and_then(|sides| sides.breach.take());
+        let blocked = breach.map(|breach| Ending::Blocked(format!("{NO_COMMON_POINT}, {breach}")));
+        Ok(self.run.stopped().map(Ending::Stopped).or(blocked).unwrap_or(last))
     }
 
     /// Runs one stage from `point`, and leaves its last point there. `None` if the method could not start.
@@ -158,11 +184,11 @@ impl Plan<'_, '_, '_> {
         point: &mut [f64],
     ) -> Result<Option<Ending>, Error> {
         let (info, start) = (stage.method, point.to_vec());
-        self.with_method(info, Begin::At(&start), f, |plan, method, f| {
+        self.with_method((info, stage.problem), Begin::At(&start), f, |plan, method, f| {
             let Self { planner, model, run, certifier, outlook, rescaling, .. } = plan;
             let leave = &mut |steps, measure, x: &[f64], f: &mut Oracle<'_>| {
                 let pays = stage.until == Until::FactorizingPays && outlook.note_step(measure);
-                Ok(pays || rescaling.review(steps, model, f, x)?)
+                Ok(pays || is_blocked(model, stage) || rescaling.review(steps, model, f, x)?)
             };
             let watch = info.abilities.watch.within(planner.patience);
             let ending = run.follow(method, f, certifier, watch, leave)?;
@@ -176,7 +202,7 @@ impl Plan<'_, '_, '_> {
     /// the time ran out, or it is a part of `auto` that does not suit the problem.
     fn with_method<T>(
         &mut self,
-        info: &MethodInfo,
+        (info, problem): (&MethodInfo, Problem),
         begin: Begin<'_>,
         f: &mut Oracle<'_>,
         job: impl FnOnce(&mut Self, &mut dyn Method, &mut Oracle<'_>) -> Result<T, Error>,
@@ -194,15 +220,13 @@ impl Plan<'_, '_, '_> {
             }
             checked => checked?,
         }
-        let Some(form) = self.run.attempt(|| {
-            form(
-                info,
-                (planner.named.is_none(), planner.options),
-                (model, point),
-                &mut self.rescaling,
-            )
-        })?
-        else {
+        let form = self.run.attempt(|| match problem {
+            Problem::Stated => {
+                form(info, (planner.named.is_none(), planner.options), model, &mut self.rescaling)
+            }
+            _ => other_problem(problem, model, point),
+        })?;
+        let Some(form) = form.filter(|form| form.is_some() || problem == Problem::Stated) else {
             return Ok(None);
         };
         let outer = form.as_ref().map(|form| form.model(model)).transpose()?;
@@ -252,9 +276,12 @@ impl Plan<'_, '_, '_> {
         let info = || Ok::<_, Error>(is_wanted.then(|| table::refinement(&self.outlook)));
         if let Some(info) = self.run.attempt(info)?.flatten() {
             let start = self.certifier.best().to_vec();
-            self.with_method(info, Begin::AtSolution(&start), f, |plan, method, f| {
-                plan.run.refine(method, f, &mut plan.certifier)
-            })?;
+            self.with_method(
+                (info, Problem::Stated),
+                Begin::AtSolution(&start),
+                f,
+                |plan, method, f| plan.run.refine(method, f, &mut plan.certifier),
+            )?;
         }
         Ok(())
     }
@@ -271,4 +298,10 @@ impl Plan<'_, '_, '_> {
         }
         Ok(())
     }
+}
+
+/// Whether the `stage` can only solve the square problem again, whose solution has broken a side condition.
+fn is_blocked(model: &Model<'_>, stage: &Stage) -> bool {
+    stage.problem == Problem::Stated
+        && model.sides.is_some_and(|sides| sides.breach.borrow().is_some())
 }

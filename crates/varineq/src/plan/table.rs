@@ -3,11 +3,12 @@
 //! A stage is taken if its condition holds and no stage before it has settled the problem.
 
 use self::Origin::{Best, Start};
+use self::Problem::{Conflict, Relaxed, Stated, Whole};
 use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::catalog::{
-    ANDERSON, CONFLICT_SEARCH, DOWNHILL, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON,
-    PIVOTS, RELAXATION, SUBSTITUTION,
+    ANDERSON, DOWNHILL, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON, PIVOTS, RELAXATION,
+    SUBSTITUTION,
 };
 use crate::model::Class;
 
@@ -38,7 +39,7 @@ pub(super) fn auto(class: &Class) -> &'static [Stage] {
             stage(&INTERIOR_POINT,  |o| o.prefers_interior_point(), Best,  Stalled),
             stage(&NEWTON,          |o| o.affords_newton(),         Best,  Stalled),
             stage(&SUBSTITUTION,    |_| true,                       Start, Stalled),
-            stage(&CONFLICT_SEARCH, |o| o.has_constraints_on_box(), Best,  Stalled),
+            stage(&INTERIOR_POINT,  |o| o.has_constraints_on_box(), Best,  Stalled).on(Conflict),
             stage(&DOWNHILL,        |o| o.has_climbed,              Start, Stalled),
             stage(&NEWTON,          |o| o.affords_newton(),         Start, Stalled),
             stage(&INTERIOR_POINT,  |o| o.affords_newton(),         Start, Stalled),
@@ -47,9 +48,31 @@ pub(super) fn auto(class: &Class) -> &'static [Stage] {
     }
 }
 
+/// The stages that follow if those have failed, or have found a solution that breaks a side condition.
+#[rustfmt::skip]
+pub(super) static LAST_RESORTS: &[Stage] = &[
+    stage(&INTERIOR_POINT,  |o| o.has_sides(),              Start, Stalled).on(Relaxed),
+    stage(&NEWTON,          |o| o.has_sides(),              Start, Stalled).on(Relaxed),
+    stage(&INTERIOR_POINT,  |o| o.is_lcp_that_fits(),       Start, Stalled).on(Conflict),
+    stage(&NEWTON,          |o| o.has_sides(),              Best,  Stalled).on(Whole),
+    stage(&NEWTON,          |o| o.has_sides(),              Start, Stalled).on(Whole),
+];
+
 /// The method for the one step from a start that is a solution already.
 pub(super) fn refinement(outlook: &Outlook<'_>) -> &'static MethodInfo {
     if outlook.one_newton_step_is_cheap() { &NEWTON } else { &ANDERSON }
+}
+
+/// What a stage's method solves.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Problem {
+    Stated,
+    /// Linear conditions that any solution meets, in order to prove that they conflict.
+    Conflict,
+    /// The stated problem without the bounds that are only side conditions.
+    Relaxed,
+    /// The stated problem and its side conditions together.
+    Whole,
 }
 
 /// Where a stage begins. A method is never run from the same point twice, unless it was cut short.
@@ -80,6 +103,7 @@ pub(super) struct Stage {
     pub condition: Condition,
     pub origin: Origin,
     pub until: Until,
+    pub problem: Problem,
 }
 
 const fn stage(
@@ -88,10 +112,14 @@ const fn stage(
     origin: Origin,
     until: Until,
 ) -> Stage {
-    Stage { method, condition, origin, until }
+    Stage { method, condition, origin, until, problem: Stated }
 }
 
 impl Stage {
+    const fn on(self, problem: Problem) -> Self {
+        Self { problem, ..self }
+    }
+
     /// The plan for a method that is asked for by name.
     pub fn alone(method: &'static MethodInfo) -> Self {
         stage(method, |_| true, Start, Stalled)

@@ -6,6 +6,7 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 use varineq_geometry::{Error as Invalid, PointRef};
+use varineq_kernels::memory;
 use varineq_methods::State;
 use varineq_methods::run::Run;
 use varineq_operators::Failure;
@@ -15,6 +16,12 @@ use crate::options::Options;
 use crate::path::{self, Statement};
 use crate::recording::{Merit, Recording};
 use crate::{Error, Jacobian, Operator, Pattern, Progress, Record, Solution, Status};
+
+/// About the bytes of a step without its iterates.
+const RECORD: usize = 400;
+/// The bytes that a history takes without a check, and then between two.
+const FIRST_BATCH: f64 = 1e7;
+const BATCH: f64 = 4e7;
 
 struct Recorder<'a, 'f> {
     recording: &'a Recording,
@@ -27,6 +34,8 @@ struct Recorder<'a, 'f> {
     states: Vec<State>,
     failure: Option<Error>,
     warned: bool,
+    /// The bytes that the history may take before the memory is checked again.
+    room: f64,
 }
 
 impl Recorder<'_, '_> {
@@ -58,8 +67,22 @@ impl Recorder<'_, '_> {
         if !self.recording.iterates {
             (state.point, state.average) = (Vec::new(), Vec::new());
         }
+        self.make_room(record.iteration, state.point.len() + state.average.len())?;
         self.history.push(record);
         self.states.extend((self.recording.quantities || self.recording.iterates).then_some(state));
+        Ok(())
+    }
+
+    /// Checks that so many more `numbers` fit, for a batch of steps at a time.
+    fn make_room(&mut self, step: u64, numbers: usize) -> Result<(), Error> {
+        let bytes = (RECORD + 8 * numbers) as f64;
+        if self.room < bytes {
+            self.room = BATCH.max(bytes);
+            memory::check(self.room).map_err(|shortage| Error::Memory {
+                need: format!("at step {step} the history has grown so that it needs {shortage}; record fewer steps with `every`, or no iterates"),
+            })?;
+        }
+        self.room -= bytes;
         Ok(())
     }
 
@@ -89,7 +112,7 @@ pub(crate) fn solve(
         "the number of steps between records",
         recording.every.unwrap_or(1) as f64,
     )?;
-    let Statement { operator, set, class, is_function, multipliers } = statement;
+    let Statement { operator, set, class, is_function, multipliers, presolved } = statement;
     let operator = RefCell::new(operator);
     let mut recorder = Recorder {
         recording,
@@ -101,10 +124,17 @@ pub(crate) fn solve(
         states: Vec::new(),
         failure: None,
         warned: false,
+        room: FIRST_BATCH,
     };
     let run = run.observe([|progress: &Progress<'_>| recorder.observe(progress)]);
-    let statement =
-        Statement { operator: &mut Shared(&operator), set, class, is_function, multipliers };
+    let statement = Statement {
+        operator: &mut Shared(&operator),
+        set,
+        class,
+        is_function,
+        multipliers,
+        presolved,
+    };
     let mut solution = path::solve(run, options, statement)?;
     recorder.failure.take().map_or_else(|| recorder.flush(), Err)?;
     let is_dear = |end: &Record| end.own_seconds < 0.5 * end.seconds;

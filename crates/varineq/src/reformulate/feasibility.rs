@@ -1,27 +1,43 @@
-//! The constraints without F, which may conflict whatever F is.
+//! Linear conditions that any solution meets. If they conflict, a ray of this problem proves it.
 
 use varineq_diagnostics::EquilibratedResidual;
 use varineq_operators::Failure;
 
 use super::{Inner, Reformulation};
-use crate::model::{Class, Model};
-use crate::{Affine, BoxSet, Error, Parameters};
+use crate::model::{Class, Model, Rows};
+use crate::{Affine, BoxSet, Error, Matrix, Parameters};
 
-/// The problem in x and the multipliers for F = 0, which is a matrix on a box.
+/// The problem in x and the multipliers of those conditions, for F = 0. It is a monotone matrix on a box.
 pub(crate) struct Feasibility {
     operator: Affine,
     bounds: BoxSet,
     /// What each of its points stands for. They know nothing of F, which may not even be finite there.
     point: Vec<f64>,
+    /// The entries of a ray that come before the certificate.
+    skipped: usize,
 }
 
 impl Feasibility {
-    /// For a solve that has come to `point`. `None` unless `model` has constraints on top of a box.
-    pub fn of(model: &Model<'_>, point: &[f64]) -> Result<Option<Self>, Error> {
+    /// The constraints without F, for a solve that has come to `point`. `None` unless they lie on top of a box.
+    pub fn of_constraints(model: &Model<'_>, point: &[f64]) -> Result<Option<Self>, Error> {
         let Some((rows, bounds)) = model.constraints.zip(BoxSet::of(model.set)) else {
             return Ok(None);
         };
-        Ok(Some(Self { operator: rows.extend(None)?, bounds, point: point.to_vec() }))
+        Ok(Some(Self { operator: rows.extend(None)?, bounds, point: point.to_vec(), skipped: 0 }))
+    }
+
+    /// The signs that the rows of `f` must have, however it is paired: Fᵢ ≥ 0 unless xᵢ has an upper bound, and
+    /// Fᵢ ≤ 0 unless it has a lower one.
+    pub fn of_signs(f: &Affine, bounds: &BoxSet, point: &[f64]) -> Result<Self, Error> {
+        let n = f.offset().len();
+        let matrix =
+            Matrix::from_entries(n, n, |put| f.matrix().for_each(|i, j, entry| put(i, j, -entry)))?;
+        let [lower, upper] = [bounds.lower(), bounds.upper()].map(|ends| {
+            let of_multipliers = ends.iter().map(|&end| if end.is_finite() { 0.0 } else { end });
+            Vec::from_iter(ends.iter().copied().chain(of_multipliers))
+        });
+        let operator = Rows { matrix, bounds: f.offset().to_vec() }.extend(None)?;
+        Ok(Self { operator, bounds: BoxSet::new(lower, upper)?, point: point.to_vec(), skipped: n })
     }
 
     pub fn measure(&self) -> Option<EquilibratedResidual> {
@@ -37,11 +53,12 @@ impl Reformulation for Feasibility {
     fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
         Ok(Model {
             class: Class::Lcp(self.operator.clone(), self.bounds.clone()),
-            set: inner.set,
+            set: &self.bounds,
             metric: inner.metric,
             parameters: Parameters::new(),
             length: inner.length,
-            constraints: inner.constraints,
+            constraints: None,
+            sides: None,
         })
     }
 
@@ -57,14 +74,16 @@ impl Reformulation for Feasibility {
     }
 
     fn start(&self, inner: &[f64]) -> Vec<f64> {
-        inner.to_vec()
+        let mut outer = inner.to_vec();
+        outer.resize(self.dim(), 0.0);
+        outer
     }
 
     fn restore(&self, _: &[f64], inner: &mut [f64]) {
         inner.copy_from_slice(&self.point);
     }
 
-    fn keeps_rays(&self) -> bool {
-        true
+    fn restore_ray<'r>(&self, outer: &'r [f64]) -> Option<&'r [f64]> {
+        Some(&outer[self.skipped..])
     }
 }

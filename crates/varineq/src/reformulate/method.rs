@@ -75,7 +75,7 @@ impl Method for Reformulated<'_> {
     }
 
     fn ray(&self) -> Option<&[f64]> {
-        self.method.ray().filter(|_| self.reformulation.keeps_rays())
+        self.reformulation.restore_ray(self.method.ray()?)
     }
 
     fn corrected_point(&mut self) -> Option<Vec<f64>> {

@@ -48,6 +48,7 @@ impl Reformulation for Multipliers {
             parameters: inner.parameters.clone(),
             length: inner.length,
             constraints: Some(&self.rows),
+            sides: None,
         })
     }
 

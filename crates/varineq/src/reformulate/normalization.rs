@@ -49,6 +49,7 @@ impl Reformulation for Normalization {
             parameters: inner.parameters.clone(),
             length: inner.length,
             constraints: None,
+            sides: None,
         })
     }
 

@@ -84,6 +84,7 @@ impl Reformulation for OnBox<'_> {
             parameters: Parameters::new(),
             length: inner.length,
             constraints: None,
+            sides: None,
         })
     }
 

@@ -52,12 +52,19 @@ impl Operator for Outer<'_> {
         let derivative =
             self.reformulation.derivative().ok_or(varineq_operators::Error::NoJacobian)?;
         let mut inner = self.inner_jacobian();
-        self.reformulation.restore(x, self.scratch);
-        inner.evaluate(self.inner, self.scratch).map(|()| derivative.jacobian(&inner, x, out))
+        self.reformulation.argument(x, self.scratch);
+        inner.evaluate(self.inner, self.scratch)?;
+        derivative.jacobian(&inner, x, out);
+        // Only if the inner pattern has grown since `out` was made.
+        if let Some(grown) = (!out.is_within_pattern()).then(|| self.pattern()).flatten() {
+            *out = Jacobian::new(grown);
+            derivative.jacobian(&inner, x, out);
+        }
+        Ok(())
     }
 
     fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
-        self.reformulation.restore(x, self.scratch);
+        self.reformulation.argument(x, self.scratch);
         self.inner.explain_not_finite(self.scratch)
     }
 
@@ -86,7 +93,7 @@ impl ExactTerms for Outer<'_> {
         let mut inner = self.inner_jacobian();
         if let Some(terms) = self.inner.exact_terms() {
             let mut point = self.scratch.to_vec();
-            self.reformulation.restore(x, &mut point);
+            self.reformulation.argument(x, &mut point);
             terms.add_slopes(&point, &mut inner);
         }
         self.reformulation.derivative().inspect(|own| own.jacobian(&inner, x, out));

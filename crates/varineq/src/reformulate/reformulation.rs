@@ -43,6 +43,11 @@ pub(crate) trait Reformulation {
     /// Writes the inner point for an outer one.
     fn restore(&self, outer: &[f64], inner: &mut [f64]);
 
+    /// Writes the point at which the outer F evaluates the inner one.
+    fn argument(&self, outer: &[f64], inner: &mut [f64]) {
+        self.restore(outer, inner);
+    }
+
     /// As [`Operator::retract`](crate::Operator::retract).
     fn retract(&self, outer: &mut [f64]) {
         let _ = outer;
@@ -54,9 +59,10 @@ pub(crate) trait Reformulation {
         false
     }
 
-    /// Whether a ray of the outer problem is one of the inner problem too.
-    fn keeps_rays(&self) -> bool {
-        false
+    /// The part of an `outer` ray that may prove that the inner problem has no solution.
+    fn restore_ray<'r>(&self, outer: &'r [f64]) -> Option<&'r [f64]> {
+        let _ = outer;
+        None
     }
 }
 

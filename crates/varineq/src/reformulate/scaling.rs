@@ -71,6 +71,7 @@ impl Reformulation for Scaling {
             parameters: inner.parameters.steeper(GOLDEN_RATIO, 0.0),
             length: inner.length,
             constraints: None,
+            sides: None,
         })
     }
 

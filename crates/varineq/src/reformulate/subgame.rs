@@ -114,6 +114,7 @@ impl Reformulation for Subgame {
             parameters: Parameters::new(),
             length: inner.length,
             constraints: None,
+            sides: None,
         })
     }
 

@@ -55,6 +55,7 @@ impl Reformulation for Tikhonov {
             },
             length: inner.length,
             constraints: inner.constraints,
+            sides: None,
         })
     }
 

@@ -1,0 +1,13 @@
+//! Matrices and vectors: tables, workbooks, Matrix Market, NumPy and Gambit.
+
+pub(crate) mod grid;
+pub(crate) mod layout;
+mod matrix_market;
+mod nfg;
+mod npy;
+mod npz;
+mod order;
+pub(crate) mod reader;
+mod sheets;
+pub(crate) mod table;
+mod workbook;

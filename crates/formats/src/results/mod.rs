@@ -1,0 +1,5 @@
+//! What a solve leaves behind: reports, histories, and the writing of whole files.
+
+pub(crate) mod history;
+pub(crate) mod output;
+pub(crate) mod report;

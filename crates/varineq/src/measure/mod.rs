@@ -1,0 +1,46 @@
+//! The measure by which each class of problem is certified.
+
+mod scaled;
+mod sides;
+
+use varineq_diagnostics::{EquilibratedResidual, GameGap, Measure, NaturalResidual};
+
+use self::scaled::Scaled;
+use self::sides::WithSides;
+use crate::model::{Class, Model};
+use crate::reformulate::{Outer, Scaling};
+use crate::{Error, Operator};
+
+/// The measure of `model`, where F has about this `slope`.
+pub(crate) fn of<'a>(
+    model: &Model<'a>,
+    operator: &mut dyn Operator,
+    slope: f64,
+    (tolerance, memory): (f64, usize),
+) -> Result<Box<dyn Measure + 'a>, Error> {
+    let natural = |operator: &mut dyn Operator| {
+        NaturalResidual::new(operator, model.set, model.length)
+            .map(|natural| natural.for_tolerance(tolerance, memory))
+    };
+    let square: Box<dyn Measure + 'a> = match (&model.class, model.constraints) {
+        (Class::Game(payoffs), _) => Box::new(GameGap::new(payoffs)),
+        (Class::Lcp(operator, bounds), _) => {
+            Box::new(EquilibratedResidual::new(operator, bounds)?.for_tolerance(tolerance, memory))
+        }
+        (_, None) => Box::new(natural(operator)?),
+        (_, Some(rows)) => {
+            let (scaling, mut scratch) =
+                (Scaling::by_rows(&rows.matrix, slope), vec![0.0; operator.dim()]);
+            let measure = natural(&mut Outer {
+                reformulation: &scaling,
+                inner: operator,
+                scratch: &mut scratch,
+            })?;
+            Box::new(Scaled::new(measure, scaling, model))
+        }
+    };
+    Ok(match model.sides {
+        Some(sides) => Box::new(WithSides::new(square, sides, model, tolerance)),
+        None => square,
+    })
+}
