@@ -121,3 +121,17 @@ def test_the_command_keeps_its_exit_codes():
 def test_only_numpy_is_needed(script):
     code = "import sys; varineq.solve(lambda x: x - 1, [0]); print({'scipy', 'pandas'} & set(sys.modules))"
     assert script(code) == "set()"
+
+
+def test_an_archive_of_one_array_may_have_a_sheet_or_not(command, tmp_path):
+    np.savez(m := tmp_path / "m.npz", base=np.eye(2))
+    np.savez(q := tmp_path / "q.npz", base=[-1.0, -1], shock=[-5.0, -6])
+    np.savez(upper := tmp_path / "u.npz", base=[9.0, 9], shock=[0.5, 9])
+
+    def solved(sheets, *more):
+        flags = [f"--sheet={name}" for name in sheets.split()]
+        return command("lcp", m, q, *more, *flags, "--json")["x"]
+
+    assert solved("base shock") == solved("shock") == [5, 6]
+    assert solved("base shock", "--upper", upper) == [0.5, 1]
+    assert solved("base shock base", "--upper", upper) == [5, 6]

@@ -2,6 +2,8 @@
 
 from types import SimpleNamespace
 
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -147,3 +149,25 @@ def test_an_exception_comes_back_as_itself_and_ends_the_calls(size, culprit, exc
         solve(failing("fun", lambda x: np.exp(x) - 2), np.zeros(size), **keywords)
     assert caught.value is exception
     assert (calls[-1], calls.count(culprit)) == (culprit, 2)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the process's size")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "solve_game(scipy.sparse.coo_array((10**9, 10**9)))",
+        "solve(lambda x: 1 / (1 + x**2), np.ones(50_000), method='projection', "
+        "options={'step': 1}, history={'iterates': True}, threads=1)",
+    ],
+)
+def test_what_does_not_fit_in_memory_is_refused(script, call):
+    said = script(f"""
+import resource, scipy.sparse
+size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (size + (600 << 20),) * 2)
+try:
+    varineq.{call}
+except (MemoryError, ValueError) as error:
+    print(error)
+""")
+    assert "MB of memory" in said

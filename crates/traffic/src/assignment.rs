@@ -10,7 +10,7 @@ use varineq::methods::run::{Run, Watch};
 use varineq::{Operator, Progress, Settings, Solution};
 use varineq_kernels::memory;
 
-use crate::classes::{ClassCosts, add_classes};
+use crate::classes::{ClassCosts, Traces, add_classes};
 use crate::demand::Demand;
 use crate::gap::RelativeGap;
 use crate::origins::Origins;
@@ -156,7 +156,7 @@ impl<'a> Assignment<'a> {
             TREE * demand.sources.len() as f64 * network.nodes() as f64 + LINK * dim as f64,
         )
         .map_err(Error::short_of)?;
-        let mut costs = ClassCosts::new(&mut common, network, &demand.weights);
+        let mut costs = ClassCosts::new(&mut common, network, demand);
         let state = State {
             network,
             inner: self.inner,
@@ -179,7 +179,9 @@ impl<'a> Assignment<'a> {
         let (flows, mut costs) =
             (std::mem::replace(&mut solution.x, vec![0.0; links.len()]), vec![0.0; links.len()]);
         add_classes(&flows, &mut solution.x);
-        common.evaluate(&solution.x, &mut costs).map_err(varineq::Error::Operator)?;
+        let mut priced = solution.x.clone();
+        Traces::new(self.network, &self.demand).raise(&mut priced);
+        common.evaluate(&priced, &mut costs).map_err(varineq::Error::Operator)?;
         costs
             .iter_mut()
             .zip(links)

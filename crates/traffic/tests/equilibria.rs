@@ -219,3 +219,25 @@ fn threads_change_no_bit_and_no_tolerance_is_a_hang() {
         .unwrap();
     assert!(found.solution.status == Status::Stalled && found.solution.measure < 1e-14);
 }
+
+#[test]
+fn a_closed_or_tiny_road_takes_no_flow_and_no_more_rounds() {
+    let road = |time, capacity, b| Link::new(1, 2, time).congested(capacity, b, 4.0);
+    let closed =
+        [road(f64::INFINITY, 10.0, 0.15), road(f64::INFINITY, 0.0, 0.0), road(5.0, 0.0, 0.15)];
+    let tiny = (7..40).map(|k| road(5.0, 0.1f64.powi(k), 0.15));
+    for (k, short) in closed.into_iter().chain(tiny).enumerate() {
+        let network = Network::new([short, road(6.0, 2e3, 0.15), road(6.0, 1e3, 0.15)]).unwrap();
+        let found = solve(&network, &[Trips::new(1, 2, 3e3)], LinkCosts::new(&network));
+        assert_flows(&found, &[0.0, 2e3, 1e3]);
+        assert!(
+            found.solution.iterations < 10 && found.costs[0].is_infinite() == (k < closed.len()),
+            "{k}"
+        );
+        let skim = network.skim(&[1, 2], &found.costs, &found.costs).unwrap();
+        assert!((skim.times[1] - 6.9).abs() < 1e-6);
+    }
+    // Without congestion a capacity means nothing.
+    let network = Network::new([road(5.0, 0.0, 0.0), road(6.0, 2e3, 0.15)]).unwrap();
+    assert_flows(&solve(&network, &[Trips::new(1, 2, 3e3)], LinkCosts::new(&network)), &[3e3, 0.0]);
+}

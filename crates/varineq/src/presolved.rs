@@ -50,6 +50,17 @@ impl SideRows {
         point.resize(self.operator.dim(), 0.0);
         point
     }
+
+    /// Writes by how much each condition fails at `x`: its row, or 0 for an inequality that holds.
+    pub(crate) fn violations(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+        self.operator.evaluate(&self.padded(x), out)?;
+        for (k, row) in out.iter_mut().enumerate().skip(x.len()) {
+            let holds = *row > 0.0 && self.bounds.lower()[k] == 0.0
+                || *row < 0.0 && self.bounds.upper()[k] == 0.0;
+            *row = if holds { 0.0 } else { *row };
+        }
+        Ok(())
+    }
 }
 
 /// The side conditions during one solve, which its measure and its plan share.

@@ -114,3 +114,15 @@ fn a_pair_without_a_route_is_explained_or_dropped() {
     assert_close(&report["link_flows"], &[1.0, 10.0, 10.0, 0.0, 0.0, 0.0, 0.0], 0.0);
     assert_eq!(report["dropped"][1][1], json!({ "origin": 1, "destination": 9, "count": 2.0 }));
 }
+
+#[test]
+fn a_result_with_a_closed_road_reads_back() {
+    let desk = Desk::new();
+    desk.write("net.tntp", "1 2 10 1 inf 0.15 4 ;\n1 2 0 1 1 0.15 4 ;\n1 2 10 1 2 1 1 ;\n");
+    desk.write("trips.tntp", "Origin 1\n2 : 10;\n");
+    desk.run("traffic net.tntp trips.tntp --output saved.json --skims skims.csv", 0);
+    let saved = varineq_formats::Report::read(desk.0.path().join("saved.json")).unwrap();
+    assert_eq!(saved.link_costs.unwrap(), [f64::INFINITY, f64::INFINITY, 4.0]);
+    assert_eq!((saved.objective, saved.total_travel_time), (Some(30.0), Some(40.0)));
+    assert!(desk.read("skims.csv").contains("1,1,2,4.0,4.0"));
+}

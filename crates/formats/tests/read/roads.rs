@@ -82,3 +82,31 @@ fn damaged_files_are_read_or_refused() {
         Ok(())
     });
 }
+
+#[test]
+fn a_ninth_column_with_another_name_is_no_toll() {
+    for (name, toll) in
+        [("Toll", 48.0), ("toll (cents)", 48.0), ("critical_speed", 0.0), ("Critical speed", 0.0)]
+    {
+        let text = format!(
+            "~\tInit node\tTerm node\tCapacity\tL\tT\tB\tP\tV\t{name}\tlanes\t;\n1 2 9 1 3 0.15 4 60 48 2 ;\n"
+        );
+        assert_eq!(
+            with_file(text, |path| read_network(path)).unwrap().network.links()[0].toll,
+            toll
+        );
+    }
+}
+
+#[test]
+fn tables_with_commas_are_refused_by_name() {
+    let links = with_file("link_id,from_node_id,to_node_id\n1,1,2\n", |path| read_network(path));
+    assert!(
+        links
+            .unwrap_err()
+            .to_string()
+            .contains("a GMNS table, and varineq reads TNTP: a line for each")
+    );
+    let trips = with_file("from;to;trips\n1;2;30\n", |path| read_trips(path));
+    assert!(trips.unwrap_err().to_string().contains("a CSV table"));
+}

@@ -151,3 +151,20 @@ fn repeated_cells_are_expanded_but_blank_ones_cost_nothing() {
     }
     assert_reads(zip(&parts), &[[4.0; 2]; 3]);
 }
+
+#[test]
+fn cells_as_libreoffice_saves_them() {
+    let empty = "<t:table-cell t:formula='IF(F1;F1)'><x:p/></t:table-cell>";
+    let drawn = "<t:table-cell><d:custom-shape><x:p>a note</x:p></d:custom-shape></t:table-cell>";
+    let named = "<t:table-cell o:value-type='string'><d:frame><x:p>logo</x:p></d:frame><x:p>b</x:p></t:table-cell>";
+    let file = ods(&[("A", &[vec!["a", named], vec!["3", "0", "", drawn], vec![empty, empty]])]);
+    assert_reads(&file, &[[3.0, 0.0]]);
+    assert_eq!(read(&file).unwrap().column_names.unwrap(), ["a", "b"]);
+    let errors =
+        ods(&[("A", &[vec!["", "x", "y"], vec!["a", "Err:502", "1"], vec!["b", "Err:502", "2"]])]);
+    assert_refused(errors, "`Err:502` is not a number");
+    assert_refused(
+        ods(&[("A", &[vec!["3", "<t:table-cell t:formula='1+1'/>"]])]),
+        "NO VALUE SAVED",
+    );
+}

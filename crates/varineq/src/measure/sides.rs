@@ -32,33 +32,32 @@ impl<'a> WithSides<'a> {
         Self { square, sides, affine, length: model.length, tolerance, whole: None }
     }
 
-    /// Does `job` with the side conditions, the point and their values there. `None` if `x` cannot break any.
+    /// Does `job` with the side conditions. `None` if `x` cannot break any.
     fn at<T>(
         &self,
         x: &[f64],
-        job: impl FnOnce(&mut SideRows, &[f64], &[f64]) -> Result<T, Failure>,
+        job: impl FnOnce(&mut SideRows) -> Result<T, Failure>,
     ) -> Result<Option<T>, Failure> {
         let rows = if self.sides.model.leaves_open(x) { self.sides.rows()? } else { None };
-        let Some(mut rows) = rows.map(|rows| rows.borrow_mut()) else { return Ok(None) };
-        let point = rows.padded(x);
-        let mut values = point.clone();
-        rows.operator.evaluate(&point, &mut values)?;
-        job(&mut rows, &point, &values).map(Some)
+        rows.map(|rows| job(&mut rows.borrow_mut())).transpose()
     }
 
     /// The side conditions that do not hold, the worst first.
     fn broken(&self, x: &[f64]) -> Result<Vec<RowViolation>, Failure> {
-        let judge = |SideRows { operator, bounds }: &mut SideRows,
-                     point: &[f64],
-                     values: &[f64]| {
+        let judge = |rows: &mut SideRows| {
+            let (point, mut values) = (rows.padded(x), rows.padded(x));
+            let SideRows { operator, bounds } = rows;
+            operator.evaluate(&point, &mut values)?;
             let measure = NaturalResidual::new(operator, &*bounds, self.length)?;
-            measure.for_tolerance(self.tolerance, 0).rows_that_do_not_cross(operator, point, values)
+            measure
+                .for_tolerance(self.tolerance, 0)
+                .rows_that_do_not_cross(operator, &point, &values)
         };
         Ok(self.at(x, judge)?.unwrap_or_default())
     }
 
     fn measure_of_whole(&self) -> Option<EquilibratedResidual> {
-        let whole = Whole::new(self.sides.rows().ok()??);
+        let whole = Whole::new(self.sides.rows().ok()??, self.affine.as_ref()?.dim()).ok()?;
         EquilibratedResidual::new(&whole.affine(self.affine.as_ref()?).ok()??, &whole.bounds).ok()
     }
 }
@@ -92,11 +91,14 @@ impl Measure for WithSides<'_> {
         fx: &[f64],
     ) -> Result<f64, Failure> {
         let measure = self.square.confirm(operator, x, fx)?;
-        let broken = if measure <= self.tolerance { self.broken(x)? } else { Vec::new() };
-        let Some(RowViolation { index, error, .. }) = broken.first() else { return Ok(measure) };
-        let breach = format!("{} fails by {error:.1e} of its terms", self.sides.model.name(*index));
-        self.sides.breach.replace(Some(breach));
-        Ok(*error)
+        let broken = self.broken(x)?;
+        let Some(&RowViolation { index, error, .. }) = broken.first() else { return Ok(measure) };
+        if measure <= self.tolerance {
+            let breach =
+                format!("{} fails by {error:.1e} of its terms", self.sides.model.name(index));
+            self.sides.breach.replace(Some(breach));
+        }
+        Ok(if error > measure { error } else { measure })
     }
 
     fn round(&mut self, x: &[f64], fx: &[f64], fraction: f64, out: &mut [f64]) -> bool {
@@ -104,13 +106,11 @@ impl Measure for WithSides<'_> {
     }
 
     fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
-        let of_sides = self.at(x, |SideRows { bounds, .. }, point, values| {
-            let inputs = [point, values, bounds.lower(), bounds.upper()];
-            let is_finite = vector::first_not_finite(values).is_none();
-            let largest = vector::max(inputs, |[x, f, lower, upper]| {
-                vector::clip(f, x - upper, x - lower).abs()
-            });
-            Ok(if is_finite { largest } else { f64::INFINITY })
+        let of_sides = self.at(x, |rows| {
+            let mut values = rows.padded(x);
+            rows.violations(x, &mut values)?;
+            Ok(vector::first_not_finite(&values)
+                .map_or(vector::norm_inf(&values), |_| f64::INFINITY))
         });
         let square = self.square.residual(x, fx);
         of_sides.unwrap_or(Some(f64::INFINITY)).filter(|&own| own > square).unwrap_or(square)

@@ -21,7 +21,13 @@ pub(super) fn other_problem<'a>(
     model: &Model<'a>,
     point: &[f64],
 ) -> Result<Option<Form<'a>>, Error> {
-    let whole = || Ok::<_, Error>(model.sides.map_or(Ok(None), Sides::rows)?.map(Whole::new));
+    let whole = || {
+        model
+            .sides
+            .map_or(Ok(None), Sides::rows)?
+            .map(|rows| Whole::new(rows, point.len()))
+            .transpose()
+    };
     Ok(match (problem, &model.class) {
         (Problem::Stated, _) => None,
         (Problem::Conflict, Class::Lcp(f, bounds)) => {
@@ -36,6 +42,7 @@ pub(super) fn other_problem<'a>(
             let bounds = model.sides.and_then(|sides| sides.model.relaxed_bounds());
             bounds.map(|bounds| boxed(Relaxed { bounds, inner_set: model.set }))
         }
+        (Problem::Sides, _) => whole()?.map(Whole::without_square).map(boxed),
         (Problem::Whole, _) => whole()?.map(boxed),
     })
 }

@@ -128,11 +128,14 @@ impl Plan<'_, '_, '_> {
         f: &mut Oracle<'_>,
         start: &[f64],
     ) -> Result<Ending, Error> {
-        let (mut last, mut exhausted) = (Ending::Stalled, Vec::new());
+        let (mut last, mut exhausted, mut point) = (Ending::Stalled, Vec::new(), start.to_vec());
         self.model.sides.inspect(|sides| drop(sides.breach.take()));
         for stage in stages {
-            let mut point =
-                if stage.origin == Origin::Start { start } else { self.certifier.best() }.to_vec();
+            match stage.origin {
+                Origin::Start => start.clone_into(&mut point),
+                Origin::Best => self.certifier.best().clone_into(&mut point),
+                Origin::Last => {}
+            }
             let attempt = (std::ptr::from_ref(stage.method), stage.problem, point.clone());
             let taken = self.run.stopped().is_none()
                 && !is_blocked(self.model, stage)

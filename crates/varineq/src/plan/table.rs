@@ -2,8 +2,8 @@
 //!
 //! A stage is taken if its condition holds and no stage before it has settled the problem.
 
-use self::Origin::{Best, Start};
-use self::Problem::{Conflict, Relaxed, Stated, Whole};
+use self::Origin::{Best, Last, Start};
+use self::Problem::{Conflict, Relaxed, Sides, Stated, Whole};
 use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::catalog::{
@@ -56,6 +56,8 @@ pub(super) static LAST_RESORTS: &[Stage] = &[
     stage(&INTERIOR_POINT,  |o| o.is_lcp_that_fits(),       Start, Stalled).on(Conflict),
     stage(&NEWTON,          |o| o.has_sides(),              Best,  Stalled).on(Whole),
     stage(&NEWTON,          |o| o.has_sides(),              Start, Stalled).on(Whole),
+    stage(&NEWTON,          |o| o.has_sides(),              Best,  Stalled).on(Sides),
+    stage(&NEWTON,          |o| o.has_sides(),              Last,  Stalled).on(Whole),
 ];
 
 /// The method for the one step from a start that is a solution already.
@@ -71,6 +73,8 @@ pub(super) enum Problem {
     Conflict,
     /// The stated problem without the bounds that are only side conditions.
     Relaxed,
+    /// The side conditions alone.
+    Sides,
     /// The stated problem and its side conditions together.
     Whole,
 }
@@ -82,6 +86,8 @@ pub(super) enum Origin {
     Start,
     /// The best point so far.
     Best,
+    /// Where the stage before has ended.
+    Last,
 }
 
 /// When a stage is left.

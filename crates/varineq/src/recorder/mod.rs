@@ -20,7 +20,7 @@ use crate::{Error, Jacobian, Operator, Pattern, Progress, Record, Solution, Stat
 /// About the bytes of a step without its iterates.
 const RECORD: usize = 400;
 /// The bytes that a history takes without a check, and then between two.
-const FIRST_BATCH: f64 = 1e7;
+const FIRST_BATCH: f64 = 1e6;
 const BATCH: f64 = 4e7;
 
 struct Recorder<'a, 'f> {

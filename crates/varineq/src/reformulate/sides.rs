@@ -79,19 +79,37 @@ impl Derivative for Relaxed<'_> {
     }
 }
 
-/// The square problem with the side conditions as further rows. Its solutions are exactly the model's, but its
+/// The square problem with the violations of the side conditions as further rows. Its solutions are exactly the model's, but its
 /// Jacobian is singular, so only least-squares steps can solve it.
 pub(crate) struct Whole<'a> {
     sides: &'a RefCell<SideRows>,
     pub bounds: BoxSet,
+    /// The same, with the further variables free. A sign would let a step move one in place of x.
+    unsigned: BoxSet,
     pattern: Pattern,
+    has_square: bool,
 }
 
 impl<'a> Whole<'a> {
-    pub fn new(sides: &'a RefCell<SideRows>) -> Self {
+    /// For a square problem of `n` variables.
+    pub fn new(sides: &'a RefCell<SideRows>, n: usize) -> Result<Self, Error> {
         let SideRows { operator, bounds } = &*sides.borrow();
         let pattern = operator.pattern().unwrap_or_else(|| Pattern::dense(bounds.dim()));
-        Self { sides, bounds: bounds.clone(), pattern }
+        let (mut lower, mut upper) = (bounds.lower().to_vec(), bounds.upper().to_vec());
+        lower[n..].fill(f64::NEG_INFINITY);
+        upper[n..].fill(f64::INFINITY);
+        Ok(Self {
+            sides,
+            bounds: bounds.clone(),
+            unsigned: BoxSet::new(lower, upper)?,
+            pattern,
+            has_square: true,
+        })
+    }
+
+    /// With 0 for the rows of the square problem. A solution is then only a start for the whole.
+    pub fn without_square(self) -> Self {
+        Self { has_square: false, ..self }
     }
 
     /// All its rows as a matrix, if the side conditions are linear too.
@@ -113,7 +131,7 @@ impl Reformulation for Whole<'_> {
     }
 
     fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
-        Ok(on_box(Class::Opaque, &self.bounds, inner))
+        Ok(on_box(Class::Opaque, &self.unsigned, inner))
     }
 
     fn evaluate(
@@ -123,8 +141,8 @@ impl Reformulation for Whole<'_> {
         out: &mut [f64],
         x: &mut [f64],
     ) -> Result<(), Failure> {
-        self.sides.borrow_mut().operator.evaluate(point, out)?;
-        inner(&point[..x.len()], &mut out[..x.len()])
+        self.sides.borrow_mut().violations(&point[..x.len()], out)?;
+        if self.has_square { inner(&point[..x.len()], &mut out[..x.len()]) } else { Ok(()) }
     }
 
     fn derivative(&self) -> Option<&dyn Derivative> {
@@ -141,7 +159,7 @@ impl Reformulation for Whole<'_> {
 
     fn restore_value(&self, outer: &[f64], inner: &mut [f64]) -> bool {
         self.restore(outer, inner);
-        true
+        self.has_square
     }
 }
 
@@ -152,10 +170,21 @@ impl Derivative for Whole<'_> {
 
     /// Side conditions whose Jacobian fails add no slopes.
     fn jacobian(&self, inner: &Jacobian, point: &[f64], out: &mut Jacobian) {
-        inner.for_each(|i, j, slope| out.add(i, j, slope));
-        let mut own = Jacobian::new(self.pattern.clone());
-        if own.evaluate(&mut *self.sides.borrow_mut().operator, point).is_ok() {
-            own.for_each(|i, j, slope| out.add(i, j, slope));
+        if self.has_square {
+            inner.for_each(|i, j, slope| out.add(i, j, slope));
+        }
+        let (sides, x) = (&mut *self.sides.borrow_mut(), &point[..inner.pattern().dim()]);
+        let (mut own, mut violations) = (Jacobian::new(self.pattern.clone()), point.to_vec());
+        if sides
+            .violations(x, &mut violations)
+            .and_then(|()| own.evaluate(&mut sides.operator, point))
+            .is_ok()
+        {
+            let is_equation =
+                |i: usize| self.bounds.lower()[i] < 0.0 && self.bounds.upper()[i] > 0.0;
+            own.for_each(|i, j, slope| {
+                out.add(i, j, if is_equation(i) || violations[i] != 0.0 { slope } else { 0.0 })
+            });
         }
     }
 }

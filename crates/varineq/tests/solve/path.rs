@@ -203,9 +203,10 @@ fn a_limit_reaches_into_the_set_up_which_is_timed_and_leaves_nothing_behind() {
         let slow = Slow(shared.clone(), RefCell::new(Some(flag)));
         let solution = Solver::new().settings(settings).solve(slow, Orthant::new(2)).unwrap();
         assert!(solution.status == status && solution.message.contains("set-up"), "{solution}");
-        assert!(solution.seconds >= PAUSE.as_secs_f64());
+        assert!(solution.seconds >= PAUSE.as_secs_f64() && !solution.has_point());
         let [again, fresh] =
             [shared, operator()].map(|f| varineq::solve(f, Orthant::new(2)).unwrap());
+        assert!(again.has_point());
         assert_eq!((again.x, again.measure), (fresh.x, fresh.measure));
     }
 }
