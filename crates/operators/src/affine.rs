@@ -6,7 +6,7 @@ use varineq_geometry::{BoxSet, Error as Invalid};
 use varineq_kernels::{Storage, vector};
 
 use crate::matrix::cached;
-use crate::scaling::symmetric::from_fit;
+use crate::scaling::symmetric::{from_fit, positive};
 use crate::{Error, Failure, Jacobian, Matrix, Operator, Pattern, Structure};
 
 /// F(x) = Mx + q. It is monotone if M + Mᵀ is positive semidefinite. Clones share the data.
@@ -60,9 +60,7 @@ impl Affine {
     /// [`Affine::equilibration`] with a typical scale in place of each 0.
     #[doc(hidden)]
     pub fn positive_equilibration(&self, bounds: &BoxSet) -> Vec<f64> {
-        let scales = self.equilibration(bounds);
-        let typical = scales.iter().copied().find(|&d| d > 0.0).unwrap_or(1.0);
-        scales.iter().map(|&d| if d > 0.0 { d } else { typical }).collect()
+        positive(&self.equilibration(bounds))
     }
 
     /// `out = Mx + q`. Panics if a length does not fit.

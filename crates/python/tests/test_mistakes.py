@@ -1,8 +1,7 @@
 """Bad input, and exceptions in the user's functions."""
 
-from types import SimpleNamespace
-
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -156,8 +155,8 @@ def test_an_exception_comes_back_as_itself_and_ends_the_calls(size, culprit, exc
     "call",
     [
         "solve_game(scipy.sparse.coo_array((10**9, 10**9)))",
-        "solve(lambda x: 1 / (1 + x**2), np.ones(50_000), method='projection', "
-        "options={'step': 1}, history={'iterates': True}, threads=1)",
+        """solve(lambda x: 1 / (1 + x**2), np.ones(50_000), method="projection",
+            options={"step": 1}, history={"iterates": True}, threads=1)""",
     ],
 )
 def test_what_does_not_fit_in_memory_is_refused(script, call):

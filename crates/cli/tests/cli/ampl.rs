@@ -18,7 +18,8 @@ fn the_answer_goes_to_a_sol_file_whatever_the_status() {
     assert_close(&values.collect(), &[8.0 / 3.0, 4.0 / 3.0], 1e-7);
     assert!(head.contains("solved") && head.is_ascii());
 
-    desk.write("pole.nl", desk.read("duopoly.nl").replace("0 1\n1 1\n", "0 0\n1 0\n"));
+    // This start is moved onto the bounds, where the price has its pole.
+    desk.write("pole.nl", desk.read("duopoly.nl").replace("0 1\n1 1\n", "0 -1\n1 -1\n"));
     assert!(desk.run("pole.nl -AMPL output=no", 0).contains("12 / 0"));
     assert!(desk.read("pole.sol").ends_with("objno 0 503\n"));
     assert!(desk.run("duopoly -AMPL time_limit=soon", 2).contains("`time_limit` needs a number"));

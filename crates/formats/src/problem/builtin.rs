@@ -6,31 +6,12 @@ use varineq::operators::problems::{self, BoxSimplexGame, Ridge, TestProblem};
 use varineq::{Affine, Ball, BoxSet, Constraints, Operator, Orthant, Parameters, Product, Simplex};
 
 use super::document::{Table, Value};
-use super::operator::Model;
+use super::stated::{Data, Facts, Model};
 use crate::error::Fault;
 use crate::input::number::Range;
 
 const NAMES: &str = "box-simplex, cournot, cournot-market, harker-pang, josephy, kojima-shindo, line-of-solutions, \
                      mathiesen, obstacle, pseudomonotone, ridge, river-basin, stonyakin, sun, two-way-traffic";
-
-/// What is known about an operator on its own set.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Facts {
-    /// L and μ in the Euclidean norm.
-    pub constants: Parameters,
-    pub solution: Option<Vec<f64>>,
-    pub data: Option<Data>,
-    /// If variables of the file have been substituted, those that remain.
-    pub kept: Option<Arc<[usize]>>,
-}
-
-/// The data of a problem that has a geometry and a measure of its own.
-#[derive(Clone, Debug)]
-pub(super) enum Data {
-    /// With the weights μ_y and μ_z of its regularisation.
-    BoxSimplex(Arc<BoxSimplexGame>, [f64; 2]),
-    Ridge(Arc<Ridge>),
-}
 
 /// The key `size`, for a problem that takes `bytes(size)` to make.
 fn size(

@@ -3,8 +3,8 @@
 use varineq::operators::problems::Ridge;
 use varineq::{Distance, Matrix, Parameters};
 
-use super::builtin::{Data, Facts};
 use super::document::{Table, Value};
+use super::stated::{Data, Facts};
 use crate::Reader;
 use crate::error::Fault;
 use crate::input::number::Range;

@@ -3,9 +3,9 @@
 use varineq::Parameters;
 use varineq::experiment::Variant;
 
-use super::builtin::Facts;
 use super::document::{Table, Value};
 use super::geometry::{Geometry, geometries};
+use super::stated::Facts;
 use crate::error::{Fault, quoted};
 
 /// The most runs that the lists of one method may combine to.

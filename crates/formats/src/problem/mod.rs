@@ -8,6 +8,7 @@ mod method;
 mod operator;
 mod options;
 mod set;
+mod stated;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -15,12 +16,11 @@ use std::sync::Arc;
 use toml::de::DeTable;
 use varineq::{Constraints, Game, Operator, Settings, Solution, Solver};
 
-use self::builtin::Facts;
 use self::document::{Source, Table};
 pub use self::flags::Setting;
-use self::operator::Model;
 pub use self::options::Options;
 use self::set::AnySet;
+use self::stated::{Facts, Model};
 use crate::error::Fault;
 use crate::input::source::with_bytes;
 use crate::input::text;

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use varineq::operators::Bilinear;
-use varineq::{Affine, Constraints, Operator, Product, Simplex};
+use varineq::{Affine, Product, Simplex};
 use varineq_expr::{Formulas, Place};
 use varineq_kernels::memory;
 
-use super::builtin::{Facts, builtin};
+use super::builtin::builtin;
 use super::document::{Table, Value};
-use super::set::AnySet;
+use super::stated::Model;
 use crate::error::Fault;
 use crate::input::number::Range;
 use crate::{NamedMatrix, Reader};
@@ -17,30 +17,7 @@ use crate::{NamedMatrix, Reader};
 /// The bytes that compiling takes for each operation and each call in a formula, as measured.
 const OPERATION: f64 = 200.0;
 
-/// An operator, with whatever else comes with it.
-pub(super) struct Model {
-    pub operator: Box<dyn Operator + Send>,
-    pub names: Option<Vec<String>>,
-    pub game: Option<NamedMatrix>,
-    pub set: Option<AnySet>,
-    pub constraints: Constraints,
-    pub start: Option<Vec<f64>>,
-    pub facts: Facts,
-}
-
 impl Model {
-    pub fn new(operator: Box<dyn Operator + Send>) -> Self {
-        Self {
-            operator,
-            names: None,
-            game: None,
-            set: None,
-            constraints: Constraints::new(),
-            start: None,
-            facts: Facts::default(),
-        }
-    }
-
     pub fn read(table: &mut Table<'_>) -> Result<Self, Fault> {
         let kind = table.require("kind")?;
         match kind.text()? {

@@ -9,11 +9,12 @@ use varineq::geometry::Geometry as _;
 use varineq::{Ball, Parameters, Settings, Solver};
 use varineq_kernels::vector;
 
-use super::builtin::{Data, Facts, seed};
+use super::builtin::seed;
 use super::document::{Source, Table, Value};
 use super::flags::{self, Setting};
 use super::geometry::{Geometry, geometries};
 use super::method::{Choice, variants};
+use super::stated::{Data, Facts};
 use crate::error::{Fault, quoted};
 use crate::input::number::Range;
 use crate::{Layout, Reader};

@@ -42,7 +42,7 @@ fn broken_files_are_refused_with_line_and_cause() {
     for (from, to, expected) in [
         ("\t10\t1", "\t\t1", "line 8: the link has 9 fields, but needs 10"),
         ("1.5e+006", "inf", "line 7, column 3: capacity: `inf` is not finite"),
-        ("1.5e+006", "0", "line 7: the capacity is 0.0, but must be above 0 unless B is 0"),
+        ("1.5e+006", "-1", "line 7: the capacity is -1.0, but must be"),
         ("1 2 1.5", "1 2.5 1.5", "line 7, column 2: term node"),
         ("\t3\t", "1000000000000", "line 1: the header promises 1000000000000 links"),
     ] {

@@ -18,6 +18,8 @@ const COLD: [f64; 3] = [3.0, 1e4, 1e-2];
 const SLACKS: f64 = 0.1;
 /// The path of a function is entered again if it has cut the residual to this fraction.
 const GAIN: f64 = 1e-3;
+/// The most by which the step of the crash is lengthened.
+const LONGEST_CRASH: f64 = 1e12;
 
 #[derive(Clone, Copy, Debug)]
 enum Entry {
@@ -27,6 +29,8 @@ enum Entry {
     Wide,
     /// At the box's point nearest 0, with slacks this many times its residual.
     Cold(f64),
+    /// The same in other scales.
+    Rescaled,
 }
 
 /// The entries that are yet to be tried, the next one last.
@@ -40,9 +44,10 @@ pub(super) fn is_warm(system: &mut System, x: &[f64]) -> bool {
     x != nearest && system.mean_residual(x) < WARM * system.mean_residual(&nearest)
 }
 
-/// Lets each row of a function move its own variable alone, to xᵢ − Fᵢ/Jᵢᵢ, if that halves the residual.
+/// A crash, or cheap improvement of the start. Each row of a function moves its own variable alone, by −Fᵢ/Jᵢᵢ and
+/// then four times as far, for as long as that halves the residual.
 ///
-/// A start seldom suits the rows that define a variable, such as a market's total. The tangent is then that of
+/// A start seldom suits the rows that define a variable, such as a market's total, or is near a pole. The tangent is then that of
 /// an absurd point, and may lead anywhere.
 pub(super) fn crash(
     progress: &mut Progress,
@@ -50,11 +55,20 @@ pub(super) fn crash(
     f: &mut Oracle<'_>,
 ) -> Result<(), Error> {
     let Iterate { x, fx } = &progress.at;
-    let moved = Vec::from_iter((0..x.len()).map(|i| match system.linear.matrix().get(i, i) {
-        slope if slope > 0.0 => x[i] - fx[i] / slope,
-        _ => x[i],
+    let step = Vec::from_iter((0..x.len()).map(|i| match system.linear.matrix().get(i, i) {
+        slope if slope > 0.0 => -fx[i] / slope,
+        _ => 0.0,
     }));
-    if progress.offer(system, f, &moved, 0.5 * progress.residual)? {
+    let (start, mut length) = (x.clone(), 1.0);
+    while length < LONGEST_CRASH {
+        let mut moved = start.clone();
+        vector::add_multiple(&mut moved, length, &step);
+        if !progress.offer(system, f, &moved, 0.5 * progress.residual)? {
+            break;
+        }
+        length *= 4.0;
+    }
+    if length > 1.0 {
         progress.linearize(system, f)?;
     }
     Ok(())
@@ -66,9 +80,11 @@ impl Entries {
         let near = Entry::Near(f64::INFINITY);
         Self(match system.is_function() {
             true => is_warm.then_some(Entry::Wide).into_iter().chain([near]).collect(),
-            false => {
-                COLD.into_iter().rev().map(Entry::Cold).chain(is_warm.then_some(near)).collect()
-            }
+            false => [Entry::Rescaled]
+                .into_iter()
+                .chain(COLD.into_iter().rev().map(Entry::Cold))
+                .chain(is_warm.then_some(near))
+                .collect(),
         })
     }
 
@@ -96,6 +112,10 @@ impl Entries {
                     Walk::enter(system, f, at, SLACKS * size / (at.x.len() as f64).sqrt())?
                 }
                 Entry::Cold(size) => Some(Walk::new(Path::cold(system, size), at.clone(), system)),
+                Entry::Rescaled => {
+                    self.0.extend(system.count_all_data().map(|()| Entry::Cold(COLD[0])));
+                    None
+                }
             };
             if walk.is_some() {
                 return Ok(walk);

@@ -5,7 +5,7 @@ use varineq_geometry::{BoxSet, Set};
 use varineq_kernels::linear::Kind;
 use varineq_kernels::vector::{self, clip};
 use varineq_operators::Affine;
-use varineq_operators::scaling::{Scales, along_path, at_point};
+use varineq_operators::scaling::{Scales, along_path, at_point, from_all_data};
 
 use crate::tangent::{Iterate, Tangent};
 use crate::{Error, Oracle};
@@ -78,6 +78,15 @@ impl System {
             Source::Function(tangent) => tangent.follow((&mut self.linear, &self.bounds), f, to),
             Source::Affine(_) => Ok(()),
         }
+    }
+
+    /// Goes over to the scales of a matrix that count even its negligible data. `None` if it has none.
+    pub fn count_all_data(&mut self) -> Option<()> {
+        let scales = self
+            .affine()
+            .and_then(|f| from_all_data(f.matrix().storage(), f.offset(), &self.bounds))?;
+        self.linear.scales = Scales::symmetric(scales);
+        Some(())
     }
 
     /// The diagonal of D.

@@ -14,7 +14,7 @@ use crate::tangent::Iterate;
 use crate::{Error, Oracle};
 
 /// F may leave its tangent by this fraction of what a step is to remove.
-const STRAY: f64 = 0.25;
+const STRAY: f64 = 0.5;
 /// After so many halvings any step is taken at which F is finite, which crosses a kink. After the second
 /// number the path is given up.
 const HALVINGS: [i32; 2] = [10, 60];

@@ -20,4 +20,5 @@ mod two_sided;
 pub use along_path::along_path;
 pub use at_point::at_point;
 pub use ruiz::Scales;
+pub use symmetric::from_all_data;
 pub use two_sided::two_sided;

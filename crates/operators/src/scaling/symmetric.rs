@@ -29,8 +29,7 @@ pub(crate) fn from_diagonal(matrix: &Storage) -> Option<Vec<f64>> {
 /// look negligible in the user's units. They count after all if that hardly harms the fit to the others, as when
 /// they alone tie two halves together, or if it brings more data near 1.
 pub(crate) fn from_fit(matrix: &Storage, offset: &[f64], bounds: &BoxSet) -> Vec<f64> {
-    let (data, largest) = (Data::new(matrix, offset, bounds), vector::norm_inf(matrix.values()));
-    let plain = ruiz(matrix, vec![largest.max(f64::MIN_POSITIVE).sqrt().recip(); matrix.rows()]);
+    let (data, plain) = (Data::new(matrix, offset, bounds), from_user(matrix));
     let fit = |least| Fit::new(matrix, &plain, data.scaled_constants(&plain), least);
     let scales = |fit: &Fit<'_>| ruiz(matrix, fit.scales());
     let (whole, left_out) = (fit(0.0), data.negligible(&plain));
@@ -41,6 +40,25 @@ pub(crate) fn from_fit(matrix: &Storage, offset: &[f64], bounds: &BoxSet) -> Vec
         }
         _ => scales(&whole),
     }
+}
+
+/// The same with all data, if any look negligible. They may matter after all, as beside a huge penalty.
+pub fn from_all_data(matrix: &Storage, offset: &[f64], bounds: &BoxSet) -> Option<Vec<f64>> {
+    let (data, plain) = (Data::new(matrix, offset, bounds), from_user(matrix));
+    let fit = || Fit::new(matrix, &plain, data.scaled_constants(&plain), 0.0);
+    (data.negligible(&plain) > 0).then(|| positive(&ruiz(matrix, fit().scales())))
+}
+
+/// Starts from the user's units.
+fn from_user(matrix: &Storage) -> Vec<f64> {
+    let largest = vector::norm_inf(matrix.values());
+    ruiz(matrix, vec![largest.max(f64::MIN_POSITIVE).sqrt().recip(); matrix.rows()])
+}
+
+/// With a typical scale in place of each 0.
+pub(crate) fn positive(scales: &[f64]) -> Vec<f64> {
+    let typical = scales.iter().copied().find(|&d| d > 0.0).unwrap_or(1.0);
+    scales.iter().map(|&d| if d > 0.0 { d } else { typical }).collect()
 }
 
 struct Data<'a> {

@@ -60,6 +60,8 @@ pub(super) struct Outlook<'a> {
     left: Option<bool>,
     /// Whether the best point was uphill of the start, when the last stage failed.
     pub has_climbed: bool,
+    /// The least estimate of the measure so far.
+    pub least: f64,
 }
 
 /// A zero on the diagonal means a saddle problem such as a linear program, on which first-order
@@ -138,6 +140,11 @@ impl Outlook<'_> {
         self.is_cheaper(1.0, FIRST_FORECAST[0])
     }
 
+    /// Whether a point has looked solved, so that only some of its entries can be wrong.
+    pub fn has_come_near(&self) -> bool {
+        self.least <= self.tolerance
+    }
+
     pub fn has_sides(&self) -> bool {
         self.model.sides.is_some()
     }
@@ -170,6 +177,7 @@ impl<'a> Outlook<'a> {
             left: None,
             is_saddle: false,
             has_climbed: false,
+            least: f64::INFINITY,
         };
         let is_open = options.named()?.is_none()
             && this.is_large_and_constrained()

@@ -190,6 +190,7 @@ impl Plan<'_, '_, '_> {
         self.with_method((info, stage.problem), Begin::At(&start), f, |plan, method, f| {
             let Self { planner, model, run, certifier, outlook, rescaling, .. } = plan;
             let leave = &mut |steps, measure, x: &[f64], f: &mut Oracle<'_>| {
+                outlook.least = outlook.least.min(measure);
                 let pays = stage.until == Until::FactorizingPays && outlook.note_step(measure);
                 Ok(pays || is_blocked(model, stage) || rescaling.review(steps, model, f, x)?)
             };

@@ -34,6 +34,7 @@ pub(super) fn auto(class: &Class) -> &'static [Stage] {
         ] },
         _ => const { &[
             stage(&INTERIOR_POINT,  |o| o.prefers_interior_point(), Start, Stalled),
+            stage(&NEWTON,          |o| o.has_come_near(),          Best,  Stalled),
             stage(&NEWTON,          |o| o.prefers_newton(),         Start, Stalled),
             stage(&ANDERSON,        |_| true,                       Start, FactorizingPays),
             stage(&INTERIOR_POINT,  |o| o.prefers_interior_point(), Best,  Stalled),

@@ -123,3 +123,17 @@ fn threads_change_no_bit() {
     let game = Game::new(problems::uniform_game(350, 350, 1).unwrap());
     assert_reproducible(|| game.solve().unwrap().solution);
 }
+
+#[test]
+fn payoffs_beside_a_huge_one_are_not_taken_for_noise() {
+    for huge in [1e20, 9e50, 9e91] {
+        // The first row and the first column would be a saddle point but for the −2, which the huge payoff deters.
+        let game = Game::new(Matrix::from_rows(&[[1.5, -2.0], [0.25, huge]]).unwrap());
+        let found = Solver::new().method("interior-point").solve_game(&game).unwrap();
+        assert!(
+            found.solution.is_solved() && (found.value - 1.5).abs() < 1e-7,
+            "{huge}: {}",
+            found.solution
+        );
+    }
+}

@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::separator::CANDIDATES;
 use crate::input::number::parse_grouped;
+
+/// The separators. Of two that serve equally well, the later is taken: names hold spaces and numbers commas.
+pub(super) const CANDIDATES: [char; 5] = [' ', ',', '|', '\t', ';'];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cell<'a> {

@@ -6,8 +6,8 @@ use varineq_kernels::memory;
 
 use super::block::Block;
 use super::cell::{Cell, Kind};
+use super::doubt::{doubt, flag};
 use super::pattern::counts;
-use super::{doubt, flag};
 use crate::Layout;
 use crate::error::Fault;
 

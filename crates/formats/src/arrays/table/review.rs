@@ -2,9 +2,9 @@
 
 use super::block::Block;
 use super::cell::Cell;
+use super::doubt::{SAMPLE, doubt, flag};
 use super::labels::repeats;
 use super::pattern::{counts, is_plainer, is_regular, rises};
-use super::{SAMPLE, doubt, flag};
 use crate::Layout;
 use crate::arrays::grid::Grid;
 use crate::error::{Fault, quoted};

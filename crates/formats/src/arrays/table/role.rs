@@ -1,8 +1,8 @@
 //! Whether a line above the numbers is a title, a header or the first row.
 
-use super::SAMPLE;
 use super::block::Block;
 use super::cell::{Cell, Kind, count};
+use super::doubt::SAMPLE;
 use super::labels::tells_apart;
 use super::lines::Line;
 use super::pattern::{is_plainer, is_regular, rises};

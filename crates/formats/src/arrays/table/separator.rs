@@ -1,12 +1,10 @@
 //! Step 1: what stands between the cells.
 
-use super::SAMPLE;
-use super::cell::{Cell, Kind};
+use super::cell::{CANDIDATES, Cell, Kind};
+use super::doubt::SAMPLE;
 use super::lines::Line;
 use crate::input::text::trim;
 
-/// Of two that serve equally well, the later is taken: names hold spaces and numbers commas.
-pub(super) const CANDIDATES: [char; 5] = [' ', ',', '|', '\t', ';'];
 /// The cells of a line that are looked at to judge a separator.
 const CELLS: usize = 200;
 

@@ -2,7 +2,7 @@
 
 use super::block::Block;
 use super::cell::Cell;
-use super::{SAMPLE, doubt};
+use super::doubt::{SAMPLE, doubt};
 use crate::error::{Fault, quoted};
 use crate::input::number::{parse, parse_grouped};
 

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use super::doubt::doubt;
 use super::pattern::counts;
 use super::separator::Separator;
-use super::{Table, doubt};
+use super::whole::Table;
 use crate::Layout;
 use crate::arrays::grid::{Entries, Grid};
 use crate::error::Fault;

@@ -7,7 +7,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 use varineq_kernels::memory;
 
-use super::{Cell, NO_VALUE, Sheet, broken};
+use super::sheet::{Cell, NO_VALUE, Sheet, broken};
 use crate::error::Fault;
 use crate::input::archive::Archive;
 use crate::input::text;

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Xlsx};
 use varineq_kernels::memory;
 
-use super::{Cell, NO_VALUE, Sheet, broken};
+use super::sheet::{Cell, NO_VALUE, Sheet, broken};
 use crate::error::Fault;
 use crate::input::archive::Archive;
 use crate::input::stream::{LARGEST, too_large};
