@@ -71,3 +71,60 @@ def test_an_argument_that_is_ignored_brings_a_warning():
         assert caught[0].filename == __file__
     with pytest.warns(RuntimeWarning, match="no start"):
         varineq.solve_lcp([[1]], [-1], x0=[3], method="lemke")
+
+
+@pytest.mark.parametrize(
+    "own, other",
+    [
+        (["x+", "x-"], ["X-", "X+"]),
+        ([("a", "b"), ("b", "a")], [("B", "A"), ("A", "B")]),
+    ],
+)
+def test_labels_that_differ_only_in_punctuation_or_order_stay_apart(own, other):
+    with pytest.raises(ValueError, match="another place"):
+        varineq.solve_lcp(identity(pd.Index(own)), pd.Series([-1, -2], pd.Index(other)))
+
+
+def test_names_that_begin_like_the_sides_of_a_box_are_variables():
+    bounds = pd.DataFrame([[0, 1], [2, 3]], ["london", "hilversum"])
+    assert_allclose(varineq.solve(lambda x: x - 9, [0, 0], bounds=bounds).x, [1, 3])
+
+
+def test_bounds_as_a_list_of_series():
+    bounds = [pd.Series({"hi": k, "lo": 0}) for k in (1, 2, 3)]
+    assert_allclose(varineq.solve(lambda x: x - 9, [0] * 3, bounds=bounds).x, [1, 2, 3])
+
+
+def test_named_rows_in_another_order_need_a_labelled_q():
+    rows = [
+        pd.Series({"a": 0, "b": 3}, name="b"),
+        pd.Series({"a": 2, "b": 1}, name="a"),
+    ]
+    with pytest.raises(ValueError, match="q needs labels"):
+        varineq.solve_lcp(rows, [-3, -4])
+
+
+PAIRS = pd.MultiIndex.from_tuples([(1, 2), (2, 1), (1, 3)], names=["origin", "dest"])
+
+
+@pytest.mark.parametrize(
+    "own, other",
+    [
+        (PAIRS, pd.Index(map(str, PAIRS))),
+        (pd.Index([2020, 2021, 2022]), pd.date_range("2020", periods=3, freq="YS")),
+        (pd.Index(list("abc")), pd.MultiIndex.from_product([["k"], list("abc")])),
+        (
+            pd.Index(["\u00e9", "\u00f6", "\u00e0"]),
+            pd.Index(["e\u0301", "o\u0308", "a\u0300"]),
+        ),
+        (pd.Index([0.1, 0.2, 0.3]), pd.Index([0.1, 0.2, 0.3], dtype="float32")),
+    ],
+)
+def test_the_same_labels_in_another_form_and_order_are_refused(own, other):
+    with pytest.raises(ValueError, match="another place"):
+        varineq.solve_lcp(identity(own), pd.Series([-1, -2, -3], other[[1, 2, 0]]))
+
+
+def test_levels_are_matched_in_any_case():
+    q = pd.Series([-1, -2, -3], PAIRS.swaplevel().set_names(["Dest", "Origin"]))
+    assert_allclose(varineq.solve_lcp(identity(PAIRS), q).x, [1, 2, 3])

@@ -1,5 +1,7 @@
 """The sets on which `solve` can look for x."""
 
+import re
+import sys
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -196,7 +198,12 @@ def box_of(bounds: Any, size: int, labels: Labels) -> Box:
         kind = type(bounds).__name__
         raise TypeError(f"bounds must be (lower, upper) or SciPy's Bounds, not {kind}")
     are_pairs = len(bounds) == size and all(map(_is_pair, bounds))
+    if len(bounds) != 2 and are_pairs and all(map(is_pandas, bounds)):
+        return _box_of_frame(
+            sys.modules["pandas"].DataFrame(list(bounds)), size, labels
+        )
     if len(bounds) != 2 and are_pairs:
+        bounds = [list(pair) for pair in bounds]
         return Box([pair[0] for pair in bounds], [pair[1] for pair in bounds])
     if len(bounds) != 2:
         raise ValueError("bounds must be (lower, upper), or a pair for each variable")
@@ -208,10 +215,17 @@ def box_of(bounds: Any, size: int, labels: Labels) -> Box:
     return Box(*bounds)
 
 
+_SIDES = {"lo", "low", "lower", "lowest", "min", "minimum", "lb"}
+
+
 def _box_of_frame(frame: Any, size: int, labels: Labels) -> Box:
     """From a row for each variable, or a column for each. With two variables, the labels tell which."""
     by_labels = labels.has(frame.columns) and not labels.has(frame.index)
-    by_sides = _sides(frame.index) and not _sides(frame.columns)
+    words = {
+        word for own in frame.index for word in re.findall("[a-z]+", str(own).lower())
+    }
+    names_sides = words & _SIDES and _sides(frame.index) and not labels.has(frame.index)
+    by_sides = names_sides and not _sides(frame.columns)
     if frame.shape != (size, 2) or size == 2 and (by_labels or by_sides):
         frame = frame.T
     lower, upper = _sides(frame.columns) or (0, 1)

@@ -3,6 +3,7 @@
 import datetime
 import re
 import sys
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -108,25 +109,49 @@ def _counts(index: Any) -> bool:
 
 def _with_levels_of(other: Any, own: Any, name: str) -> Any:
     """`own` with its levels in the order of those of `other`, which pandas matches by name."""
-    mine, theirs = list(own.names), list(other.names)
+    mine, theirs = (
+        [level and _caseless(level) for level in index.names] for index in (own, other)
+    )
     shared = [level for level in mine if level is not None and level in theirs]
     if len(mine) == 1 or all(mine.index(k) == theirs.index(k) for k in shared):
         return own
     if len(set(shared)) == len(mine) == len(theirs):
-        return own.reorder_levels(theirs)
+        return own.reorder_levels([mine.index(level) for level in theirs])
     raise ValueError(
-        f"{name} has the levels {mine}, but another argument has {theirs}; "
+        f"{name} has the levels {list(own.names)}, but another argument has "
+        f"{list(other.names)}; "
         "give all the same levels, or use .to_numpy() to go by position"
     )
 
 
 def _moved(own: Any, other: Any) -> list[Any]:
     """The labels that `other` has elsewhere, in any spelling."""
-    mine, theirs = ([_meaning(label) for label in index] for index in (own, other))
-    known = set(theirs)
-    return [
-        own[k] for k, label in enumerate(mine) if label in known and label != theirs[k]
-    ]
+    moved = []
+    # The freer spelling can make two labels one, which hides that they have changed places.
+    for key in _caseless, _meaning, _year:
+        mine, theirs = (list(map(key, _varying(index))) for index in (own, other))
+        if key is _year and len(set(mine)) + len(set(theirs)) < 2 * len(own):
+            continue
+        known = set(theirs)
+        moved += [
+            own[k] for k, it in enumerate(mine) if it in known and it != theirs[k]
+        ]
+    return moved
+
+
+def _caseless(label: Any) -> str:
+    return "".join(unicodedata.normalize("NFKC", str(label)).lower().split())
+
+
+def _year(label: Any) -> str:
+    return _meaning(getattr(label, "year", label))
+
+
+def _varying(index: Any) -> Any:
+    """Without the levels that are the same throughout."""
+    levels = range(index.nlevels)
+    constant = [k for k in levels if index.get_level_values(k).nunique() == 1]
+    return index.droplevel(constant) if 0 < len(constant) < len(levels) else index
 
 
 def _meaning(label: Any) -> str:
@@ -139,9 +164,11 @@ def _meaning(label: Any) -> str:
     if isinstance(label, pandas.Period):
         label = label.start_time
     try:
-        return repr(float(str(label)))
+        number = float(str(label))
+        # Single precision keeps about six digits.
+        return repr(number) if number.is_integer() else f"{number:.6g}"
     except ValueError:
-        text = str(label).lower()
+        text = unicodedata.normalize("NFKC", str(label)).lower()
     if isinstance(label, datetime.date) or re.match(r"\s*\d+[-/.q]\d", text):
         try:
             return str(pandas.Timestamp(label).tz_localize(None))

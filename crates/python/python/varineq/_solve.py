@@ -17,6 +17,8 @@ from ._result import Result, result_of
 
 Path = str | os.PathLike[str]
 
+_NEEDS_LABELS = "the rows and columns of M are in different orders, so q needs labels"
+
 
 def methods() -> list[str]:
     """The names that `method` can have."""
@@ -151,11 +153,12 @@ def solve_lcp(
         rows = M.index
         M = labels.aligned(labels.aligned(M, "M", axis=1), "the index of M", axis=0)
         if not M.index.equals(rows) and not is_pandas(q):
-            raise ValueError(
-                "the rows and columns of M are in different orders, so q needs labels"
-            )
+            raise ValueError(_NEEDS_LABELS)
     elif has_labelled_rows(M):
-        M = labels.aligned(labels.aligned(M, "M", axis=1), "M", axis=0)
+        given = labels.aligned(M, "M", axis=1)
+        M = labels.aligned(given, "M", axis=0)
+        if any(a is not b for a, b in zip(M, given, strict=True)) and not is_pandas(q):
+            raise ValueError(_NEEDS_LABELS)
     entries = matrix(M, "M")
     size, columns = shape_of(entries)
     if size != columns:
