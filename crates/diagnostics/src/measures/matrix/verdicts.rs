@@ -44,6 +44,13 @@ fn cases() -> Vec<Case> {
             bad: Some(vec![1e17; 2]),
         },
         Case {
+            name: "a line of solutions, so far out that the constants are lost",
+            entries: conflict.clone(),
+            offset: vec![-3.0, 3.0],
+            good: Some(vec![4.0, 1.0]),
+            bad: Some(vec![1e24; 2]),
+        },
+        Case {
             name: "a conflict beside a large row",
             entries: [conflict, vec![(2, 2, 1.0)]].concat(),
             offset: vec![-1.0, -1.0, -1e12],

@@ -33,10 +33,27 @@ pub(super) fn excuse_rounding(candidate: &mut Candidate<'_>) {
     let is_rounding =
         unit * residual(candidate, (candidate.x, candidate.fx), 0.0) <= NOISE * largest;
     let can_pass = candidate.rows_pass() && effort.tolerance >= f64::EPSILON;
-    if let Some([step, after]) = (is_rounding && can_pass).then(|| correction(candidate)).flatten()
-    {
+    let is_due = is_rounding && can_pass && !is_needlessly_huge(candidate);
+    if let Some([step, after]) = is_due.then(|| correction(candidate)).flatten() {
         candidate.whole = candidate.whole.min(larger(step, after));
     }
+}
+
+/// Whether the entries whose rounding errors exceed all the constants lie along a null direction of M. They could
+/// then be smaller, and let the constants have their say.
+fn is_needlessly_huge(candidate: &Candidate<'_>) -> bool {
+    let (Problem { operator, bounds, scales, unit, effort }, x) = (candidate.problem, candidate.x);
+    let is_inside = |i: usize| bounds.lower()[i] < x[i] && x[i] < bounds.upper()[i];
+    let is_huge = |i: usize| is_inside(i) && NOISE * x[i].abs() > unit * scales[i];
+    if !(0..x.len()).any(is_huge) {
+        return false;
+    }
+    let huge = Vec::from_iter((0..x.len()).map(|i| if is_huge(i) { x[i] } else { 0.0 }));
+    (0..x.len()).filter(|&i| is_inside(i)).all(|i| {
+        let [sum, terms] = (operator.matrix().storage())
+            .sums_in_row(i, &huge, |[entry, x]| [entry * x, (entry * x).abs()]);
+        sum.abs() <= effort.tolerance * terms
+    })
 }
 
 /// Σ|rᵢxᵢ| over the constraints is within the tolerance of the objective's terms. A constraint is a row
