@@ -169,26 +169,36 @@ fn link(line: usize, content: &str, width: usize) -> Result<Link, Fault> {
 }
 
 /// The name of the ninth column and its line, if a comment names all `width` columns. The names stand between
-/// tabs, and may then have spaces, or else between spaces.
+/// tabs or commas, and may then have spaces, or else between spaces. Of nine columns, the last word names the last.
 fn ninth_column(text: &str, width: usize) -> Option<(usize, String)> {
     let preamble = text::lines(text).take_while(|(_, line)| trim(line).starts_with(['~', '<']));
     let headings = preamble.filter_map(|(line, content)| {
         let content = trim(content)
             .strip_prefix('~')?
             .trim_end_matches(|c: char| c == ';' || c.is_whitespace());
-        let names = [&['\t'][..], &['\t', ' ']].into_iter().find_map(|separators| {
-            let names =
-                Vec::from_iter(content.split(separators).map(trim).filter(|name| !name.is_empty()));
-            (names.len() == width).then_some(names)
-        })?;
-        let is_heading = names[2].to_lowercase().starts_with("cap");
-        Some((line, (*names.get(8).filter(|_| is_heading)?).to_owned()))
+        let split = |separators: &[char]| {
+            Vec::from_iter(content.split(separators).map(trim).filter(|name| !name.is_empty()))
+        };
+        let words = split(&['\t', ',', ' ']);
+        let is_heading = words.iter().any(|word| word.to_lowercase().starts_with("cap"));
+        let name =
+            match [split(&['\t', ',']), words.clone()].iter().find(|names| names.len() == width) {
+                Some(names) => {
+                    names.get(8).filter(|_| names[2].to_lowercase().starts_with("cap")).copied()
+                }
+                // A unit in brackets may follow the name.
+                None if width == 9 && words.len() > 9 && is_heading => {
+                    words.iter().rfind(|word| word.chars().all(char::is_alphabetic)).copied()
+                }
+                None => None,
+            };
+        Some((line, name?.to_owned()))
     });
     headings.last()
 }
 
 fn is_toll(name: &str) -> bool {
-    ["toll", "fare", "fee", "charge", "price", "cost"]
+    ["toll", "fare", "fee", "charge", "price", "cost", "tariff"]
         .iter()
         .any(|word| name.to_lowercase().contains(word))
 }
@@ -232,12 +242,14 @@ pub fn read_network(path: impl AsRef<Path>) -> Result<NetworkFile, Error> {
             .map(|&(line, content)| link(line, content, width))
             .collect::<Result<Vec<_>, _>>()?;
         if let Some((line, name)) = ninth_column(text, width).filter(|own| !is_toll(&own.1)) {
+            if links.iter().any(|link| link.toll != 0.0) {
+                let cause = format!(
+                    "the column {} is not charged; if it is a toll, name it so",
+                    quoted(&name)
+                );
+                tracing::warn!("{}", Fault::at(line, cause).in_file(path.as_ref()));
+            }
             links.iter_mut().for_each(|link| link.toll = 0.0);
-            tracing::info!(
-                "{}",
-                Fault::at(line, format!("the column {} is no toll", quoted(&name)))
-                    .in_file(path.as_ref())
-            );
         }
         if let Some((line, stated)) =
             sections.get("NUMBER OF LINKS", whole)?.filter(|stated| stated.1 != links.len() as u64)

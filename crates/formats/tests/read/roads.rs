@@ -99,6 +99,30 @@ fn a_ninth_column_with_another_name_is_no_toll() {
 }
 
 #[test]
+fn the_last_of_nine_columns_is_told_between_spaces_and_commas_too() {
+    for (name, toll) in [("Toll (cents)", 7.0), ("Type", 0.0)] {
+        for gap in ["  ", ", "] {
+            let names = [
+                "Init node",
+                "Term node",
+                "Capacity",
+                "Length",
+                "Free Flow Time",
+                "B",
+                "Power",
+                "Speed limit",
+                name,
+            ];
+            let text = format!("~ {} ;\n1 2 9 1 3 0.15 4 60 7 ;\n", names.join(gap));
+            assert_eq!(
+                with_file(text, |path| read_network(path)).unwrap().network.links()[0].toll,
+                toll
+            );
+        }
+    }
+}
+
+#[test]
 fn tables_with_commas_are_refused_by_name() {
     let links = with_file("link_id,from_node_id,to_node_id\n1,1,2\n", |path| read_network(path));
     assert!(
