@@ -254,3 +254,25 @@ def test_a_contradiction_leaves_the_values_alone(solver):
     m.pair = Complementarity(expr=complements(m.x >= 6, m.x >= 5))
     m.false = pyo.Constraint(expr=m.y == 2)
     assert (ending(solver, m), m.x.value) == ("infeasible", 7)
+
+
+@pytest.mark.parametrize(
+    "factor, limit, bound", [(3, 0.3, 0.1), (7, 0.7, 0.1), (3, 3.3, 1.1)]
+)
+def test_a_limit_that_is_a_declared_bound_but_for_rounding(
+    solver, factor, limit, bound
+):
+    model = model_of(x={"bounds": (bound, None)}, y={})
+    model.fixed = pyo.Constraint(expr=1 - 3 * model.y == 0)
+    model.pair = Complementarity(
+        expr=complements(factor * model.x >= limit, model.y >= 0)
+    )
+    assert_solved(solver, model, x=bound, y=1 / 3)
+
+
+def test_the_optimality_conditions_of_a_maximum(solver):
+    m = model_of(x={"bounds": (0, 3)}, y={"bounds": (0, None)})
+    m.both = pyo.Constraint(expr=m.x + m.y <= 4)
+    m.profit = pyo.Objective(expr=3 * m.x + 2 * m.y, sense=pyo.maximize)
+    pyo.TransformationFactory("core.kkt").apply_to(m)
+    assert_solved(solver, m, x=3, y=1)

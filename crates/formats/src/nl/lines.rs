@@ -89,9 +89,12 @@ impl<'a> Line<'a> {
         self.parse("a number", |word| word.parse().ok().filter(|value: &f64| !value.is_nan()))
     }
 
+    /// Pyomo's `core.kkt` multiplies by the sense of the objective, and writes its name in place of its value.
     pub fn finite(&mut self) -> Result<f64, Fault> {
-        self.parse("a finite number", |word| {
-            word.parse().ok().filter(|value: &f64| value.is_finite())
+        self.parse("a finite number", |word| match word {
+            "minimize" => Some(1.0),
+            "maximize" => Some(-1.0),
+            _ => word.parse().ok().filter(|value: &f64| value.is_finite()),
         })
     }
 

@@ -29,7 +29,7 @@ enum Entry {
     Wide,
     /// At the box's point nearest 0, with slacks this many times its residual.
     Cold(f64),
-    /// The same in other scales.
+    /// The same, in scales that count even the negligible data of a matrix.
     Rescaled,
 }
 

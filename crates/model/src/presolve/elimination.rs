@@ -9,6 +9,9 @@
 use super::conditions::{Condition, Conditions, Role, signs};
 use crate::{Body, FREE, Interval};
 
+/// The error of a limit that is computed from a few numbers, relative to their size.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
 impl Conditions {
     /// A variable that no row uses stays at its `start`.
     pub fn eliminate(&mut self, start: &[Option<f64>]) {
@@ -38,11 +41,26 @@ impl Conditions {
             .find(|&k| uses.rows == rows && self.equations[k].is_some())
     }
 
-    /// [`as_bounds`], for a variable that is in no pair and can meet them.
+    /// [`Self::as_bounds`], for a variable that is in no pair and can meet them.
     fn as_new_bounds(&self, body: &Body, interval: Interval) -> Option<(usize, f64, Interval)> {
-        as_bounds(body, interval).filter(|&(j, _, limits)| {
+        self.as_bounds(body, interval).filter(|&(j, _, limits)| {
             matches!(self.roles[j], Role::Unpaired) && common(self.bounds[j], limits).is_some()
         })
+    }
+
+    /// If `body` is a multiple of one variable plus a constant: that variable, the multiple, and the bounds on it
+    /// that keep `body` in the `interval`. One that is a declared bound but for rounding, as 0.3/3 is 0.1, is that bound.
+    fn as_bounds(&self, body: &Body, interval: Interval) -> Option<(usize, f64, Interval)> {
+        let (j, a) = body.as_single()?;
+        let [p, q] = interval.map(|end| {
+            let (limit, terms) =
+                ((end - body.constant) / a, (end.abs() + body.constant.abs()) / a.abs());
+            let is_same =
+                |bound: &f64| terms.is_finite() && (limit - bound).abs() <= ROUNDING * terms;
+            self.bounds[j].into_iter().find(is_same).unwrap_or(limit)
+        });
+        let is_sound = [p, q].map(f64::is_finite) == interval.map(f64::is_finite);
+        is_sound.then_some((j, a, if a > 0.0 { [p, q] } else { [q, p] }))
     }
 
     /// Where variable `j` is paired with a variable that only stands for a function, pairs it with that
@@ -116,11 +134,11 @@ impl Conditions {
             return None;
         };
         let (rest, (x, a, limits)) =
-            (only_bound(self.bounds[j])?, as_bounds(&own.body, signs(self.bounds[j]))?);
+            (only_bound(self.bounds[j])?, self.as_bounds(&own.body, signs(self.bounds[j]))?);
         let side = usize::from(limits[1].is_finite());
         let Role::Paired(pair) = &self.roles[x] else { return None };
         let k = pair.body.terms.iter().find(|term| term.0 == j)?.1;
-        // The pair without j has to point into the bound, as −a times the multiplier does.
+        // The pair is h + kμ = 0 and the bound ax + c ≥ 0. With ak < 0, μ ≥ 0 gives h the sign that the bound allows.
         let bounds = common(self.bounds[x], limits).filter(|_| x != j && a * k < 0.0)?;
         self.holding[x][side].is_infinite().then_some(())?;
         let value = pair.body.clone().solved_for(j);
@@ -136,15 +154,6 @@ impl Conditions {
     fn is_plain(&self, j: usize) -> bool {
         self.bounds[j] == self.holding[j]
     }
-}
-
-/// If `body` is a multiple of one variable plus a constant: that variable, the multiple, and the bounds on it
-/// that keep `body` in the `interval`.
-fn as_bounds(body: &Body, interval: Interval) -> Option<(usize, f64, Interval)> {
-    let (j, a) = body.as_single()?;
-    let [p, q] = interval.map(|end| (end - body.constant) / a);
-    let is_sound = [p, q].map(f64::is_finite) == interval.map(f64::is_finite);
-    is_sound.then_some((j, a, if a > 0.0 { [p, q] } else { [q, p] }))
 }
 
 fn only_bound(bounds: Interval) -> Option<f64> {

@@ -270,12 +270,13 @@ impl Presolved for System {
     }
 
     fn leaves_open(&self, x: &[f64]) -> bool {
-        let is_held =
+        // A declared bound that is not the pair's own excuses no row, and nor does one that fixes its variable.
+        let is_on_other_bound =
             |k: usize| self.square[k].bounds.contains(&x[k]) && !self.holding[k].contains(&x[k]);
         let is_fixed =
             |k: usize| self.square[k].bounds == [x[k]; 2] && self.holding[k] != [x[k]; 2];
         self.left_out > 0
-            || !self.sides.is_empty() && (0..x.len()).any(|k| is_held(k) || is_fixed(k))
+            || !self.sides.is_empty() && (0..x.len()).any(|k| is_on_other_bound(k) || is_fixed(k))
     }
 
     fn sides(&self) -> Result<Option<SideRows>, Failure> {

@@ -145,7 +145,7 @@ impl Outlook<'_> {
         self.least <= self.tolerance
     }
 
-    pub fn has_sides(&self) -> bool {
+    pub fn is_presolved(&self) -> bool {
         self.model.sides.is_some()
     }
 

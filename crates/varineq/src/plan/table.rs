@@ -52,13 +52,13 @@ pub(super) fn auto(class: &Class) -> &'static [Stage] {
 /// The stages that follow if those have failed, or have found a solution that breaks a side condition.
 #[rustfmt::skip]
 pub(super) static LAST_RESORTS: &[Stage] = &[
-    stage(&INTERIOR_POINT,  |o| o.has_sides(),              Start, Stalled).on(Relaxed),
-    stage(&NEWTON,          |o| o.has_sides(),              Start, Stalled).on(Relaxed),
+    stage(&INTERIOR_POINT,  |o| o.is_presolved(),              Start, Stalled).on(Relaxed),
+    stage(&NEWTON,          |o| o.is_presolved(),              Start, Stalled).on(Relaxed),
     stage(&INTERIOR_POINT,  |o| o.is_lcp_that_fits(),       Start, Stalled).on(Conflict),
-    stage(&NEWTON,          |o| o.has_sides(),              Best,  Stalled).on(Whole),
-    stage(&NEWTON,          |o| o.has_sides(),              Start, Stalled).on(Whole),
-    stage(&NEWTON,          |o| o.has_sides(),              Best,  Stalled).on(Sides),
-    stage(&NEWTON,          |o| o.has_sides(),              Last,  Stalled).on(Whole),
+    stage(&NEWTON,          |o| o.is_presolved(),              Best,  Stalled).on(Whole),
+    stage(&NEWTON,          |o| o.is_presolved(),              Start, Stalled).on(Whole),
+    stage(&NEWTON,          |o| o.is_presolved(),              Best,  Stalled).on(Sides),
+    stage(&NEWTON,          |o| o.is_presolved(),              Last,  Stalled).on(Whole),
 ];
 
 /// The method for the one step from a start that is a solution already.
