@@ -4,8 +4,9 @@
 use std::hint::black_box;
 
 use criterion::{Criterion, criterion_group, criterion_main};
+use varineq::geometry::{Lp, Point};
 use varineq::operators::problems;
-use varineq::{Ball, BoxSet, Set, Simplex};
+use varineq::{Ball, BoxSet, Product, Set, Simplex};
 use varineq_benches::{join_pool, noise};
 use varineq_kernels::{Dense, vector};
 
@@ -70,5 +71,18 @@ fn projections(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, products, projections);
+/// A short step from the middle of two simplices, as in a game of 6 × 6.
+fn lp_steps(criterion: &mut Criterion) {
+    let (set, direction) = (Product::new().with(Simplex::new(6)).with(Simplex::new(6)), noise(12));
+    for p in [1.1, 1.5, 1.9] {
+        let mut geometry = Lp::new(&set, p).unwrap();
+        let from = Point::new(&mut geometry, &[1.0 / 6.0; 12]).unwrap();
+        let mut to = from.clone();
+        criterion.bench_function(&format!("lp step 12/p = {p}"), |b| {
+            b.iter(|| to.set_step(&mut geometry, &from, 0.1, black_box(&direction)))
+        });
+    }
+}
+
+criterion_group!(benches, products, projections, lp_steps);
 criterion_main!(benches);

@@ -219,3 +219,34 @@ fn geometries_refuse_what_they_cannot_serve() {
         assert!(message.contains(expected), "{message}");
     }
 }
+
+/// A point of a box or a simplex is optimal if no vertex lies downhill of it.
+#[test]
+fn lp_steps_on_products_are_optimal_at_any_scale() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(5);
+    for case in 0..3000 {
+        let mut size = || 10f64.powf(rng.random_range(-6.0..6.0));
+        let (p, scale) = ([1.01, 1.1, 1.5, 1.9, 2.0][case % 5], size());
+        let mut set = Product::new().with(Simplex::with_total(3, size()).unwrap());
+        set = match case % 3 {
+            0 => set.with(Simplex::with_total(4, size()).unwrap()),
+            1 => set.with(BoxSet::uniform(4, -size(), size()).unwrap()),
+            _ => Product::new().with(BoxSet::uniform(7, 0.0, size()).unwrap()),
+        };
+        let theta = random(rng, 7, scale);
+        let (x, mut vertex) = (prox(&mut Lp::new(&set, p).unwrap(), &theta), [0.0; 7]);
+        let mut projected = x.x().to_vec();
+        set.project(&mut projected);
+        let (length, miss) = (dot(x.x(), x.x()).sqrt(), minus(&projected, x.x()));
+        assert!(dot(&miss, &miss).sqrt() <= 1e-12 * length, "{case}");
+        // An entry that has underflowed hides its slope.
+        let hidden = |i: usize| x.x()[i].abs() < 1e-290;
+        let descent = Vec::from_iter((0..7).map(|i| theta[i] - x.mirror()[i]));
+        if p > 1.01 || !(0..7).any(hidden) {
+            assert!(set.maximize_linear(&descent, &mut vertex));
+            let way = minus(&vertex, x.x());
+            let slack = 1e-11 * (scale + length) * (dot(&way, &way).sqrt() + length);
+            assert!(dot(&descent, &way) <= slack, "{case}");
+        }
+    }
+}

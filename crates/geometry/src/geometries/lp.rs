@@ -1,13 +1,11 @@
 //! The space ℓₚ, with Alber's functional and his generalised projection.
 
-use std::ops::Range;
+use varineq_kernels::vector;
 
-use varineq_kernels::vector::{self, clip};
-
+use super::lp_product::LpProduct;
 use crate::scalar::{falling_root, power_remainder};
-use crate::sets::factors::for_each_factor;
 use crate::sets::lp_ball::{check_exponent, dual_entry, norm, norm_of};
-use crate::{BoxSet, Error, Geometry, PointMut, PointRef, Set, Shape};
+use crate::{Error, Geometry, PointMut, PointRef, Set, Shape};
 
 #[derive(Clone, Debug)]
 enum Domain {
@@ -20,68 +18,7 @@ enum Domain {
         total: f64,
     },
     /// A box, or any other product.
-    Product(Vec<(Range<usize>, Factor)>),
-}
-
-/// A factor of a product. The factors are tied only by the norm r of the whole point.
-#[derive(Clone, Debug)]
-enum Factor {
-    Box(BoxSet),
-    Simplex { total: f64 },
-    Ball { radius: f64 },
-}
-
-impl Factor {
-    fn of(set: &dyn Set, p: f64) -> Result<Self, Error> {
-        Ok(match set.shape() {
-            Shape::LpBall(ball) if ball.exponent() == p => Self::Ball { radius: ball.radius() },
-            Shape::Simplex(simplex) => Self::Simplex { total: simplex.total() },
-            _ => Self::Box(BoxSet::of(set).ok_or(Error::Unsupported(
-                "ℓₚ needs a box, a simplex, the ℓₚ ball with the same p, or a product of those",
-            ))?),
-        })
-    }
-
-    /// Bounds on the least norm of a point with `dim` entries.
-    fn least_norm(&self, dim: usize) -> [f64; 2] {
-        match self {
-            Self::Box(bounds) => {
-                [0.0, vector::sum([bounds.lower(), bounds.upper()], |[l, u]| clip(0.0, l, u).abs())]
-            }
-            Self::Simplex { total } => [total / dim as f64, *total],
-            Self::Ball { .. } => [0.0; 2],
-        }
-    }
-
-    /// Writes the minimiser of r^(2−p)‖x‖ₚᵖ/p − ⟨θ, x⟩, whose slope is that of d − ⟨θ, ·⟩ wherever
-    /// the whole point has the norm r.
-    fn minimize(&self, theta: &[f64], r: f64, [p, q]: [f64; 2], x: &mut [f64]) {
-        match *self {
-            Self::Box(ref bounds) => {
-                let inputs = [theta, bounds.lower(), bounds.upper()];
-                vector::map(x, inputs, move |[theta, lower, upper]| {
-                    clip(dual_entry(theta, r, q), lower, upper)
-                });
-            }
-            Self::Simplex { total } => {
-                let top = vector::max([theta], |[theta]| theta);
-                let mut excess = |nu: f64| {
-                    let entry = move |[theta]: [f64; 1]| (theta - top - nu).max(0.0);
-                    vector::map(x, [theta], move |theta| dual_entry(entry(theta), r, q));
-                    vector::sum([x], |[x]| x) - total
-                };
-                let nu = falling_root(&mut excess, -dual_entry(total, r, p), 0.0);
-                excess(nu);
-            }
-            Self::Ball { radius } => {
-                let size = norm(theta, q);
-                let length = dual_entry(size, r, q).min(radius);
-                vector::map(x, [theta], move |[theta]| {
-                    if theta == 0.0 { 0.0 } else { length * dual_entry(theta / size, 1.0, q) }
-                });
-            }
-        }
-    }
+    Product(LpProduct),
 }
 
 /// d = ½‖x‖ₚ² for 1 < p ≤ 2, with σ = p − 1.
@@ -116,13 +53,7 @@ impl<S: Set> Lp<S> {
                 Domain::Cone { floor: everything, radius: ball.radius() }
             }
             Shape::Simplex(simplex) => Domain::Simplex { total: simplex.total() },
-            _ => {
-                let mut factors = Vec::new();
-                for_each_factor(&set, 0, &mut |range, factor| {
-                    factors.push(Factor::of(factor, p).map(|factor| (range, factor)));
-                });
-                Domain::Product(factors.into_iter().collect::<Result<_, _>>()?)
-            }
+            _ => Domain::Product(LpProduct::new(&set, p)?),
         };
         Ok(Self { set, domain, p, q: p / (p - 1.0) })
     }
@@ -173,22 +104,7 @@ impl<S: Set> Lp<S> {
                     shrink * dual_entry(vector::larger(theta, floor), size, q)
                 });
             }
-            // The larger r is, the shorter the result. At the root it has the norm r.
-            Domain::Product(factors) => {
-                let mut excess = |r: f64| {
-                    for (range, factor) in factors {
-                        factor.minimize(&theta[range.clone()], r, [p, q], &mut x[range.clone()]);
-                    }
-                    norm(x, p) - r
-                };
-                let (mut low, mut high) = (f64::MIN_POSITIVE, norm(theta, q) + f64::MIN_POSITIVE);
-                for (range, factor) in factors {
-                    let [at_least, at_most] = factor.least_norm(range.len());
-                    (low, high) = (low.max(at_least), high + at_most);
-                }
-                let r = falling_root(&mut excess, low, high);
-                excess(r);
-            }
+            Domain::Product(product) => product.minimize(theta, [p, q], x),
             // The result is J⁻¹ of max(θ − ν, 0), and the multiplier ν gives it its total.
             &Domain::Simplex { total } => {
                 let top = vector::max([theta], |[theta]| theta);

@@ -5,6 +5,7 @@ mod box_simplex;
 mod entropy;
 mod euclidean;
 mod lp;
+mod lp_product;
 mod product;
 mod quadratic;
 #[cfg(feature = "dense")]
