@@ -43,9 +43,7 @@ impl Link {
     }
 
     pub(crate) fn is_closed(&self) -> bool {
-        // A capacity is as good as 0 if the square of a single trip's time would overflow.
-        let is_nil = self.capacity == 0.0 || self.capacity.powf(2.0 * self.power) == 0.0;
-        self.free_flow_time == f64::INFINITY || is_nil && self.b > 0.0
+        self.free_flow_time == f64::INFINITY || self.capacity == 0.0 && self.b > 0.0
     }
 
     fn check(&self) -> Result<(), Invalid> {

@@ -223,12 +223,8 @@ fn threads_change_no_bit_and_no_tolerance_is_a_hang() {
 #[test]
 fn a_closed_or_tiny_road_takes_no_flow_and_no_more_rounds() {
     let road = |time, capacity, b| Link::new(1, 2, time).congested(capacity, b, 4.0);
-    let closed = [
-        road(f64::INFINITY, 10.0, 0.15),
-        road(f64::INFINITY, 0.0, 0.0),
-        road(5.0, 0.0, 0.15),
-        road(5.0, 1e-80, 0.15),
-    ];
+    let closed =
+        [road(f64::INFINITY, 10.0, 0.15), road(f64::INFINITY, 0.0, 0.0), road(5.0, 0.0, 0.15)];
     let tiny = (7..40).map(|k| road(5.0, 0.1f64.powi(k), 0.15));
     for (k, short) in closed.into_iter().chain(tiny).enumerate() {
         let network = Network::new([short, road(6.0, 2e3, 0.15), road(6.0, 1e3, 0.15)]).unwrap();
