@@ -32,7 +32,7 @@ pub struct Laboratory {
     /// The scale of that axis [default: log if the runs differ much in length]
     #[arg(long, value_parser = ["linear", "log"], requires = "plot")]
     plot_scale: Option<String>,
-    /// The steps without progress after which a run has stalled [default: 2000]
+    /// The steps without progress after which a run has stalled [default: 2000, and none for a published method]
     #[arg(long, value_name = "N")]
     patience: Option<u64>,
     /// Record every N steps [default: all up to 1000, then every tenth, and so on]

@@ -86,6 +86,9 @@ impl<'a> Supremum<'a> {
         x: &[f64],
     ) -> Result<Self, Error> {
         Invalid::check_vector("the point", x, operator.dim())?;
+        if geometry.set().has_term() {
+            return Err(Invalid::Unsupported("a gap needs a set without a proximal term").into());
+        }
         let mut nearest = x.to_vec();
         Invalid::check_size("a point of the set", geometry.set().dim(), x.len())?;
         geometry.set().project(&mut nearest);

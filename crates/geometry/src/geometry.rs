@@ -29,6 +29,16 @@ pub trait Geometry {
     /// which an inner solve may start.
     fn prox(&mut self, point: PointMut<'_>) -> Result<(), Error>;
 
+    /// The same for `step` · g(x) + d(x) − ⟨θ, x⟩, where g is the [term](Set::has_term) of the set,
+    /// if it has one. Of our geometries only the Euclidean one takes a term.
+    fn prox_with_step(&mut self, point: PointMut<'_>, step: f64) -> Result<(), Error> {
+        let _ = step;
+        if self.set().has_term() {
+            return Err(Error::Unsupported("a proximal term needs the Euclidean geometry"));
+        }
+        self.prox(point)
+    }
+
     /// The Bregman divergence V(y, x) = d(y) − d(x) − ⟨∇d(x), y − x⟩, to full relative accuracy
     /// even for points very close together.
     fn divergence(&self, y: PointRef<'_>, x: PointRef<'_>) -> f64;
@@ -67,13 +77,16 @@ macro_rules! forward_geometry {
                 (**self).set()
             }
             fn mirror(&self, point: PointMut<'_>) {
- (**self).mirror(point);
- }
+                (**self).mirror(point);
+            }
             fn enter(&mut self, point: PointMut<'_>) -> Result<(), Error> {
                 (**self).enter(point)
             }
             fn prox(&mut self, point: PointMut<'_>) -> Result<(), Error> {
                 (**self).prox(point)
+            }
+            fn prox_with_step(&mut self, point: PointMut<'_>, step: f64) -> Result<(), Error> {
+                (**self).prox_with_step(point, step)
             }
             fn divergence(&self, y: PointRef<'_>, x: PointRef<'_>) -> f64 {
                 (**self).divergence(y, x)

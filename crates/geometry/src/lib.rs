@@ -2,7 +2,7 @@
 //!
 //! A [`Set`] knows its Euclidean projection. A [`Geometry`] adds a function d that generates the
 //! distance, and with it the one primitive that every method needs: the minimiser over the set of
-//! d(x) − ⟨θ, x⟩.
+//! d(x) − ⟨θ, x⟩. [`L1Norm`], [`GroupNorms`] and [`Proximal`] are sets that bring a convex term.
 //!
 //! The feature `dense` adds the geometries that decompose a matrix, and minutes to the first build.
 //! The other varineq crates turn it on.
@@ -32,10 +32,15 @@ pub use geometries::{Potential, Similarity};
 pub use geometry::Geometry;
 pub use point::{Point, PointMut, PointRef};
 pub use set::{Set, Shape};
-pub use sets::{Ball, BoxSet, HalfSpace, LpBall, Orthant, Product, Simplex, WholeSpace};
+pub use sets::{
+    Ball, BoxSet, GroupNorms, HalfSpace, L1Norm, LpBall, Orthant, Product, Proximal, Simplex,
+    WholeSpace,
+};
 #[doc(hidden)]
 pub use {
     constraint::Constraint,
     normal_cone::{Reaction, Sample},
-    sets::factors::{blocks, central_point, entry_bounds, for_each_factor, retract, spread},
+    sets::factors::{
+        blocks, central_point, entry_bounds, for_each_factor, prox_in_scales, retract, spread,
+    },
 };

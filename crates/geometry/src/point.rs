@@ -74,6 +74,19 @@ impl Point {
         geometry.prox(self.view_mut())
     }
 
+    /// The same where θ holds a `step` of this length, by which a [term](crate::Set::has_term) of the set
+    /// is weighed.
+    pub fn set_prox_with_step<const N: usize>(
+        &mut self,
+        geometry: &mut (impl Geometry + ?Sized),
+        step: f64,
+        inputs: [&[f64]; N],
+        theta: impl Fn([f64; N]) -> f64 + Sync + Copy,
+    ) -> Result<(), Error> {
+        vector::map(&mut self.mirror, inputs, theta);
+        geometry.prox_with_step(self.view_mut(), step)
+    }
+
     /// Becomes the prox step from `from` against `direction`: A(∇d(from) − step · direction).
     /// In the Euclidean geometry that is Π(from − step · direction).
     pub fn set_step(
@@ -83,7 +96,8 @@ impl Point {
         step: f64,
         direction: &[f64],
     ) -> Result<(), Error> {
-        self.set_prox(geometry, [&from.mirror, direction], move |[mirror, g]| mirror - step * g)
+        let theta = move |[mirror, g]: [f64; 2]| mirror - step * g;
+        self.set_prox_with_step(geometry, step, [&from.mirror, direction], theta)
     }
 }
 

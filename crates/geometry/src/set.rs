@@ -3,7 +3,7 @@
 use varineq_kernels::vector::{self, clip};
 
 use crate::normal_cone::{self, Reaction, Sample};
-use crate::{Ball, BoxSet, Constraint, HalfSpace, LpBall, Product, Simplex};
+use crate::{Ball, BoxSet, Constraint, HalfSpace, L1Norm, LpBall, Product, Simplex};
 
 /// A closed convex set that is not empty.
 ///
@@ -26,6 +26,19 @@ pub trait Set {
     /// Which set this is, for methods and geometries that exploit structure.
     fn shape(&self) -> Shape<'_> {
         Shape::Other
+    }
+
+    /// Whether a convex term g comes with the set, so that the problem is 0 ∈ F(x) + ∂g(x), and g
+    /// is infinite outside the set. [`Proximal`](crate::Proximal) makes such a set from a function.
+    fn has_term(&self) -> bool {
+        false
+    }
+
+    /// Replaces `z` by the y in the set with the least `step` · g(y) + ½‖y − z‖². Without a term,
+    /// that is the projection.
+    fn prox(&self, z: &mut [f64], step: f64) {
+        let _ = step;
+        self.project(z);
     }
 
     // The rest is what the solver asks of each factor of a set. The defaults need only `project`.
@@ -101,6 +114,8 @@ pub enum Shape<'a> {
     Product(&'a Product),
     /// Anything else.
     Other,
+    /// A box with a weighted ℓ₁ norm as its term.
+    L1Norm(&'a L1Norm),
 }
 
 impl Shape<'_> {
@@ -124,6 +139,12 @@ macro_rules! forward_set {
             }
             fn shape(&self) -> Shape<'_> {
                 (**self).shape()
+            }
+            fn has_term(&self) -> bool {
+                (**self).has_term()
+            }
+            fn prox(&self, z: &mut [f64], step: f64) {
+                (**self).prox(z, step);
             }
             fn entry_bounds(&self) -> Option<BoxSet> {
                 (**self).entry_bounds()

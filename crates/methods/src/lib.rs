@@ -50,9 +50,9 @@ pub use method::{Method, Step};
 pub use newton::Newton;
 pub use oracle::Oracle;
 pub use papers::{
-    AnchoredExtragradient, Beta, BregmanExtragradient, Extragradient, GoldenRatio, MirrorDescent,
-    MirrorProx, Nesterov, OperatorExtrapolation, PastExtrapolation, ReflectedGradient,
-    RegularizedExtragradient, Schedule, Smoothness, Tseng,
+    AnchoredExtragradient, Beta, BregmanExtragradient, Extragradient, FastExtragradient,
+    GoldenRatio, MirrorDescent, MirrorProx, Nesterov, OperatorExtrapolation, PastExtrapolation,
+    ReflectedGradient, RegularizedExtragradient, Schedule, Smoothness, Tseng,
 };
 #[doc(hidden)]
 pub use pivots::Pivots;

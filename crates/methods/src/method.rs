@@ -67,6 +67,12 @@ pub trait Method {
         false
     }
 
+    /// Whether under that rule the average is returned, and not the last point.
+    #[doc(hidden)]
+    fn answers_with_average(&self) -> bool {
+        false
+    }
+
     /// Something seen on the way that may explain a failure.
     fn remark(&self) -> Option<&str> {
         None

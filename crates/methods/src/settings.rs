@@ -16,7 +16,7 @@ pub struct Settings {
     pub(crate) absolute_tolerance: Option<f64>,
     pub(crate) max_iterations: u64,
     pub(crate) time_limit: Option<f64>,
-    pub(crate) patience: u64,
+    pub(crate) patience: Option<u64>,
     pub(crate) check_every: u64,
     pub(crate) history: bool,
     #[serde(skip)]
@@ -39,7 +39,7 @@ impl Default for Settings {
             absolute_tolerance: None,
             max_iterations: 1_000_000,
             time_limit: None,
-            patience: 2000,
+            patience: None,
             check_every: 10,
             history: false,
             interrupt: None,
@@ -87,10 +87,11 @@ impl Settings {
     }
 
     /// A run has stalled once its measure has not fallen by 1% in this many steps, nor in the
-    /// last three quarters of the run. The default is 2000.
+    /// last three quarters of the run. The default is 2000, but a published method that is asked for
+    /// by name runs to its limit.
     #[must_use]
     pub fn patience(self, steps: u64) -> Self {
-        Self { patience: steps, ..self }
+        Self { patience: Some(steps), ..self }
     }
 
     /// How often to spend an evaluation on measuring a point at which the method does not know F.

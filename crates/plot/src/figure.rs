@@ -44,7 +44,10 @@ fn scale(panel: &Panel, k: usize, panels: &[Panel]) -> Scale {
     let axis = &panel.axes[k];
     let sharing = panels.iter().filter(|other| axis.shared && other.axes[k] == *axis);
     let series = sharing.chain([panel]).flat_map(|panel| &panel.series);
-    axis.scale(series.flat_map(|series| &series.points).map(|point| point[k]), k == 0)
+    axis.scale(
+        series.flat_map(|series| series.points.iter().chain(&series.band)).map(|point| point[k]),
+        k == 0,
+    )
 }
 
 /// The labels met so far: of points, and of lines. A label that one panel repeats counts anew.
@@ -109,7 +112,8 @@ impl Frame {
             style.draw(&[], &places)
         };
         let y = self.top + ROW * (row as f64 + 0.5);
-        drawn
+        style.shade(&thinned(&Vec::from_iter(series.band.iter().map(place))))
+            + &drawn
             + &style.draw(&[(LEGEND, y), (LEGEND + 44.0, y)], &[(LEGEND + 22.0, y)])
             + &text((LEGEND + 52.0, y + 4.0), "start", "", &series.label)
     }

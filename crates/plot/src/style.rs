@@ -25,6 +25,16 @@ pub(crate) enum Style {
 }
 
 impl Style {
+    /// The area within an `outline`, in a pale form of the line's colour.
+    pub fn shade(self, outline: &[(f64, f64)]) -> String {
+        let (Self::Line(k), [_, ..]) = (self, outline) else { return String::new() };
+        let path = Vec::from_iter(outline.iter().map(|(x, y)| format!("{x:.1},{y:.1}"))).join(" ");
+        format!(
+            "<path d=\"M{path}z\" fill=\"{}\" fill-opacity=\"0.18\"/>\n",
+            COLORS[k % COLORS.len()]
+        )
+    }
+
     /// The line through `places`, if it has one, and a marker at each of the `marked` ones.
     pub fn draw(self, places: &[(f64, f64)], marked: &[(f64, f64)]) -> String {
         let markers = |shape: &str, stroke: &str, fill: &str| {

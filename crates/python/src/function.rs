@@ -18,9 +18,23 @@ impl Map {
     /// Each call gets a new array, and its result is copied. So the function may keep or change
     /// either. `None` after an exception.
     pub fn apply(self: &Arc<Self>, host: &Host, x: &[f64]) -> Option<Vec<f64>> {
+        self.apply_with(host, x, None)
+    }
+
+    /// The same with a `number` as a second argument, if there is one.
+    pub fn apply_with(
+        self: &Arc<Self>,
+        host: &Host,
+        x: &[f64],
+        number: Option<f64>,
+    ) -> Option<Vec<f64>> {
         let (this, x) = (self.clone(), x.to_vec());
         host.call(move |py| {
-            let value = this.0.bind(py).call1((PyArray1::from_slice(py, &x),))?;
+            let (function, point) = (this.0.bind(py), PyArray1::from_slice(py, &x));
+            let value = match number {
+                Some(number) => function.call1((point, number))?,
+                None => function.call1((point,))?,
+            };
             let plain =
                 value.cast_exact::<PyArray1<f64>>().ok().and_then(|array| array.to_vec().ok());
             match plain.filter(|plain| plain.len() == x.len()) {

@@ -26,7 +26,7 @@ const SPIN: Duration = Duration::from_micros(200);
 /// The idle pools that are kept.
 const POOLS: usize = 4;
 
-/// A call of Python, or `None` at the end of the solve.
+/// A call of Python, or `None` when the caller's thread has waited long enough.
 type Message = Option<Box<dyn FnOnce(Python<'_>) + Send>>;
 
 #[derive(Clone, Copy)]
@@ -41,6 +41,8 @@ pub enum Place {
 pub struct Host {
     /// `None` on the caller's own thread.
     caller: Option<Sender<Message>>,
+    /// The other end of that. Only the caller's thread reads it.
+    inbox: Option<Arc<Mutex<Receiver<Message>>>>,
     /// Set once an exception is on its way, after which Python is not called again.
     pub interrupt: Arc<AtomicBool>,
     exception: Arc<Mutex<Option<PyErr>>>,
@@ -70,13 +72,59 @@ impl Host {
         result.map_err(|exception| self.raise(exception)).ok()
     }
 
-    fn raise(&self, exception: PyErr) {
+    /// Has the caller's thread begin `task`, and does not wait for it. Returns whether there is such a thread.
+    pub fn post(&self, task: impl FnOnce(Python<'_>) + Send + 'static) -> bool {
+        self.caller.as_ref().is_some_and(|caller| caller.send(Some(Box::new(task))).is_ok())
+    }
+
+    /// On the caller's thread: makes the solve's calls of Python until [`Host::release`].
+    pub fn serve(&self, py: Python<'_>) -> PyResult<()> {
+        let Some(inbox) = &self.inbox else { return Ok(()) };
+        loop {
+            match py.detach(|| receive(&inbox.lock().unwrap_or_else(PoisonError::into_inner), POLL))
+            {
+                Ok(Some(task)) => task(py),
+                Ok(None) => return Ok(()),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(self
+                        .take_exception()
+                        .unwrap_or_else(|| PyRuntimeError::new_err("the solve was given up")));
+                }
+            }
+            py.check_signals().inspect_err(|_| self.interrupt.store(true, Ordering::Relaxed))?;
+        }
+    }
+
+    /// Drops the calls that wait, and refuses later ones.
+    fn close(&self) {
+        if let Some(inbox) = &self.inbox {
+            *inbox.lock().unwrap_or_else(PoisonError::into_inner) = channel().1;
+        }
+    }
+
+    /// Gives the solve up for this `exception`, from within a call of Python.
+    pub fn abandon(&self, exception: PyErr) {
+        self.raise(exception);
+        self.close();
+    }
+
+    pub fn release(&self) {
+        // Nobody listens to a solve that was given up.
+        let _ = self.caller.as_ref().map(|caller| caller.send(None));
+    }
+
+    fn take_exception(&self) -> Option<PyErr> {
+        self.exception.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
+    pub fn raise(&self, exception: PyErr) {
         self.exception.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(exception);
         self.interrupt.store(true, Ordering::Relaxed);
     }
 }
 
-fn receive<T>(receiver: &Receiver<T>, patience: Duration) -> Result<T, RecvTimeoutError> {
+pub fn receive<T>(receiver: &Receiver<T>, patience: Duration) -> Result<T, RecvTimeoutError> {
     let started = Instant::now();
     while started.elapsed() < SPIN {
         if let Ok(message) = receiver.try_recv() {
@@ -93,17 +141,18 @@ pub fn run<T: Send + 'static>(
     place: Place,
     job: impl FnOnce(&Host) -> Result<T, Failure> + Send + 'static,
 ) -> PyResult<T> {
-    let mut host = Host { caller: None, interrupt: Arc::default(), exception: Arc::default() };
+    let mut host =
+        Host { caller: None, inbox: None, interrupt: Arc::default(), exception: Arc::default() };
     let (result, warnings) = match place {
         Place::Here => py.detach(|| logged(|| job(&host))),
         Place::Pool(threads) => {
             let (caller, messages) = channel();
-            host.caller = Some(caller);
+            (host.caller, host.inbox) = (Some(caller), Some(Arc::new(Mutex::new(messages))));
             let own = host.clone();
-            serve(py, threads, &host, messages, move || logged(|| job(&own)))?
+            in_pool(py, threads, &host, move || logged(|| job(&own)))?
         }
     };
-    if let Some(exception) = host.exception.lock().unwrap_or_else(PoisonError::into_inner).take() {
+    if let Some(exception) = host.take_exception() {
         return Err(exception);
     }
     for warning in warnings.lines() {
@@ -120,13 +169,12 @@ pub fn run<T: Send + 'static>(
 /// fork never finds it locked.
 static IDLE: Mutex<Vec<(u32, usize, ThreadPool)>> = Mutex::new(Vec::new());
 
-/// Starts `job` in a pool, and answers its `messages` until it ends. After a signal's exception it
+/// Starts `job` in a pool, and makes its calls until it ends. After a signal's exception it
 /// is not waited for, since a factorisation cannot be cut short.
-fn serve<T: Send + 'static>(
+fn in_pool<T: Send + 'static>(
     py: Python<'_>,
     threads: usize,
     host: &Host,
-    mut messages: Receiver<Message>,
     job: impl FnOnce() -> T + Send + 'static,
 ) -> PyResult<T> {
     let (process, idle) =
@@ -137,21 +185,14 @@ fn serve<T: Send + 'static>(
     let pool = kept.map_or_else(|| ThreadPoolBuilder::new().num_threads(threads).build(), Ok);
     let pool = pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
 
-    let ((reply, result), caller) = (channel(), host.caller.clone());
+    let ((reply, result), own) = (channel(), host.clone());
     pool.spawn(move || {
         // Nobody listens to a solve that was given up.
         let _ = reply.send(catch_unwind(AssertUnwindSafe(job)));
-        let _ = caller.map(|caller| caller.send(None));
+        own.release();
     });
-    loop {
-        let messages = &mut messages;
-        match py.detach(move || receive(messages, POLL)) {
-            Ok(Some(task)) => task(py),
-            Ok(None) => break,
-            Err(_) => {}
-        }
-        py.check_signals().inspect_err(|_| host.interrupt.store(true, Ordering::Relaxed))?;
-    }
+    // A solve that is given up must not wait for an answer to its calls.
+    host.serve(py).inspect_err(|_| host.close())?;
     if idle().len() < POOLS {
         idle().push((process, threads, pool));
     }

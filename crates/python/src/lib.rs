@@ -6,7 +6,9 @@
 mod arrays;
 mod call;
 mod function;
+mod generator;
 mod host;
+mod laboratory;
 mod outcome;
 mod problems;
 mod sets;
@@ -29,6 +31,8 @@ fn methods() -> Vec<&'static str> {
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::laboratory::{figure, gap, project};
     #[pymodule_export]
     use super::outcome::Outcome;
     #[pymodule_export]

@@ -20,11 +20,31 @@ pub struct Outcome {
     /// The zones, and the skim of each class.
     skims: Option<(Vec<u64>, Vec<Skim>)>,
     recorded: bool,
+    /// The name of the measure in the history, unless it is the one that decides.
+    measure: Option<String>,
+    seed: Option<u64>,
 }
 
 impl Outcome {
     pub fn new(solution: Solution, report: Report, reader: &Reader, recorded: bool) -> Self {
-        Self { solution, report, read: reader.account(), details: None, skims: None, recorded }
+        Self {
+            solution,
+            report,
+            read: reader.account(),
+            details: None,
+            skims: None,
+            recorded,
+            measure: None,
+            seed: None,
+        }
+    }
+
+    pub fn of_measure(self, measure: Option<String>) -> Self {
+        Self { measure, ..self }
+    }
+
+    pub fn of_seed(self, seed: Option<u64>) -> Self {
+        Self { seed, ..self }
     }
 
     pub fn of_traffic(self, details: String, skims: Option<(Vec<u64>, Vec<Skim>)>) -> Self {
@@ -127,6 +147,8 @@ impl Outcome {
         if self.recorded {
             fields.set_item("history", self.history(py)?)?;
         }
+        self.measure.iter().try_for_each(|name| fields.set_item("_recorded", name))?;
+        self.seed.iter().try_for_each(|seed| fields.set_item("seed", seed))?;
         Ok(fields)
     }
 

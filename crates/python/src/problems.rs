@@ -97,7 +97,7 @@ pub fn function(
     sparsity: Option<Entries>,
     factors: Vec<Factor>,
     rows: Vec<Rows>,
-    call: Call,
+    mut call: Call,
 ) -> Outcomes {
     let start = call.start.clone().map_or(Vec::new(), |start| start.0);
     let (dim, multipliers) = (start.len(), rows.iter().map(|rows| rows.1.shape.0).sum::<usize>());
@@ -105,6 +105,9 @@ pub fn function(
         let (set, constraints) = (product(factors, host)?, constraints(rows)?);
         let (fun, jac) = (Arc::new(fun), jac.map(Arc::new));
         let mut f = Function { host: host.clone(), dim, fun, jac, pattern: None };
+        if let Some(samples) = call.samples.take() {
+            return call.compare_sampled(samples, &mut f, &set);
+        }
         let mut inside = start.clone();
         set.project(&mut inside);
         sparsity

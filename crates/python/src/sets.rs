@@ -4,7 +4,7 @@ use std::sync::{Arc, Once, OnceLock};
 
 use pyo3::prelude::*;
 use varineq::operators::Failure;
-use varineq::{Ball, BoxSet, HalfSpace, LpBall, Product, Set, Simplex, WholeSpace};
+use varineq::{Ball, BoxSet, HalfSpace, LpBall, Product, Proximal, Set, Simplex, WholeSpace};
 
 use crate::arrays::Vector;
 use crate::function::Map;
@@ -70,6 +70,17 @@ fn factor(
         ("ball", &[radius], [center], _) => Arc::new(Ball::around(&center.0[..], radius)?),
         ("lp-ball", &[p, radius], ..) => Arc::new(LpBall::new(dim, p, radius)?),
         ("half-space", &[bound], [normal], _) => Arc::new(HalfSpace::new(&normal.0[..], bound)?),
+        ("prox", .., Some(map)) => {
+            let (host, map) = (host.clone(), Arc::new(map));
+            Arc::new(Proximal::new(dim, move |z: &mut [f64], step| {
+                let is_finite = z.iter().all(|z| z.is_finite());
+                if let Some(image) =
+                    is_finite.then(|| map.apply_with(&host, z, Some(step))).flatten()
+                {
+                    z.copy_from_slice(&image);
+                }
+            }))
+        }
         (.., Some(map)) => Arc::new(Projection {
             host: host.clone(),
             dim,

@@ -66,6 +66,9 @@ impl<'a> Metric<'a> {
 
 impl Distance {
     fn on<'a>(&self, set: &'a dyn Set) -> Result<Normed<'a>, Error> {
+        if set.has_term() && *self != Self::Euclidean {
+            return Err(Invalid::Unsupported("a proximal term needs the Euclidean geometry").into());
+        }
         let b_norm = |geometry: BNorm<&'a dyn Set>| -> Normed<'a> {
             let spectrum = geometry.spectrum();
             (Box::new(geometry), spectrum)

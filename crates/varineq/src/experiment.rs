@@ -1,4 +1,5 @@
-//! Experiments: several methods on one problem, a measure of your choice, and added noise.
+//! Experiments: several methods on one problem, your own among them, a measure of your choice, added noise
+//! and sampled operators.
 //!
 //! ```
 //! use varineq::experiment::{Recording, Variant, Merit};
@@ -24,5 +25,7 @@
 //! ```
 
 pub use crate::compare::{Trial, Variant};
+pub use crate::factory::Ingredients;
+pub use crate::figure::{Abscissa, Figure};
 pub use crate::perturbation::Perturbation;
 pub use crate::recording::{Merit, Recording};

@@ -22,6 +22,8 @@ mod compare;
 mod constraints;
 mod distance;
 pub mod experiment;
+mod factory;
+mod figure;
 mod footprint;
 mod game;
 mod gaps;
@@ -38,6 +40,7 @@ pub mod presolved;
 mod recorder;
 mod recording;
 mod reformulate;
+mod sampling;
 mod solver;
 
 pub use catalog::{MethodInfo, catalog};
@@ -53,7 +56,8 @@ pub use varineq_expr as expr;
 pub use varineq_expr::Formulas;
 pub use varineq_geometry as geometry;
 pub use varineq_geometry::{
-    Ball, BoxSet, HalfSpace, LpBall, Orthant, Product, Set, Simplex, WholeSpace,
+    Ball, BoxSet, GroupNorms, HalfSpace, L1Norm, LpBall, Orthant, Product, Proximal, Set, Simplex,
+    WholeSpace,
 };
 pub use varineq_methods as methods;
 pub use varineq_methods::{Error, Progress, Record, Settings, Solution, State, Status};

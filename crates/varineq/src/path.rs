@@ -46,7 +46,7 @@ pub(crate) fn solve(
         constraints: None,
         sides: sides.as_ref(),
     };
-    let needs_slope = options.least_norm || multipliers.is_some();
+    let needs_slope = options.least_norm || multipliers.is_some() || set.has_term();
     let mut counted = Oracle::new(operator);
     let slope = if needs_slope { typical_slope(counted.operator(), &stated)? } else { 1.0 };
     let probes = counted.evaluations();
@@ -84,8 +84,11 @@ pub(crate) fn solve(
     let planner = Planner::new(options, slope, &used, is_function)?;
     let prepared = run.attempt(|| {
         let start = start.clone().map_or_else(|| model.default_start(f.operator()), Ok)?;
-        measure::of(&model, f.operator(), slope, (goal.tolerance, options.memory))
-            .map(|measure| (measure, start))
+        let measure = match &options.sampling {
+            Some(sampling) if !sampling.has_exact => Box::new(measure::Unknown),
+            _ => measure::of(&model, f.operator(), slope, (goal.tolerance, options.memory))?,
+        };
+        Ok::<_, Error>((measure, start))
     })?;
     let Some((mut measure, start)) = prepared else {
         let mut x = start.unwrap_or_else(|| vec![0.0; model.set.dim()]);
@@ -105,8 +108,11 @@ pub(crate) fn solve(
     Ok(run.finish(solution, f))
 }
 
-/// Whether a named method is given numbers that hold for F exactly as it is stated.
+/// Whether a named method is given, or may have, numbers that hold for F exactly as it is stated.
 fn fixes_operator(options: &Options) -> Result<bool, Error> {
-    let given = options.constants().have_units() || options.perturbation.is_some();
+    let given = options.constants().have_units()
+        || options.perturbation.is_some()
+        || options.sampling.is_some()
+        || options.factory.is_some();
     Ok(given && options.named()?.is_some())
 }

@@ -4,8 +4,9 @@ use crate::{Failure, show};
 
 pub fn run() -> Result<u8, Failure> {
     let entries = varineq::catalog().iter().map(|method| {
+        let also: String = method.other_names().map(|name| format!("; also {name}")).collect();
         format!(
-            "{}\n  {}\n  assumes: {}\n  needs:   {}\n",
+            "{}\n  {}{also}\n  assumes: {}\n  needs:   {}\n",
             method.name, method.summary, method.assumes, method.needs
         )
     });

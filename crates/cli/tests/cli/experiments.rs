@@ -192,7 +192,8 @@ fn an_unused_parameter_brings_a_warning() {
 fn patience_lets_a_run_take_all_its_steps() {
     let (desk, line) =
         (Desk::new(), "solve sweep.toml --method mirror-descent:step=0.05 --max-iters 20000");
-    assert_eq!(desk.json(line, 1)["status"], "stalled");
+    assert_eq!(desk.json(&format!("{line} --patience 2000"), 1)["status"], "stalled");
+    assert_eq!(desk.json(line, 1)["iterations"], 20_000);
     assert_eq!(desk.json(&format!("{line} --patience 20000"), 1)["iterations"], 20_000);
 }
 

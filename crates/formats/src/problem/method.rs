@@ -49,7 +49,9 @@ impl Choice {
 fn name(value: Value<'_>) -> Result<String, Fault> {
     let (name, known) = (value.text()?, varineq::catalog().iter().map(|info| info.name));
     let known: Vec<_> = known.collect();
-    if known.contains(&name) {
+    if known.contains(&name)
+        || varineq::catalog().iter().any(|info| info.other_names().any(|own| own == name))
+    {
         return Ok(name.to_owned());
     }
     Err(value.located(format!(

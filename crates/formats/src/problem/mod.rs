@@ -9,6 +9,7 @@ mod operator;
 mod options;
 mod set;
 mod stated;
+mod term;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -118,13 +119,17 @@ impl Problem {
         if game.is_none() {
             model.in_order(names.as_deref())?;
         }
-        let set = match (root.get("set"), set) {
+        let mut set = match (root.get("set"), set) {
             (None, Some(set)) => set,
             (value, _) => {
                 (game, facts) = (None, Facts::default());
                 value.map_or_else(|| root.require("set"), Ok)?.table(|table| set::set(table, n))?
             }
         };
+        if let Some(value) = root.get("term") {
+            (game, facts) = (None, Facts::default());
+            set = value.table(|table| term::term(table, &set, names.as_deref()))?;
+        }
         let mut constraint_names = (1..=constraints.rows()).map(|k| k.to_string()).collect();
         for value in root.optional("constraints", |value| value.tables())?.unwrap_or_default() {
             (game, facts) = (None, Facts::default());

@@ -4,7 +4,7 @@ use varineq_kernels::vector;
 
 use crate::{Error, Geometry, PointMut, PointRef, Set};
 
-/// d = ½‖x‖₂² on any set. The prox step is the projection.
+/// d = ½‖x‖₂² on any set. The prox step is the projection, or the prox of the set's term.
 #[derive(Clone, Debug)]
 pub struct Euclidean<S> {
     set: S,
@@ -27,7 +27,16 @@ impl<S: Set> Geometry for Euclidean<S> {
     }
 
     fn prox(&mut self, point: PointMut<'_>) -> Result<(), Error> {
-        self.set.project(point.mirror);
+        if self.set.has_term() {
+            return Err(Error::Unsupported(
+                "with a proximal term, a prox step must say its length",
+            ));
+        }
+        self.prox_with_step(point, 1.0)
+    }
+
+    fn prox_with_step(&mut self, point: PointMut<'_>, step: f64) -> Result<(), Error> {
+        self.set.prox(point.mirror, step);
         self.prox_unconstrained(point)
     }
 

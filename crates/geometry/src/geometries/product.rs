@@ -62,6 +62,14 @@ impl Set for Factors<'_> {
         self.iter().for_each(|(range, factor)| factor.set().project(&mut x[range]));
     }
 
+    fn has_term(&self) -> bool {
+        self.iter().any(|(_, factor)| factor.set().has_term())
+    }
+
+    fn prox(&self, z: &mut [f64], step: f64) {
+        self.iter().for_each(|(range, factor)| factor.set().prox(&mut z[range], step));
+    }
+
     fn maximize_linear(&self, c: &[f64], out: &mut [f64]) -> bool {
         self.iter()
             .all(|(range, factor)| factor.set().maximize_linear(&c[range.clone()], &mut out[range]))
@@ -83,6 +91,10 @@ impl Geometry for ProductGeometry<'_> {
 
     fn prox(&mut self, point: PointMut<'_>) -> Result<(), Error> {
         self.for_each(point, |factor, block| factor.prox(block))
+    }
+
+    fn prox_with_step(&mut self, point: PointMut<'_>, step: f64) -> Result<(), Error> {
+        self.for_each(point, |factor, block| factor.prox_with_step(block, step))
     }
 
     fn divergence(&self, y: PointRef<'_>, x: PointRef<'_>) -> f64 {

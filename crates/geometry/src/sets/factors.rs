@@ -60,12 +60,27 @@ pub fn retract(set: &dyn Set, bounds: &BoxSet, x: &mut [f64]) {
     });
 }
 
-/// The entries of each factor that is not a box. A scaling must be the same throughout each, or it
-/// would change the projection.
+/// [`Set::prox`] in the variables z/`scales`, where the scales are equal throughout each of the [`blocks`].
+pub fn prox_in_scales(set: &dyn Set, z: &mut [f64], step: f64, scales: &[f64]) {
+    if !set.has_term() {
+        return set.project(z);
+    }
+    for_each_factor(set, 0, &mut |range, factor| {
+        let (z, scales) = (&mut z[range.clone()], &scales[range]);
+        match factor.shape() {
+            Shape::L1Norm(norm) => norm.shrink(z, |i| step * scales[i] * scales[i]),
+            _ => factor.prox(z, scales.first().map_or(step, |d| step * d * d)),
+        }
+    });
+}
+
+/// The entries of each factor that does not treat them one by one. A scaling must be the same throughout
+/// each, or it would change the projection.
 pub fn blocks(set: &dyn Set) -> Vec<Range<usize>> {
     let mut blocks = Vec::new();
     for_each_factor(set, 0, &mut |range, factor| {
-        blocks.extend((!factor.shape().is_box()).then_some(range));
+        let is_separable = factor.shape().is_box() || matches!(factor.shape(), Shape::L1Norm(_));
+        blocks.extend((!is_separable).then_some(range));
     });
     blocks
 }

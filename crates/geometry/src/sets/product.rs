@@ -18,6 +18,7 @@ use crate::{Set, Shape};
 #[derive(Clone, Default)]
 pub struct Product {
     factors: Vec<(Range<usize>, Arc<dyn Set + Send + Sync>)>,
+    has_term: bool,
 }
 
 impl Product {
@@ -30,6 +31,7 @@ impl Product {
     #[must_use]
     pub fn with(mut self, factor: impl Set + Send + Sync + 'static) -> Self {
         let start = self.dim();
+        self.has_term |= factor.has_term();
         self.factors.push((start..start + factor.dim(), Arc::new(factor)));
         self
     }
@@ -48,6 +50,15 @@ impl Set for Product {
     fn project(&self, x: &mut [f64]) {
         assert_eq!(x.len(), self.dim());
         self.factors().for_each(|(range, set)| set.project(&mut x[range]));
+    }
+
+    fn has_term(&self) -> bool {
+        self.has_term
+    }
+
+    fn prox(&self, z: &mut [f64], step: f64) {
+        assert_eq!(z.len(), self.dim());
+        self.factors().for_each(|(range, set)| set.prox(&mut z[range], step));
     }
 
     fn maximize_linear(&self, c: &[f64], out: &mut [f64]) -> bool {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use varineq_geometry::Set;
+use varineq_geometry::{Set, prox_in_scales};
 use varineq_kernels::vector;
 
 use crate::accelerator::Image;
@@ -17,7 +17,8 @@ const SLACK: f64 = 0.1;
 /// Keeps the step finite where F is constant.
 const LONGEST: f64 = 1e200;
 
-/// T(x) = Π(x − λD²F(y)) with y = Π(x − λD²F(x)), for a diagonal scaling D.
+/// T(x) = Π(x − λD²F(y)) with y = Π(x − λD²F(x)), for a diagonal scaling D. If the set has a term, Π is
+/// its prox.
 #[derive(Clone, Debug)]
 pub(super) struct Map<S> {
     pub set: S,
@@ -64,7 +65,7 @@ impl<S: Set> Map<S> {
         }
         let step = self.step;
         vector::map(&mut self.y, [x, fx, &self.scales], move |[x, f, d]| x - step * d * d * f);
-        self.set.project(&mut self.y);
+        prox_in_scales(&self.set, &mut self.y, step, &self.scales);
         vector::norm_of([x, &self.y, &self.scales], |[x, y, d]| (y - x) / d) / step
     }
 
@@ -139,7 +140,7 @@ impl<S: Set> Map<S> {
     pub fn image(&self, x: &[f64], value: &[f64], image: &mut Image) {
         let (step, Image { point, residual, .. }) = (self.step, &mut *image);
         vector::map(point, [x, value, &self.scales], move |[x, f, d]| x - step * d * d * f);
-        self.set.project(point);
+        prox_in_scales(&self.set, point, step, &self.scales);
         vector::map(residual, [x, point, &self.scales], move |[x, t, d]| (t - x) / (d * step));
         (image.norm, image.step) = (vector::norm(&image.residual), step);
     }

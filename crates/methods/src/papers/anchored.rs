@@ -45,9 +45,14 @@ impl<G: Geometry> Method for AnchoredExtragradient<G> {
         let pull = (average.len as f64 + 2.0).recip();
         let theta = move |[x, anchor, f]: [f64; 3]| x + pull * (anchor - x) - step * f;
         x.evaluate(f)?;
-        y.point.set_prox(geometry, [x.mirror(), anchor.mirror(), &x.f], theta)?;
+        y.point.set_prox_with_step(geometry, step, [x.mirror(), anchor.mirror(), &x.f], theta)?;
         y.evaluate(f)?;
-        next.point.set_prox(geometry, [x.mirror(), anchor.mirror(), &y.f], theta)?;
+        next.point.set_prox_with_step(
+            geometry,
+            step,
+            [x.mirror(), anchor.mirror(), &y.f],
+            theta,
+        )?;
         average.add(step, y.x());
         std::mem::swap(x, next);
         Ok(Step::Moved)

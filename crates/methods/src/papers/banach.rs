@@ -153,7 +153,12 @@ impl<G: Geometry> Method for OperatorExtrapolation<G> {
         }
         let rested = x.equals(previous);
         let theta = move |[x, now, before]: [f64; 3]| x - step * now - last_step * (now - before);
-        previous.point.set_prox(geometry, [x.mirror(), &x.f, &previous.f], theta)?;
+        previous.point.set_prox_with_step(
+            geometry,
+            step,
+            [x.mirror(), &x.f, &previous.f],
+            theta,
+        )?;
         swap(x, previous);
         average.add(step, x.x());
         Ok(stop_if(rested && x.equals(previous)))

@@ -91,7 +91,9 @@ impl<G: Geometry> Method for GoldenRatio<G> {
         let Self { geometry, x, previous, center, average, .. } = self;
         average.add(step, x.x());
         vector::update(center, [x.mirror()], move |center, [x]| ((phi - 1.0) * x + center) / phi);
-        previous.point.set_prox(geometry, [center, &x.f], move |[center, f]| center - step * f)?;
+        previous.point.set_prox_with_step(geometry, step, [center, &x.f], move |[center, f]| {
+            center - step * f
+        })?;
         std::mem::swap(x, previous);
         x.evaluate(f)?;
         (self.theta, self.step) = (phi * step / self.step, step);

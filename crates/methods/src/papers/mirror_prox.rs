@@ -114,7 +114,12 @@ impl<G: Geometry> Method for MirrorProx<G> {
             w.prox(geometry, z, l.recip(), &z.f)?;
             if w.try_evaluate(f, last_try)? {
                 let theta = move |[z, w, fw]: [f64; 3]| (l * z + mu * w - fw) / (l + mu);
-                next.point.set_prox(geometry, [z.mirror(), w.mirror(), &w.f], theta)?;
+                next.point.set_prox_with_step(
+                    geometry,
+                    (l + mu).recip(),
+                    [z.mirror(), w.mirror(), &w.f],
+                    theta,
+                )?;
                 if last_try || self.passes() {
                     break;
                 }

@@ -142,7 +142,8 @@ impl<G: Geometry> Method for Nesterov<G> {
         if let Some(sequence) = &self.sequence {
             // S_k is the product of the (μ + βᵢ)/βᵢ, whose geometric mean is (μ + β̂)/β̂.
             report("beta_hat", self.mu / (sequence.log_total() / self.steps as f64).exp_m1());
-            report("delta", self.delta);
+            // Δ_k would need the values of a term.
+            report("delta", if self.geometry.set().has_term() { f64::NAN } else { self.delta });
             report("log_weight", sequence.log_total());
         }
         report("trials", self.trials as f64);

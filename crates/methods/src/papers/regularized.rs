@@ -97,9 +97,9 @@ impl<G: Geometry> Method for RegularizedExtragradient<G> {
         // F_k and α_k share their k, whatever a driver has counted.
         f.operator().begin_step(k);
         x.evaluate(f)?;
-        y.point.set_prox(geometry, [x.mirror(), &x.f, x.mirror()], theta)?;
+        y.point.set_prox_with_step(geometry, beta, [x.mirror(), &x.f, x.mirror()], theta)?;
         y.evaluate(f)?;
-        next.point.set_prox(geometry, [x.mirror(), &y.f, y.mirror()], theta)?;
+        next.point.set_prox_with_step(geometry, beta, [x.mirror(), &y.f, y.mirror()], theta)?;
         average.add(beta, y.x());
         std::mem::swap(x, next);
         Ok(if self.is_at_noise_level()? { Step::NoiseLevel } else { Step::Moved })

@@ -217,11 +217,12 @@ impl<'a> Certifier<'a> {
         self.remark = remark.map(str::to_owned).or(self.remark.take());
     }
 
-    /// Under a method's own stopping rule, the best point is the latest.
+    /// Under a method's own stopping rule, the best point is the latest answer.
     pub(super) fn note_step(&mut self, method: &dyn Method) {
         if method.has_stopping_rule() {
             self.noisy = true;
-            self.keep(method.name(), Some(method.point()), f64::INFINITY, None);
+            let average = method.average().filter(|_| method.answers_with_average());
+            self.keep(method.name(), average.or(Some(method.point())), f64::INFINITY, None);
         }
     }
 

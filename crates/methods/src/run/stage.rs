@@ -16,6 +16,8 @@ const HUGE: f64 = 1e140;
 const RUNAWAY: f64 = 1e6;
 /// The steps of rest after which a point is first tried as a proof that there is no solution.
 const SUSPICION: u64 = 8;
+/// The shortest rest that ends a stage, unless the settings have one.
+const PATIENCE: u64 = 2000;
 
 /// How closely a stage is watched.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +67,11 @@ impl Run<'_> {
         let ending = self.follow(method, f, &mut certifier, watch, &mut |_, _, _, _| Ok(false))?;
         let solution = self.certify(certifier, f, ending)?;
         Ok(self.finish(solution, f))
+    }
+
+    /// `watch` for a method that runs to its limit, unless the settings have a patience.
+    pub fn patient(&self, watch: Watch) -> Watch {
+        Watch { patience: self.settings.patience.and(watch.patience), ..watch }
     }
 
     /// Steps `method`, and shows its points to `certifier`.
@@ -155,7 +162,8 @@ impl Run<'_> {
         leave: Leave<'_>,
     ) -> Result<Ending, Error> {
         let patience = watch.patience.filter(|_| !method.has_stopping_rule());
-        let stall = Stall::new(patience.map_or(u64::MAX, |own| own.min(self.settings.patience)));
+        let allowed = self.settings.patience.unwrap_or(PATIENCE);
+        let stall = Stall::new(patience.map_or(u64::MAX, |own| own.min(allowed)));
         let (mut stage, mut step) = (Stage { steps: 0, stall, next_search: 0 }, Step::Moved);
         loop {
             let last = step != Step::Moved || self.record.iteration >= self.settings.max_iterations;
@@ -216,6 +224,10 @@ impl Run<'_> {
         if method.has_stopping_rule() {
             self.record.measure = certifier.estimate(f, x, method.value())?;
             self.record.merit_last = Some(self.record.measure);
+            if let Some(average) = method.average().filter(|_| method.answers_with_average()) {
+                self.record.measure = certifier.estimate(f, average, None)?;
+                self.record.merit_average = Some(self.record.measure);
+            }
             return Ok(None);
         }
         let trusted = certifier.trusts_estimates();

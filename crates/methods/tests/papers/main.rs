@@ -1,5 +1,6 @@
 //! The published methods against reference iterates, their theorems, and each other.
 
+mod additions;
 mod coincide;
 mod costs;
 mod guards;
@@ -77,9 +78,9 @@ impl Problem {
         };
         let entries = (0..n * n).map(|k| a[k] - a[k % n * n + k / n] + weight * gram(k / n, k % n));
         let matrix = Matrix::from_row_major(n, n, entries.collect::<Vec<_>>()).unwrap();
-        // The projection of any point solves the problem in which F there points back along the normal.
+        // The prox of any point solves the problem in which F there points back along the normal.
         let (mut solution, mut offset) = (outside.clone(), vec![0.0; n]);
-        set.project(&mut solution);
+        set.prox(&mut solution, 1.0);
         set.project(&mut start);
         matrix.mul(&solution, &mut offset);
         (0..n).for_each(|i| offset[i] = solution[i] - outside[i] - offset[i]);

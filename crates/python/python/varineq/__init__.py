@@ -13,6 +13,8 @@ function; `solve_game`, `solve_lcp`, `solve_traffic` and `solve_file` take data;
 from . import _native
 from ._call import Progress
 from ._domains import Ball, Box, Domain, HalfSpace, LpBall, Product, Projection, Simplex
+from ._gaps import gap, project, strong_gap
+from ._plot import Figure, plot
 from ._result import Result
 from ._solve import (
     compare,
@@ -30,6 +32,7 @@ __all__ = [
     "Ball",
     "Box",
     "Domain",
+    "Figure",
     "HalfSpace",
     "LpBall",
     "Product",
@@ -38,14 +41,18 @@ __all__ = [
     "Result",
     "Simplex",
     "compare",
+    "gap",
     "methods",
+    "plot",
+    "project",
     "solve",
     "solve_file",
     "solve_game",
     "solve_lcp",
     "solve_traffic",
+    "strong_gap",
 ]
 
 # A pickle then names the package, and not a module that may move.
-for _class in (Result, Progress, Domain, *Domain.__subclasses__()):
+for _class in (Result, Progress, Figure, Domain, *Domain.__subclasses__()):
     _class.__module__ = __name__

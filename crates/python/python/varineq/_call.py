@@ -1,18 +1,20 @@
 """The keywords that all solves share."""
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ._arrays import Vector, number, vector
+from ._arrays import Map, Vector, as_map, number, vector
+from ._generators import Begin, beginning, name_of, seeded
 from ._labels import Labels, is_pandas
 from ._warnings import warn
 
 History = bool | str | Mapping[str, Any]
 Options = Mapping[str, Any] | None
+Methods = Sequence[str | Callable[..., Any] | Mapping[str, Any]] | None
 
 # The keys of `options` that a problem file has in [solve].
 _SOLVE = ("least_norm", "typical_length", "absolute_tolerance", "patience")
@@ -49,6 +51,9 @@ class Call:
     content: tuple[str, int | None, Vector | None, bool] | None = None
     options: dict[str, Any] | None = None
     methods: list[str | dict[str, Any]] | None = None
+    generators: Sequence[tuple[int, str, Begin]] = ()
+    samples: tuple[Map, Callable[[int], None], list[int], bool] | None = None
+    is_sampled = False
     start: Vector | None = None
 
     def __init__(
@@ -83,14 +88,46 @@ class Call:
         if options is not None:
             self.options = _tables(options)
 
-    def compare(self, methods: Sequence[str | Mapping[str, Any]] | None) -> None:
-        listed = [methods] if isinstance(methods, (str, Mapping)) else methods
-        self.methods = [
-            _plain(own) if isinstance(own, Mapping) else _text(own, "a method")
-            for own in ([] if listed is None else listed)
-        ]
+    def compare(self, methods: Methods) -> None:
+        is_one = isinstance(methods, (str, Mapping)) or callable(methods)
+        listed: Any = [methods] if is_one else methods
+        self.methods, generators = [], []
+        for k, own in enumerate([] if listed is None else listed):
+            own = {"name": own} if callable(own) else own
+            if isinstance(own, Mapping) and callable(method := own.get("name")):
+                generators.append((k, name_of(method), beginning(method, set(own))))
+                # The rest of its keys are read as those of any published method.
+                own = {**own, "name": "extragradient"}
+            self.methods.append(
+                _plain(own) if isinstance(own, Mapping) else _text(own, "a method")
+            )
+        self.generators = generators
         if listed is not None and not self.methods:
             raise ValueError("methods is empty; leave it out to run all that apply")
+
+    def sample(
+        self,
+        sample: Any,
+        args: Any,
+        seeds: Any,
+        has_exact: bool,
+        size: int,
+        labels: Labels,
+    ) -> None:
+        if self.max_iter is None and self.time_limit is None:
+            raise ValueError("a run on samples does not end by itself; give max_iter")
+        listed = [0] if seeds is None else seeds
+        if not isinstance(listed, Iterable) or not (listed := list(listed)):
+            raise TypeError("seeds must be a list of whole numbers, such as range(10)")
+        fun, reseed = seeded(sample, args if isinstance(args, tuple) else (args,))
+        numbers = [_count(seed, "a seed", 0, 2**64 - 1) for seed in listed]
+        self.samples = (
+            as_map(fun, (), "sample", size, labels),
+            reseed,
+            numbers,
+            has_exact,
+        )
+        self.is_sampled = True
 
 
 def are_defaults(keywords: tuple[object, ...]) -> bool:

@@ -186,6 +186,17 @@ class Product(Domain):
         return found
 
 
+def factors_of(bounds: Any, domain: Any, size: int, labels: Labels) -> list[Factor]:
+    """The set that the keywords `bounds` and `domain` state."""
+    if bounds is not None and domain is not None:
+        raise ValueError("give bounds or a domain, not both; bounds can be constraints")
+    if bounds is not None:
+        return box_of(bounds, size, labels)._factors(size, labels)
+    if domain is not None:
+        return factors(domain, size, labels)
+    return [("free", size, [], [], None)]
+
+
 def box_of(bounds: Any, size: int, labels: Labels) -> Box:
     """From SciPy's `Bounds`, `(lower, upper)`, or a pair for each variable."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ._arrays import Entries, Vector, as_map, square, vector
 from ._constraints import Constraints
-from ._domains import Factor, box_of, factors
+from ._domains import Factor, factors_of
 from ._labels import Labels, names, series
 from ._native import Outcome
 from ._result import Result, result_of
@@ -24,6 +24,7 @@ class Function:
         domain: Any,
         constraints: Any,
         jac_sparsity: Any,
+        prox: Any,
     ) -> None:
         args = args if isinstance(args, tuple) else (args,)
         self.labels = Labels()
@@ -40,7 +41,7 @@ class Function:
         self._constraints = Constraints(
             () if constraints is None else constraints, size
         )
-        sets = self._factors(bounds, domain)
+        sets = self._factors(bounds, domain, prox)
         self._index = self.labels.index(size)
         self.parts = (
             fun,
@@ -61,18 +62,22 @@ class Function:
             jac(x, *args), "the value of jac", self.size, self.labels
         )
 
-    def _factors(self, bounds: Any, domain: Any) -> list[Factor]:
-        if bounds is not None and domain is not None:
+    def _factors(self, bounds: Any, domain: Any, prox: Any) -> list[Factor]:
+        if prox is None:
+            return factors_of(bounds, domain, self.size, self.labels)
+        if bounds is not None or domain is not None:
             raise ValueError(
-                "give bounds or a domain, not both; bounds can be constraints"
+                "prox includes the set, so give no bounds or domain with it; bounds can be constraints"
             )
-        if bounds is not None:
-            return box_of(bounds, self.size, self.labels)._factors(
-                self.size, self.labels
+        return [
+            (
+                "prox",
+                self.size,
+                [],
+                [],
+                as_map(prox, (), "prox", self.size, self.labels),
             )
-        if domain is not None:
-            return factors(domain, self.size, self.labels)
-        return [("free", self.size, [], [], None)]
+        ]
 
     def result(self, outcome: Outcome) -> Result:
         result, constraints = result_of(outcome), self._constraints

@@ -9,14 +9,17 @@ from ._domains import Factor
 __all__ = [
     "VERSION",
     "Outcome",
+    "figure",
     "file",
     "function",
     "game",
+    "gap",
     "lcp",
     "main",
     "methods",
     "plain_game",
     "plain_lcp",
+    "project",
     "traffic",
 ]
 
@@ -51,3 +54,13 @@ def traffic(
     wishes: tuple[bool, bool, bool],
     call: Call,
 ) -> list[Outcome]: ...
+def project(x: Vector, factors: list[Factor]) -> Vector: ...
+def gap(
+    fun: Map, x: Vector, factors: list[Factor], mu: float | None
+) -> tuple[float, float]: ...
+def figure(
+    measure: str,
+    runs: list[tuple[str, bool, str, Vector]],
+    axis: str | None,
+    logarithmic: bool | None,
+) -> str: ...

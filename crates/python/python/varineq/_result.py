@@ -25,6 +25,8 @@ class Result:
     method: str
     label: str | None = None
     """In a comparison, what tells this run from the others."""
+    seed: int | None = None
+    """In a comparison on samples, the seed of this run."""
     measure: float | None
     tolerance: float
     residual: float | None
@@ -63,6 +65,8 @@ class Result:
 
     # The report, or what can make it.
     _report: Outcome | str
+    # The name of the measure in the history.
+    _recorded = "stopping"
     _constraint_rows: list[str] | None = None
 
     @property
@@ -79,6 +83,8 @@ class Result:
                 self.column_names,
             ]
             title = "" if self.label is None else f"{self.label}\n"
+            if self.seed is not None:
+                title = f"{self.label}, seed {self.seed}\n"
             self._report = title + self._report.describe(names)
         return self._report
 

@@ -1,7 +1,7 @@
 """The functions that solve."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Vector, matrix, number, shape_of, spread, vector
-from ._call import Call, Callback, History, Options, are_defaults
+from ._call import Call, Callback, History, Methods, Options, are_defaults
 from ._domains import Domain
 from ._function import Function
 from ._labels import Labels, has_labelled_rows, is_pandas, names, series
@@ -35,6 +35,7 @@ def solve(
     constraints: Any = (),
     *,
     jac_sparsity: Any = None,
+    prox: Callable[[Vector, float], Any] | None = None,
     method: str | None = None,
     tol: float | None = None,
     max_iter: int | None = None,
@@ -71,6 +72,9 @@ def solve(
     jac_sparsity
         A matrix that is 0 where the Jacobian always is. It makes differences cheap,
         and spares a sparse `jac` from finding its entries one by one.
+    prox
+        A convex term g, so that 0 ∈ fun(x) + ∂g(x). `prox(z, step)` returns the y with
+        the least step·g(y) + ½‖y − z‖². It includes the set, in place of bounds.
     method
         One of `methods()`. The default, `auto`, has nothing to tune.
     tol
@@ -102,7 +106,9 @@ def solve(
     >>> result.success, result.x.round(6)
     (True, array([0.693147, 0.      ]))
     """
-    problem = Function(fun, x0, args, jac, bounds, domain, constraints, jac_sparsity)
+    problem = Function(
+        fun, x0, args, jac, bounds, domain, constraints, jac_sparsity, prox
+    )
     call = Call(
         method,
         tol,
@@ -286,16 +292,19 @@ def solve_file(
 
 
 def compare(
-    fun: Callable[..., Any] | Path,
+    fun: Callable[..., Any] | Path | None,
     x0: ArrayLike | None = None,
-    methods: Sequence[str | Mapping[str, Any]] | None = None,
+    methods: Methods = None,
     *,
+    sample: Callable[..., Any] | None = None,
+    seeds: Iterable[int] | None = None,
     args: Any = (),
     jac: Callable[..., Any] | bool | None = None,
     bounds: Any = None,
     domain: Domain | None = None,
     constraints: Any = (),
     jac_sparsity: Any = None,
+    prox: Callable[[Vector, float], Any] | None = None,
     tol: float | None = None,
     max_iter: int | None = None,
     time_limit: float | None = None,
@@ -312,6 +321,14 @@ def compare(
     `time_limit` is given. One that cannot start is left out with a warning, and one that a
     callback stops is the last, so tell the results by their `label`. The other keywords are those of `solve`.
 
+    In place of a name may stand a generator `method(F, prox_step, x0)` that yields its
+    points. `prox_step(x, g, step)` is the step from x against g in the run's geometry.
+    Options in its dict, such as `step`, reach it as keywords.
+
+    With `sample(x, rng)`, the methods see only its values, and run once for each of the
+    `seeds` of NumPy's generator `rng`. They take `max_iter` steps and return their
+    average. `fun` then serves only the measures, and may be None.
+
     >>> import varineq
     >>> runs = varineq.compare(
     ...     lambda x: [x[1] - 1, -x[0]],
@@ -322,21 +339,41 @@ def compare(
     [('auto', 'solved'), ('tseng step=0.3', 'solved'), ('tseng step=0.6', 'solved')]
     """
     shared = (None, tol, max_iter, time_limit, threads, callback, history, options)
+    if seeds is not None and sample is None:
+        raise ValueError("seeds need a sample")
     if isinstance(fun, (str, os.PathLike)):
-        others = (jac, bounds, domain, jac_sparsity, args or None, constraints or None)
+        others = (
+            jac,
+            bounds,
+            domain,
+            jac_sparsity,
+            prox,
+            sample,
+            args or None,
+            constraints or None,
+        )
         if any(other is not None for other in others):
             raise ValueError("a problem file states its own operator and set")
         if isinstance(x0, (list, tuple)) and any(
-            isinstance(own, (str, Mapping)) for own in x0
+            isinstance(own, (str, Mapping)) or callable(own) for own in x0
         ):
             raise TypeError("after a path, give the methods as methods=[...]")
         call = Call(*shared)
         call.compare(methods)
         call.start = None if x0 is None else vector(x0, "x0", None)
         return list(map(result_of, _native.file(_found(fun), call)))
-    problem = Function(fun, x0, args, jac, bounds, domain, constraints, jac_sparsity)
+    exact = sample if fun is None else fun
+    problem = Function(
+        exact, x0, args, jac, bounds, domain, constraints, jac_sparsity, prox
+    )
     call = Call(*shared, problem.size, problem.labels)
     call.compare(methods)
+    if sample is not None:
+        if problem.parts[-1]:
+            raise ValueError(
+                "a run on samples takes bounds, a domain or prox, but no constraints"
+            )
+        call.sample(sample, args, seeds, fun is not None, problem.size, problem.labels)
     call.start = problem.start
     return list(map(problem.result, _native.function(*problem.parts, call)))
 

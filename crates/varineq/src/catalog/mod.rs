@@ -16,7 +16,8 @@ use varineq_methods::{
 
 use self::constants::Constants;
 use self::published::{
-    bregman, descent, fixed, golden_ratio, mirror_prox, nesterov, regularized, varying,
+    bregman, descent, fast_extragradient, fixed, from_factory, golden_ratio, mirror_prox, nesterov,
+    regularized, varying,
 };
 use self::setup::Built;
 pub(crate) use self::setup::{Analysis, Setup, Used};
@@ -147,6 +148,9 @@ pub(crate) static LEMKE: MethodInfo =
 pub(crate) static NEWTON: MethodInfo =
     entry("newton", ["semismooth Newton steps in units of their own, with proximal restarts", "F smooth, on boxes, simplices, balls and half-spaces; it need not be monotone", "memory for a Jacobian and its factors"],
         Own(own::newton)).with(Abilities { domain: Domain::Box, ..FACTORIZING });
+/// The same, given up after a short rest. On the normal map of a singular problem it may wander for long.
+pub(crate) static BRIEF_NEWTON: MethodInfo =
+    NEWTON.with(Abilities { watch: FACTORIZING.watch.within(8), ..NEWTON.abilities });
 #[rustfmt::skip]
 pub(crate) static PIVOTS: MethodInfo =
     entry("pivots", ["the simplex method or principal pivots, in one step", "a small game, or a small positive definite matrix on a box", "nothing"],
@@ -200,6 +204,20 @@ static CATALOG: &[MethodInfo] = &[
         Published(|c| fixed(c, ReflectedGradient::new, past_extrapolation_step))),
     entry("anchored-extragradient", ["Yoon and Ryu: a residual that falls as 1/k", LIPSCHITZ, STEP],
         Published(|c| fixed(c, AnchoredExtragradient::new, |_, l| 1.0 / (3f64.sqrt() * l)))),
+    entry("fast-extragradient", ["Lee and Kim: the same at the whole step 1/L", EVERYWHERE, STEP],
+        Published(fast_extragradient)),
+];
+
+/// A method that a factory makes. It is treated as a published one.
+pub(crate) static FROM_FACTORY: MethodInfo =
+    entry("a method of one's own", [""; 3], Published(from_factory));
+
+/// The other names under which the literature knows a method, each with ours.
+const OTHER_NAMES: [(&str, &str); 4] = [
+    ("popov", "past-extrapolation"),
+    ("optimistic", "past-extrapolation"),
+    ("forward-reflected-backward", "operator-extrapolation"),
+    ("forward-backward-forward", "tseng"),
 ];
 
 /// Every method that can be chosen by name.
@@ -208,13 +226,21 @@ pub fn catalog() -> &'static [MethodInfo] {
 }
 
 pub(crate) fn find(name: &str) -> Result<&'static MethodInfo, Error> {
-    CATALOG.iter().find(|info| info.name == name).ok_or_else(|| Error::UnknownMethod {
-        name: name.into(),
-        known: CATALOG.iter().map(|info| info.name).collect::<Vec<_>>().join(", "),
-    })
+    CATALOG
+        .iter()
+        .find(|info| info.name == name || info.other_names().any(|own| own == name))
+        .ok_or_else(|| Error::UnknownMethod {
+            name: name.into(),
+            known: CATALOG.iter().map(|info| info.name).collect::<Vec<_>>().join(", "),
+        })
 }
 
 impl MethodInfo {
+    /// The other names by which it can be chosen.
+    pub fn other_names(&self) -> impl Iterator<Item = &'static str> {
+        OTHER_NAMES.into_iter().filter(|pair| pair.1 == self.name).map(|pair| pair.0)
+    }
+
     const fn with(self, abilities: Abilities) -> Self {
         Self { abilities, ..self }
     }

@@ -3,13 +3,14 @@
 use varineq_diagnostics::bounds;
 use varineq_geometry::Geometry;
 use varineq_methods::{
-    Beta, BregmanExtragradient, GoldenRatio, Method, MirrorDescent, MirrorProx, Nesterov,
-    RegularizedExtragradient, Schedule, Sequence, Smoothness,
+    Beta, BregmanExtragradient, FastExtragradient, GoldenRatio, Method, MirrorDescent, MirrorProx,
+    Nesterov, RegularizedExtragradient, Schedule, Sequence, Smoothness,
 };
 
 use super::constants::Constants;
 use super::setup::Built;
-use crate::Error;
+use crate::factory::Ingredients;
+use crate::{Error, Parameters};
 
 type Constructor<'a, M> = fn(Box<dyn Geometry + 'a>, &[f64], f64) -> Result<M, Error>;
 /// The longest step, for σ and L.
@@ -130,4 +131,22 @@ pub(super) fn mirror_prox<'a>(
         None => c.modulus()?.unwrap_or(0.0).max(0.0),
     };
     Ok(Box::new(MirrorProx::new(c.geometry, c.setup.start, mu, lipschitz, rule)?))
+}
+
+/// The theorem allows the whole step 1/L.
+pub(super) fn fast_extragradient<'a>(c: Constants<'_, 'a, '_>) -> Built<'a> {
+    let step = c.given("step")?.map_or_else(|| c.lipschitz().map(f64::recip), Ok)?;
+    Ok(Box::new(FastExtragradient::new(c.geometry, c.setup.start, step)?))
+}
+
+/// The user's own method. Which parameters it uses cannot be seen.
+pub(super) fn from_factory<'a>(c: Constants<'_, 'a, '_>) -> Built<'a> {
+    let missing = || Error::Missing { method: "a method of one's own", need: "its factory".into() };
+    c.setup.used.borrow_mut().extend(Parameters::KEYS);
+    let (start, parameters) = (c.setup.start.to_vec(), c.setup.model.parameters.clone());
+    (c.setup.factory.ok_or_else(missing)?.0.0)(Ingredients {
+        geometry: c.geometry,
+        start,
+        parameters,
+    })
 }

@@ -5,6 +5,7 @@ use std::cell::{Cell, RefCell};
 use varineq_kernels::linear::Factors;
 use varineq_methods::{InteriorPoint, Method};
 
+use crate::factory::Factory;
 use crate::model::Model;
 use crate::{Error, Operator};
 
@@ -34,4 +35,5 @@ pub(crate) struct Setup<'a, 'f> {
     /// The bytes that a factorisation may take.
     pub memory: usize,
     pub used: &'f Used,
+    pub factory: Option<&'f Factory>,
 }

@@ -2,11 +2,15 @@
 
 mod scaled;
 mod sides;
+mod term;
+mod unknown;
 
 use varineq_diagnostics::{EquilibratedResidual, GameGap, Measure, NaturalResidual};
 
 use self::scaled::Scaled;
 use self::sides::WithSides;
+use self::term::WithTerm;
+pub(crate) use self::unknown::Unknown;
 use crate::model::{Class, Model};
 use crate::reformulate::{Outer, Scaling};
 use crate::{Error, Operator};
@@ -18,16 +22,19 @@ pub(crate) fn of<'a>(
     slope: f64,
     (tolerance, memory): (f64, usize),
 ) -> Result<Box<dyn Measure + 'a>, Error> {
-    let natural = |operator: &mut dyn Operator| {
-        NaturalResidual::new(operator, model.set, model.length)
-            .map(|natural| natural.for_tolerance(tolerance, memory))
+    let natural = |operator: &mut dyn Operator| -> Result<Box<dyn Measure + 'a>, Error> {
+        if model.set.has_term() {
+            return Ok(Box::new(WithTerm::new(model, operator, slope, (tolerance, memory))?));
+        }
+        let natural = NaturalResidual::new(operator, model.set, model.length)?;
+        Ok(Box::new(natural.for_tolerance(tolerance, memory)))
     };
     let square: Box<dyn Measure + 'a> = match (&model.class, model.constraints) {
         (Class::Game(payoffs), _) => Box::new(GameGap::new(payoffs)),
         (Class::Lcp(operator, bounds), _) => {
             Box::new(EquilibratedResidual::new(operator, bounds)?.for_tolerance(tolerance, memory))
         }
-        (_, None) => Box::new(natural(operator)?),
+        (_, None) => natural(operator)?,
         (_, Some(rows)) => {
             let (scaling, mut scratch) =
                 (Scaling::by_rows(&rows.matrix, slope), vec![0.0; operator.dim()]);

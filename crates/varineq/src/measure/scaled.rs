@@ -9,8 +9,8 @@ use crate::model::Model;
 use crate::reformulate::{Feasibility, Outer, Reformulation, Scaling};
 
 /// A measure that sees the multipliers in the unit of x. Its residual stays in the user's units.
-pub(super) struct Scaled<'a, M> {
-    measure: M,
+pub(super) struct Scaled<'a> {
+    measure: Box<dyn Measure + 'a>,
     scaling: Scaling,
     point: Vec<f64>,
     value: Vec<f64>,
@@ -20,8 +20,8 @@ pub(super) struct Scaled<'a, M> {
     feasibility: Option<EquilibratedResidual>,
 }
 
-impl<'a, M> Scaled<'a, M> {
-    pub fn new(measure: M, scaling: Scaling, model: &Model<'a>) -> Self {
+impl<'a> Scaled<'a> {
+    pub fn new(measure: Box<dyn Measure + 'a>, scaling: Scaling, model: &Model<'a>) -> Self {
         let [point, value, scratch] = [(); 3].map(|()| vec![0.0; scaling.dim()]);
         Self { measure, scaling, point, value, scratch, model: model.clone(), feasibility: None }
     }
@@ -32,7 +32,7 @@ impl<'a, M> Scaled<'a, M> {
     }
 }
 
-impl<M: Measure> Measure for Scaled<'_, M> {
+impl Measure for Scaled<'_> {
     fn name(&self) -> &str {
         self.measure.name()
     }

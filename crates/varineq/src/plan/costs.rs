@@ -132,6 +132,10 @@ impl<'a> Costs<'a> {
     pub fn new(model: &'a Model<'a>, operator: &dyn Operator, memory: usize) -> Self {
         let function = (!matches!(model.class, Class::Lcp(..) | Class::Game(_))).then(|| {
             let (dim, has_jacobian) = (operator.dim(), operator.has_jacobian());
+            // Nothing is known of the slopes of a prox, so the normal map is differenced in full.
+            if model.set.has_term() {
+                return Function { dim, pattern: None, has_jacobian: false, colours: dim };
+            }
             let pattern = operator.pattern().filter(|pattern| pattern.entries() / dim < dim);
             let longest_row =
                 |own: Pattern| (0..own.dim()).map(|i| own.row(i).len()).fold(0, usize::max);
@@ -139,7 +143,7 @@ impl<'a> Costs<'a> {
             Function { dim, pattern, has_jacobian, colours }
         });
         let bounds = function.as_ref().and_then(|_| OnBox::of(model.set)).map(|form| form.bounds);
-        let suits_newton = function.is_none() || bounds.is_some();
+        let suits_newton = function.is_none() || bounds.is_some() || model.set.has_term();
         let factorization = if suits_newton { OnceCell::new() } else { f64::INFINITY.into() };
         Self { model, function, memory, factorization, analysis: Analysis::default(), bounds }
     }

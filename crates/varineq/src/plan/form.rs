@@ -6,7 +6,9 @@ use crate::catalog::{Domain, MethodInfo};
 use crate::model::{Class, Model};
 use crate::options::Options;
 use crate::presolved::Sides;
-use crate::reformulate::{Feasibility, OnBox, Reformulation, Relaxed, Scaling, Subgame, Whole};
+use crate::reformulate::{
+    Feasibility, NormalMap, OnBox, Reformulation, Relaxed, Scaling, Subgame, Whole,
+};
 use crate::{BoxSet, Error};
 
 pub(super) type Form<'a> = Box<dyn Reformulation + 'a>;
@@ -55,12 +57,24 @@ pub(super) fn form<'a>(
     model: &Model<'a>,
     rescaling: &mut Rescaling,
 ) -> Result<Option<Form<'a>>, Error> {
+    if !auto
+        && model.set.has_term()
+        && !matches!(info.abilities.domain, Domain::AnySet | Domain::Box)
+    {
+        let need =
+            "a problem without a proximal term; use auto, anderson, newton or a published method"
+                .into();
+        return Err(Error::Missing { method: info.name, need });
+    }
     Ok(match (info.abilities.domain, &model.class, model.constraints) {
         (Domain::Game, Class::Game(payoffs), _) if auto && !options.least_norm => {
             Subgame::of(payoffs)?.map(boxed)
         }
         (Domain::Lcp | Domain::LcpOrBox, Class::Game(payoffs), _) => {
             OnBox::of(model.set).map(|form| form.for_game(payoffs)).transpose()?.map(boxed)
+        }
+        (Domain::Box, ..) if model.set.has_term() => {
+            Some(boxed(NormalMap::new(model.set, rescaling.slope)))
         }
         (Domain::Box | Domain::LcpOrBox, ..) if BoxSet::of(model.set).is_some() => None,
         (Domain::Box | Domain::LcpOrBox, ..) => OnBox::of(model.set).map(boxed),

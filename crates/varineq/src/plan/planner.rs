@@ -14,6 +14,7 @@ use crate::model::Model;
 use crate::options::Options;
 use crate::perturbation::Perturbed;
 use crate::reformulate::{Reformulated, through};
+use crate::sampling::Sampled;
 use crate::{Error, Solution};
 
 const NO_COMMON_POINT: &str =
@@ -82,9 +83,8 @@ impl<'a> Planner<'a> {
         goal: Goal,
         start: &[f64],
     ) -> Result<Solution, Error> {
-        let mut stages = self
-            .named
-            .map_or_else(|| table::auto(&model.class).to_vec(), |info| vec![Stage::alone(info)]);
+        let mut stages =
+            self.named.map_or_else(|| table::auto(model).to_vec(), |info| vec![Stage::alone(info)]);
         // A method that is asked for by name gets its turns at the side conditions too.
         let is_own = |stage: &&Stage| {
             self.named.is_none_or(|info| info.name == stage.method.name && model.sides.is_some())
@@ -194,7 +194,10 @@ impl Plan<'_, '_, '_> {
                 let pays = stage.until == Until::FactorizingPays && outlook.note_step(measure);
                 Ok(pays || is_blocked(model, stage) || rescaling.review(steps, model, f, x)?)
             };
-            let watch = info.abilities.watch.within(planner.patience);
+            let mut watch = info.abilities.watch.within(planner.patience);
+            if info.is_published() && !planner.options.least_norm {
+                watch = run.patient(watch);
+            }
             let ending = run.follow(method, f, certifier, watch, leave)?;
             tracing::debug!(method = info.name, "the stage has ended: {ending:?}");
             point.copy_from_slice(method.point());
@@ -235,9 +238,12 @@ impl Plan<'_, '_, '_> {
         };
         let outer = form.as_ref().map(|form| form.model(model)).transpose()?;
         let analysis = form.is_none().then_some(&self.outlook.costs.analysis);
+        let sampling = planner.options.sampling.as_ref();
+        let mut samples = sampling.map(|sampling| sampling.begin(point.len())).transpose()?;
         let built = self.run.attempt(|| {
-            let build = |model, start: &[f64], f: &mut Oracle<'_>| {
-                let (operator, memory, used) = (f.operator(), planner.options.memory, planner.used);
+            let mut build = |model, start: &[f64], f: &mut Oracle<'_>| {
+                let (memory, used) = (planner.options.memory, planner.used);
+                let operator = samples.as_mut().map_or(f.operator(), |samples| samples);
                 let is_auto = planner.named.is_none();
                 info.build(&mut Setup {
                     operator,
@@ -248,6 +254,7 @@ impl Plan<'_, '_, '_> {
                     analysis,
                     memory,
                     used,
+                    factory: planner.options.factory.as_ref(),
                 })
             };
             let (Some(form), Some(outer)) = (&form, &outer) else { return build(model, point, f) };
@@ -265,6 +272,9 @@ impl Plan<'_, '_, '_> {
             let Some(mut method) = built else { return Ok(None) };
             if let Some(noise) = planner.options.perturbation.clone() {
                 method = Box::new(Perturbed::new(method, noise, model.variables())?);
+            }
+            if let Some(samples) = samples {
+                method = Box::new(Sampled::new(method, samples));
             }
             job(self, &mut *method, f).map(Some)
         });

@@ -7,14 +7,21 @@ use self::Problem::{Conflict, Relaxed, Sides, Stated, Whole};
 use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::catalog::{
-    ANDERSON, DOWNHILL, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON, PIVOTS, RELAXATION,
-    SUBSTITUTION,
+    ANDERSON, BRIEF_NEWTON, DOWNHILL, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON, PIVOTS,
+    RELAXATION, SUBSTITUTION,
 };
-use crate::model::Class;
+use crate::model::{Class, Model};
 
 #[rustfmt::skip]
-pub(super) fn auto(class: &Class) -> &'static [Stage] {
-    match class {
+pub(super) fn auto(model: &Model<'_>) -> &'static [Stage] {
+    match model.class {
+        _ if model.set.has_term() => const { &[
+            stage(&ANDERSON,        |_| true,                       Start, FactorizingPays),
+            stage(&BRIEF_NEWTON,    |o| o.affords_newton(),         Best,  Stalled),
+            stage(&ANDERSON,        |o| o.has_left_first_order(),   Start, Stalled),
+            stage(&DOWNHILL,        |o| o.has_climbed,              Start, Stalled),
+            stage(&NEWTON,          |o| o.affords_newton(),         Best,  Stalled),
+        ] },
         Class::Game(_) => const { &[
             stage(&PIVOTS,          |o| o.is_tiny(),                Start, Missed),
             stage(&HALPERN,         |_| true,                       Start, FactorizingPays),

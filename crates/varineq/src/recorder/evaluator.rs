@@ -82,6 +82,6 @@ fn residual(operator: &mut dyn Operator, set: &dyn Set, x: &[f64]) -> Result<f64
     operator.evaluate(x, &mut image)?;
     Invalid::check_vector("F at the point", &image, x.len())?;
     vector::update(&mut image, [x], |f, [x]| x - f);
-    set.project(&mut image);
+    set.prox(&mut image, 1.0);
     Ok(vector::distance(x, &image))
 }

@@ -5,6 +5,7 @@
 mod feasibility;
 mod method;
 mod multipliers;
+mod normal_map;
 mod normalization;
 mod on_box;
 mod outer;
@@ -18,6 +19,7 @@ mod tikhonov;
 pub(crate) use feasibility::Feasibility;
 pub(crate) use method::Reformulated;
 pub(crate) use multipliers::Multipliers;
+pub(crate) use normal_map::NormalMap;
 pub(crate) use normalization::Normalization;
 pub(crate) use on_box::OnBox;
 pub(crate) use outer::{Outer, through};

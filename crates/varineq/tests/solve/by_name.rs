@@ -7,7 +7,8 @@ use varineq::{
 use crate::{assert_close, matrix};
 
 /// The methods whose residual falls only as a power of the number of steps.
-const SLOW: [&str; 2] = ["regularized-extragradient", "anchored-extragradient"];
+const SLOW: [&str; 3] =
+    ["regularized-extragradient", "anchored-extragradient", "fast-extragradient"];
 
 #[test]
 fn every_method_solves_a_strongly_monotone_lcp_with_computed_constants() {
@@ -130,4 +131,21 @@ fn a_run_that_is_rarely_measured_is_not_taken_for_stalled() {
     assert!(
         solver.settings(Settings::new().check_every(5000)).solve_lcp(&lcp).unwrap().is_solved()
     );
+}
+
+#[test]
+fn a_published_method_runs_to_its_limit_unless_it_has_a_patience() {
+    // So short a step gains 1% only in 10,000 steps.
+    let solve = |settings: varineq::Settings| {
+        let solver = Solver::new().settings(settings.max_iterations(5000)).start(&[1.0]);
+        let mut solver =
+            solver.method("forward-backward-forward").parameters(Parameters::new().step(1e-6));
+        let found = solver
+            .solve(varineq::from_fn(1, |x, f| f[0] = x[0] - 0.5), varineq::Orthant::new(1))
+            .unwrap();
+        assert_eq!(found.method, "tseng");
+        (found.status, found.iterations)
+    };
+    assert_eq!(solve(varineq::Settings::new()), (varineq::Status::IterationLimit, 5000));
+    assert_eq!(solve(varineq::Settings::new().patience(2000)), (varineq::Status::Stalled, 2000));
 }

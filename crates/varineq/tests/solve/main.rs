@@ -14,7 +14,9 @@ mod options;
 mod path;
 mod random;
 mod recursive;
+mod sampled;
 mod selection;
+mod terms;
 mod tiny;
 mod units;
 
