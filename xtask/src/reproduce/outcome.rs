@@ -16,6 +16,8 @@ pub struct Curve {
     steady: usize,
     /// Whether these are someone else's values, which are drawn as points.
     published: bool,
+    /// If the points are a median, the runs around it.
+    runs: Vec<Vec<(f64, f64)>>,
 }
 
 impl Curve {
@@ -25,11 +27,23 @@ impl Curve {
             points: points.into_iter().collect(),
             steady: usize::MAX,
             published: false,
+            runs: Vec::new(),
         }
     }
 
     pub fn published(label: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self { published: true, ..Self::new(label, points) }
+    }
+
+    /// The median of an odd number of `runs` with the same x.
+    pub fn median(label: &str, runs: Vec<Vec<(f64, f64)>>) -> Self {
+        let middle = |k: usize| {
+            let mut points = Vec::from_iter(runs.iter().map(|run| run[k]));
+            points.sort_by(|a, b| a.1.total_cmp(&b.1));
+            points[runs.len() / 2]
+        };
+        let curve = Self::new(label, (0..runs[0].len()).map(middle));
+        Self { runs, ..curve }
     }
 
     /// Keeps all but the first `points` out of the snapshot, because rounding errors grow.
@@ -134,6 +148,9 @@ impl Outcome {
     ) {
         let curves: Vec<Curve> = curves.into_iter().collect();
         let panel = curves.iter().fold(Panel::new(title, x, y), |panel, curve| {
+            if !curve.runs.is_empty() {
+                return panel.median(&curve.label, &curve.runs);
+            }
             let add = if curve.published { Panel::points } else { Panel::line };
             add(panel, &curve.label, curve.points.clone())
         });

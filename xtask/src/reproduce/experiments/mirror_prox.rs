@@ -24,7 +24,7 @@ pub fn box_simplex() -> Result<Outcome> {
     let classical = |label, step, operator: &mut dyn Operator| {
         gaps(label, &mut Extragradient::new(Euclidean::new(set), start, step)?, operator)
     };
-    let axes = || [Axis::linear("step"), Axis::log("duality gap").down_to(1e-10).shared()];
+    let axes = |gap: Axis| [Axis::linear("step"), gap];
     for (mu_y, mu_z) in [(1e-2, 1e-2), (1e-6, 1e-2_f64)] {
         let regularized = || game.regularized(mu_y, mu_z);
         let prox = |label, rule| {
@@ -35,18 +35,27 @@ pub fn box_simplex() -> Result<Outcome> {
         let curves = [
             prox("adaptive mirror prox", Smoothness::Adaptive)?,
             prox("mirror prox, L = 3", Smoothness::Fixed)?,
-            classical("extragradient, step 1/3", 1.0 / 3.0, &mut regularized()?)?,
-            classical("extragradient, step 1/(2‖A‖₂)", long_step, &mut regularized()?)?,
+            classical("extragradient, step 10", 10.0, &mut regularized()?)?,
+            classical("extragradient, step 400", 400.0, &mut regularized()?)?,
         ];
         let case = format!("μ = {mu_y:e} for y and {mu_z:e} for z");
         let [floor, fixed, short, long] = curves.each_ref().map(Curve::last);
         outcome.claim(
-            floor < fixed && fixed < short.min(long),
-            format!("{case}: the paper's order after 100 steps: adaptive {floor:.1e}, fixed {fixed:.1e}, classical {short:.1e} and {long:.1e}"),
+            floor < fixed.min(short).min(long),
+            format!("{case}: the adaptive method leads after 100 steps, at {floor:.1e}"),
+        );
+        outcome.refuted(
+            fixed < short.min(long),
+            format!("{case}: fixed L, at {fixed:.1e}, leads the classical method whatever its step: {short:.1e} with 10, and {long:.1e} with 400"),
         );
         let reached = curves[0].values().position(|gap| gap <= 1.1 * floor + 1e-13).unwrap_or(100);
         outcome.claim(reached <= 50, format!("{case}: the adaptive method is at the floor that the regularisation sets in {reached} steps"));
-        outcome.chart(&format!("Box-simplex game, {case}"), axes(), 1e-10, curves);
+        outcome.chart(
+            &format!("Box-simplex game, {case}"),
+            axes(Axis::log("duality gap").shared()),
+            1e-10,
+            curves,
+        );
     }
     let plain = classical("extragradient, step 1/(2‖A‖₂)", long_step, &mut game.operator.clone())?;
     let exact = plain.values().position(|gap| gap <= 1e-11).unwrap_or(100);
@@ -56,53 +65,69 @@ pub fn box_simplex() -> Result<Outcome> {
             "another problem: without regularisation, extragradient is exact after {exact} steps"
         ),
     );
-    outcome.chart("Another problem: the game without regularisation", axes(), 1e-10, [plain]);
+    let axes = axes(Axis::log("duality gap").down_to(1e-10));
+    outcome.chart("Another problem: the game without regularisation", axes, 1e-10, [plain]);
     Ok(outcome)
 }
 
-/// The objective above its minimum, for the adaptive method, fixed L = 1, mirror descent and L = 4.
-fn ridge_curves(ridge: &Ridge, gamma: f64) -> Result<[Curve; 4]> {
+/// The objective above its minimum: for the adaptive method from L₀ = `first`, which takes so many `steps`, and for
+/// 100 steps with L = 1 and of mirror descent.
+fn ridge_curves(ridge: &Ridge, gamma: f64, first: f64, steps: u64) -> Result<[Curve; 3]> {
     let (geometry, start, mu) =
         (ridge.geometry(gamma)?, &ridge.start(), ridge.relative_modulus(gamma));
     let least =
         ridge.objective(&Solver::new().tolerance(1e-11).solve(ridge.operator(), geometry.set())?.x);
-    let curve = |label, method: &mut dyn Method| -> Result<Curve> {
-        let [curve] = trace([label], method, &mut ridge.operator(), 100, |_, method| {
+    let curve = |label: &str, method: &mut dyn Method, steps| -> Result<Curve> {
+        let [curve] = trace([label], method, &mut ridge.operator(), steps, |_, method| {
             Ok([ridge.objective(method.point()) - least])
         })?;
         Ok(curve)
     };
-    let prox = |label, lipschitz, rule| {
-        curve(label, &mut MirrorProx::new(geometry.clone(), start, mu, lipschitz, rule)?)
-    };
+    let prox = |lipschitz, rule| MirrorProx::new(geometry.clone(), start, mu, lipschitz, rule);
     Ok([
-        prox("adaptive mirror prox", 1.0, Smoothness::Adaptive)?,
-        prox("mirror prox, L = 1", 1.0, Smoothness::Fixed)?,
-        curve("mirror descent, step 1", &mut MirrorDescent::new(geometry.clone(), start, 1.0)?)?,
-        prox("mirror prox, L = 4", 4.0, Smoothness::Fixed)?,
+        curve(
+            &format!("adaptive mirror prox, L₀ = {first}"),
+            &mut prox(first, Smoothness::Adaptive)?,
+            steps,
+        )?,
+        curve("mirror prox, L = 1", &mut prox(1.0, Smoothness::Fixed)?, 100)?,
+        curve(
+            "mirror descent, step 1",
+            &mut MirrorDescent::new(geometry.clone(), start, 1.0)?,
+            100,
+        )?,
     ])
 }
 
 pub fn ridge() -> Result<Outcome> {
     let mut outcome = Outcome::default();
-    let axes =
-        || [Axis::linear("step"), Axis::log("objective above its minimum").down_to(1e-12).shared()];
+    let axes = |step: Axis| [step, Axis::log("objective above its minimum").down_to(1e-12)];
     let (exponential, cauchy) = (Ridge::exponential(0.1, 1)?, Ridge::cauchy(0.1, 1)?);
-    let curves = ridge_curves(&exponential, exponential.similarity())?;
-    let [adaptive, fixed, descent, cautious] = curves.each_ref().map(|curve| curve.at(30.0));
+    let gamma = exponential.similarity();
+    let curves = ridge_curves(&exponential, gamma, 3.0, 100)?;
+    let [adaptive, fixed, descent] = curves.each_ref().map(|curve| curve.at(30.0));
     outcome.claim(
         descent < adaptive.min(fixed),
-        format!("with the true γ = {:.2}, mirror descent is the fastest", exponential.similarity()),
+        format!("with the true γ = {gamma:.2}, mirror descent is the fastest"),
     );
-    outcome.refuted(adaptive < 0.5 * fixed, format!("the adaptive method leads the one with L = 1: {adaptive:.1e} against {fixed:.1e} at step 30"));
     outcome.claim(
-        adaptive < 0.5 * cautious,
-        format!("it leads if the fixed L is an overestimate: {cautious:.1e} with L = 4"),
+        adaptive < 0.5 * fixed,
+        format!("the adaptive method leads the one with L = 1: {adaptive:.1e} against {fixed:.1e} at step 30"),
     );
-    outcome.chart("Ridge regression, exponential data, the true γ", axes(), 1e-9, curves);
+    let from_one = ridge_curves(&exponential, gamma, 1.0, 30)?[0].last();
+    outcome.claim(
+        (from_one / fixed - 1.0).abs() < 0.1,
+        format!("only from L₀ = 1 do the two coincide, at {from_one:.1e}"),
+    );
+    outcome.chart(
+        "Ridge regression, exponential data, the true γ",
+        axes(Axis::linear("step")),
+        1e-9,
+        curves,
+    );
 
-    for (name, ridge) in [("exponential", exponential), ("Cauchy", cauchy)] {
-        let [adaptive, fixed, descent, _] = ridge_curves(&ridge, 1e-2)?;
+    for (name, ridge, steps) in [("exponential", exponential, 100), ("Cauchy", cauchy, 10_000)] {
+        let [adaptive, fixed, descent] = ridge_curves(&ridge, 1e-2, 1.0, steps)?;
         let late = |curve: &Curve| curve.values().rev().take(20).fold(0.0, f64::max);
         outcome.claim(
             late(&adaptive) < adaptive.at(1.0)
@@ -112,65 +137,97 @@ pub fn ridge() -> Result<Outcome> {
                 adaptive.last()
             ),
         );
+        let mut step = Axis::linear("step");
+        if steps > 100 {
+            let text = format!(
+                "on those data it converges: it is {:.0e} above the minimum after {steps} steps",
+                adaptive.last()
+            );
+            outcome.refuted(adaptive.last() < 1.0, text);
+            step = Axis::log("step");
+        }
         let curves = [adaptive.chaotic_after(21), fixed.chaotic_after(6), descent.chaotic_after(6)];
-        outcome.chart(&format!("Ridge regression, {name} data, γ = 0.01"), axes(), 1e-9, curves);
+        outcome.chart(
+            &format!("Ridge regression, {name} data, γ = 0.01"),
+            axes(step),
+            1e-9,
+            curves,
+        );
     }
     Ok(outcome)
 }
 
+/// A run on an operator that is not Lipschitz, whose points end by jumping about within a band.
+struct Levelling {
+    /// The upper edge of V(x*, z) from each step on.
+    curve: Curve,
+    /// That edge in the second half of the run, and the mean slack of the test there.
+    level: f64,
+    slack: f64,
+    keeps_bound: bool,
+}
+
+fn level_off(label: &str, rule: fn(f64) -> Smoothness, delta: f64) -> Result<Levelling> {
+    const HALF: u64 = 100_000;
+    let mut problem = soft_threshold(&random(20, 1), 0.3);
+    let solution = problem.solution.ok_or("no solution")?;
+    let mut method =
+        MirrorProx::new(Euclidean::new(&problem.set), &problem.start, 1.0, 1.0, rule(delta))?;
+    let mut last = 0.5 * distance(&problem.start, &solution).powi(2);
+    let (mut level, mut mean_slack, mut keeps_bound) = (0.0_f64, 0.0, true);
+    let [mut curve] = trace([label], &mut method, &mut problem.operator, 2 * HALF, |k, method| {
+        let (v, l) = (0.5 * distance(method.point(), &solution).powi(2), quantity(method, "L")?);
+        let slack = if rule(delta) == Smoothness::Slack(delta) { delta } else { l * delta };
+        keeps_bound &= k == 0 || v <= bounds::mirror_prox_step(1.0, l, slack, last) * (1.0 + 1e-12);
+        last = v;
+        if k > HALF {
+            (level, mean_slack) = (level.max(v), mean_slack + slack / HALF as f64);
+        }
+        Ok([v])
+    })?;
+    let mut later = 0.0_f64;
+    curve.points.iter_mut().rev().for_each(|point| {
+        later = later.max(point.1);
+        point.1 = later;
+    });
+    curve.points.truncate(HALF as usize + 1);
+    curve.points.retain(|point| point.0 <= 100.0 || point.0 % 100.0 == 0.0);
+    Ok(Levelling { curve, level, slack: mean_slack, keeps_bound })
+}
+
 pub fn slack() -> Result<Outcome> {
-    const N: usize = 20;
-    const C: f64 = 0.3;
-    let mut outcome = Outcome::default();
+    const DELTAS: [f64; 4] = [1e-1, 1e-2, 1e-3, 1e-4];
+    let (mut outcome, mut finest) = (Outcome::default(), Vec::new());
+    let axes = || [Axis::log("step k"), Axis::log("largest V(x*, z) from step k on").shared()];
     let rules: [fn(f64) -> Smoothness; 2] = [Smoothness::Slack, Smoothness::ScaledSlack];
     for (name, rule) in ["Algorithm 2", "Algorithm 3"].into_iter().zip(rules) {
-        let (mut curves, mut levels, mut bounded) = (Vec::new(), Vec::new(), true);
-        for delta in [1e-1, 1e-2, 1e-3, 1e-4] {
-            let mut problem = soft_threshold(&random(N, 1), C);
-            let solution = problem.solution.ok_or("no solution")?;
-            let mut method = MirrorProx::new(
-                Euclidean::new(&problem.set),
-                &problem.start,
-                1.0,
-                1.0,
-                rule(delta),
-            )?;
-            let mut last = 0.5 * distance(&problem.start, &solution).powi(2);
-            let mut tail = 0.0_f64;
-            let [mut curve] = trace(
-                [&format!("δ = {delta:e}")],
-                &mut method,
-                &mut problem.operator,
-                200_000,
-                |k, method| {
-                    let (v, l) =
-                        (0.5 * distance(method.point(), &solution).powi(2), quantity(method, "L")?);
-                    let slack =
-                        if rule(delta) == Smoothness::Slack(delta) { delta } else { l * delta };
-                    bounded &= k == 0
-                        || v <= bounds::mirror_prox_step(1.0, l, slack, last) * (1.0 + 1e-12);
-                    (last, tail) = (v, if k > 100_000 { tail.max(v) } else { 0.0 });
-                    Ok([v])
-                },
-            )?;
-            // The points jump about within a band, whose upper edge is the level.
-            let mut later = 0.0_f64;
-            curve.points.iter_mut().rev().for_each(|point| {
-                later = later.max(point.1);
-                point.1 = later;
-            });
-            curve.points.truncate(100_001);
-            curve.points.retain(|point| point.0 <= 100.0 || point.0 % 100.0 == 0.0);
-            levels.push(tail);
-            curves.push(curve);
-        }
-        outcome.claim(bounded, format!("{name} keeps its bound on V at every step"));
-        let listed =
-            levels.iter().map(|level| format!("{level:.1e}")).collect::<Vec<_>>().join(", ");
-        let falling = levels.windows(2).all(|pair| pair[1] < 0.5 * pair[0] && pair[1] > 0.0);
+        let runs = DELTAS.map(|delta| level_off(&format!("δ = {delta:e}"), rule, delta));
+        let runs = runs.into_iter().collect::<Result<Vec<_>>>()?;
+        outcome.claim(
+            runs.iter().all(|run| run.keeps_bound),
+            format!("{name} keeps its bound on V at every step"),
+        );
+        let listed = Vec::from_iter(runs.iter().map(|run| format!("{:.1e}", run.level))).join(", ");
+        let falling =
+            runs.windows(2).all(|pair| pair[1].level < 0.5 * pair[0].level && pair[1].level > 0.0);
         outcome.claim(falling, format!("{name} levels off, the lower the smaller δ is: {listed}"));
-        let axes = [Axis::log("step k"), Axis::log("largest V(x*, z) from step k on").shared()];
-        outcome.chart(&format!("{name} on F = x − a + c · sign(x)"), axes, 1e-14, curves);
+        finest.extend(runs.last().map(|run| (run.level, run.slack)));
+        let curves = runs.into_iter().map(|run| run.curve);
+        outcome.chart(&format!("{name} on F = x − a + c · sign(x)"), axes(), 1e-14, curves);
     }
+    let ((plain, _), (scaled, slack)) = (finest[0], finest[1]);
+    outcome.refuted(scaled < plain, format!("Algorithm 3 lessens the effect of δ = 1e-4: its level is {scaled:.1e}, against {plain:.1e}"));
+    // One digit keeps the slack the same on every processor.
+    let slack: f64 = format!("{slack:.0e}").parse()?;
+    let equal = level_off(&format!("Algorithm 2, δ = {slack}"), Smoothness::Slack, slack)?;
+    outcome.claim(
+        (0.1..10.0).contains(&(scaled / equal.level)),
+        format!(
+            "its slack Lδ is then about {slack}, with which Algorithm 2 has a like level, {:.1e}",
+            equal.level
+        ),
+    );
+    let scaled = level_off("Algorithm 3, δ = 1e-4", Smoothness::ScaledSlack, DELTAS[3])?;
+    outcome.chart("Both at about the same slack", axes(), 1e-14, [equal.curve, scaled.curve]);
     Ok(outcome)
 }

@@ -5,6 +5,7 @@ mod bregman;
 mod mirror_prox;
 mod nesterov;
 mod regularization;
+mod sampled;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -14,7 +15,7 @@ use crate::Result;
 
 type Experiment = fn() -> Result<Outcome>;
 
-pub const EXPERIMENTS: [(&str, Experiment); 8] = [
+pub const EXPERIMENTS: [(&str, Experiment); 9] = [
     ("nesterov-tables", nesterov::tables),
     ("nesterov-asymmetric", nesterov::asymmetric),
     ("box-simplex", mirror_prox::box_simplex),
@@ -23,6 +24,7 @@ pub const EXPERIMENTS: [(&str, Experiment); 8] = [
     ("banach", banach::gaps),
     ("bregman", bregman::steps),
     ("regularization", regularization::noise),
+    ("sampled", sampled::game),
 ];
 
 /// Entries uniform on (−1, 1).
