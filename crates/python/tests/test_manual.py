@@ -17,6 +17,12 @@ def run(examples, name):
     return tried
 
 
+def examples_of(page):
+    blocks = re.findall(r"```py\w+\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    assert all(block.startswith(">>> ") for block in blocks)
+    return "\n".join(blocks)
+
+
 def test_docstrings():
     tried = run(varineq.__doc__, "varineq")
     for found in pkgutil.iter_modules(varineq.__path__):
@@ -30,6 +36,12 @@ def test_docstrings():
 @pytest.mark.usefixtures("on_path")
 def test_pages(page, monkeypatch):
     monkeypatch.chdir(ROOT)
-    blocks = re.findall(r"```py\w+\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    assert all(block.startswith(">>> ") for block in blocks)
-    assert run("\n".join(blocks), page) > 0
+    assert run(examples_of(page), page) > 0
+
+
+@pytest.mark.parametrize("page", ["docs/methods.md", "docs/experiments.md"])
+def test_pages_that_end_in_a_plot(page, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    assert run(examples_of(page), page) > 0
+    (figure,) = tmp_path.glob("*.svg")
+    assert "extragradient" in figure.read_text(encoding="utf-8")
