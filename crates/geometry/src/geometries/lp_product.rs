@@ -16,7 +16,7 @@ use crate::{BoxSet, Error, Set, Shape};
 const ROUNDS: usize = 200;
 /// A relative error that is only rounding, for q = 1.
 const EXACT: f64 = 2.0 * f64::EPSILON;
-/// While r is still wrong, the total of a simplex may be wrong by this share of the squared error.
+/// While r is still wrong, the total of a simplex may be wrong by this share of the squared error, or of 1.
 const SLOPPY: f64 = 0.1;
 
 #[derive(Clone, Debug)]
@@ -43,13 +43,16 @@ impl LpProduct {
 
     /// Writes the minimiser over the set of ½‖x‖ₚ² − ⟨θ, x⟩.
     ///
-    /// The excess ln(‖x‖ₚ/r) falls with ln r at a slope from 1 to q − 1, so it also brackets its own root.
+    /// The excess ln(‖x‖ₚ/r) falls with ln r at a slope from 1 to q − 1.
     pub fn minimize(&self, theta: &[f64], [p, q]: [f64; 2], x: &mut [f64]) {
-        let (mut low, mut high) = (self.least_norm[0], self.least_norm[1] + norm(theta, q));
-        let (mut r, mut error) = (high, f64::INFINITY);
+        // After a short step θ is near the mirror image of the result, whose dual norm is r.
+        let size = norm(theta, q);
+        let (mut low, mut high) = (self.least_norm[0], self.least_norm[1] + size);
+        let (mut r, mut error) = (size.max(low), f64::INFINITY);
         x.fill(0.0);
         for _ in 0..ROUNDS {
-            let (accuracy, mut sums) = ((SLOPPY * error * error).max(q * EXACT), Sums::default());
+            let (accuracy, mut sums) =
+                ((SLOPPY * error * error).min(SLOPPY).max(q * EXACT), Sums::default());
             for (range, factor) in &self.factors {
                 let own = factor.minimize(
                     &theta[range.clone()],
@@ -81,7 +84,7 @@ impl LpProduct {
             } else {
                 low.sqrt() * high.sqrt()
             };
-            error = excess.abs();
+            error = excess.abs().max(sums.doubt);
         }
     }
 }
@@ -167,7 +170,7 @@ impl Factor {
 /// xᵢ = r(uᵢ/r)^(q−1) with uᵢ = max(t − (max θ − θᵢ), 0), where the level t gives x its `total`.
 ///
 /// (Σxᵢ)^(p−1) is a norm of u, so it is convex in t and nearly linear. Newton's method works on that, from the t that
-/// keeps the largest entry as it was.
+/// keeps the largest entry as it was, or at first from u = θ.
 fn on_simplex(
     theta: &[f64],
     total: f64,
@@ -178,7 +181,11 @@ fn on_simplex(
 ) -> Sums {
     let (top, highest) = (vector::max([theta], |[theta]| theta), dual_entry(total, r, p));
     let largest = vector::norm_inf(x);
-    let mut level = if largest > 0.0 { dual_entry(largest, r, p).min(highest) } else { highest };
+    let mut level = match largest > 0.0 {
+        true => dual_entry(largest, r, p),
+        false => top.max(dual_entry(total / x.len() as f64, r, p)),
+    }
+    .min(highest);
     let (mut sums, mut last) = (Sums::default(), f64::INFINITY);
     for round in 0..ROUNDS {
         let u = move |theta: f64| (level - (top - theta)).max(0.0);
@@ -190,7 +197,13 @@ fn on_simplex(
         // After its first step, Newton's method comes from above. Only rounding makes it turn back.
         let is_rounding = round > 1 && level >= last;
         let doubt = if is_rounding { 0.0 } else { (1.0 - ratio).abs() };
-        sums = Sums { powers, yielding: (powers - sum * sum / slope).max(0.0), doubt };
+        // The powers are those that the right total would give, to first order.
+        let held = sum * sum / slope;
+        sums = Sums {
+            powers: powers + p * held * (ratio - 1.0),
+            yielding: (powers - held).max(0.0),
+            doubt,
+        };
         if doubt <= accuracy || doubt.is_nan() {
             break;
         }
