@@ -4,12 +4,12 @@
 //! answers its calls of F and of the prox step. So those are counted and checked like any method's.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
 use numpy::PyArray1;
-use pyo3::exceptions::{PyFloatingPointError, PyRuntimeError, PyStopIteration};
+use pyo3::exceptions::{PyFloatingPointError, PyGeneratorExit, PyRuntimeError, PyStopIteration};
 use pyo3::prelude::*;
 use varineq::experiment::Ingredients;
 use varineq::geometry::{Geometry, Point};
@@ -28,8 +28,10 @@ enum Question {
 
 enum Event {
     Asked(Question, Sender<PyResult<Vec<f64>>>),
-    /// What `next` gave.
-    Stepped(PyResult<Vec<f64>>),
+    Yielded(Vec<f64>),
+    Ended,
+    /// An exception, and whether it is of a kind with which a question is refused.
+    Raised(PyErr, bool),
 }
 
 /// The generator's way to the solve. The Python half checks the arguments.
@@ -37,19 +39,27 @@ enum Event {
 struct Link {
     host: Host,
     events: Sender<Event>,
+    /// Whether a step is under way, and no other question is.
+    is_open: Arc<AtomicBool>,
 }
 
-const ENDED: &str = "the run has ended; F and prox_step serve only during its steps";
+const ENDED: &str = "the run has ended";
+const OUT_OF_TURN: &str =
+    "F and prox_step serve only the steps of their method, and one call at a time";
 
 impl Link {
     fn ask<'py>(&self, py: Python<'py>, question: Question) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        if !self.is_open.swap(false, Ordering::SeqCst) {
+            return Err(PyRuntimeError::new_err(OUT_OF_TURN));
+        }
         let (reply, answer) = channel();
         self.events
             .send(Event::Asked(question, reply))
-            .map_err(|_| PyRuntimeError::new_err(ENDED))?;
+            .map_err(|_| PyGeneratorExit::new_err(ENDED))?;
         // A signal's exception ends the solve, even if the generator catches it.
         self.host.serve(py).inspect_err(|signal| self.host.abandon(signal.clone_ref(py)))?;
-        let vector = answer.try_recv().map_err(|_| PyRuntimeError::new_err(ENDED))??;
+        self.is_open.store(true, Ordering::SeqCst);
+        let vector = answer.try_recv().map_err(|_| PyGeneratorExit::new_err(ENDED))??;
         Ok(PyArray1::from_vec(py, vector))
     }
 }
@@ -76,6 +86,7 @@ pub struct Generator<'a> {
     host: Host,
     points: Arc<Py<PyAny>>,
     events: (Sender<Event>, Receiver<Event>),
+    is_open: Arc<AtomicBool>,
     geometry: Box<dyn Geometry + 'a>,
     /// Room for the two ends of a prox step.
     ends: [Point; 2],
@@ -97,7 +108,8 @@ impl<'a> Generator<'a> {
     ) -> Result<Self, Error> {
         let Ingredients { mut geometry, start, parameters, .. } = parts;
         let (first, events) = (Point::new(&mut geometry, &start)?, channel());
-        let link = Link { host: host.clone(), events: events.0.clone() };
+        let is_open = Arc::new(AtomicBool::new(false));
+        let link = Link { host: host.clone(), events: events.0.clone(), is_open: is_open.clone() };
         let given = Parameters::KEYS.iter().filter_map(|&key| Some((key, parameters.get(key)?)));
         let (begin, x, given) = (begin.clone(), first.x().to_vec(), Vec::from_iter(given));
         let points = host.call(move |py| begin.call1(py, (link, PyArray1::from_vec(py, x), given)));
@@ -107,6 +119,7 @@ impl<'a> Generator<'a> {
             host: host.clone(),
             points,
             events,
+            is_open,
             geometry,
             ends: [first.clone(), first],
             x,
@@ -144,20 +157,23 @@ impl Method for Generator<'_> {
     fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
         f.begin_step(self.steps);
         self.steps += 1;
-        let (points, events) = (self.points.clone(), self.events.0.clone());
+        let (points, events, is_open) =
+            (self.points.clone(), self.events.0.clone(), self.is_open.clone());
         let next = move |py: Python<'_>| {
-            let point = points
-                .bind(py)
-                .call_method0("__next__")
-                .and_then(|point| point.extract::<Vector>());
-            let has_ended =
-                point.as_ref().is_err_and(|error| error.is_instance_of::<PyStopIteration>(py));
+            is_open.store(true, Ordering::SeqCst);
+            let point = points.bind(py).call_method0("__next__");
+            is_open.store(false, Ordering::SeqCst);
+            let event = match point.and_then(|point| point.extract::<Vector>()) {
+                Ok(point) => Event::Yielded(point.0),
+                Err(error) if error.is_instance_of::<PyStopIteration>(py) => Event::Ended,
+                Err(error) => {
+                    let is_refusal = error.is_instance_of::<PyFloatingPointError>(py)
+                        || error.is_instance_of::<PyGeneratorExit>(py);
+                    Event::Raised(error, is_refusal)
+                }
+            };
             // Nobody listens to a solve that was given up.
-            let _ = events.send(Event::Stepped(if has_ended {
-                Ok(Vec::new())
-            } else {
-                point.map(|point| point.0)
-            }));
+            let _ = events.send(event);
         };
         if self.host.interrupt.load(Ordering::Relaxed) || !self.host.post(next) {
             return Err(raised());
@@ -168,12 +184,13 @@ impl Method for Generator<'_> {
             match receive(&self.events.1, Duration::from_millis(50)) {
                 Ok(Event::Asked(question, reply)) => {
                     let answer = match deadline::passed() {
-                        true => Err((PyRuntimeError::new_err(ENDED), Ok(Step::Moved))),
+                        // No `except Exception` catches this one.
+                        true => Err((PyGeneratorExit::new_err(ENDED), Ok(Step::Moved))),
                         false => self.answer(f, question).map_err(|error| match error {
                             Error::NotFinite { .. } => {
                                 (PyFloatingPointError::new_err(error.to_string()), Err(error))
                             }
-                            _ => (PyRuntimeError::new_err(error.to_string()), Err(error)),
+                            _ => (PyGeneratorExit::new_err(error.to_string()), Err(error)),
                         }),
                     };
                     refusal = None;
@@ -183,14 +200,14 @@ impl Method for Generator<'_> {
                     }));
                     self.host.release();
                 }
-                Ok(Event::Stepped(Ok(point))) if point.is_empty() => return Ok(Step::Stuck),
-                Ok(Event::Stepped(Ok(point))) => {
+                Ok(Event::Ended) => return Ok(Step::Stuck),
+                Ok(Event::Yielded(point)) => {
                     self.x = point;
                     self.geometry.set().project(&mut self.x);
                     return Ok(Step::Moved);
                 }
-                Ok(Event::Stepped(Err(exception))) => {
-                    return refusal.unwrap_or_else(|| {
+                Ok(Event::Raised(exception, is_refusal)) => {
+                    return refusal.filter(|_| is_refusal).unwrap_or_else(|| {
                         self.host.raise(exception);
                         Err(raised())
                     });

@@ -125,12 +125,15 @@ impl Host {
 }
 
 pub fn receive<T>(receiver: &Receiver<T>, patience: Duration) -> Result<T, RecvTimeoutError> {
+    // Where other programs keep the cores busy, to yield is to lose a whole time slice.
+    static HAS_TWO_CORES: LazyLock<bool> =
+        LazyLock::new(|| std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1));
     let started = Instant::now();
-    while started.elapsed() < SPIN {
+    while *HAS_TWO_CORES && started.elapsed() < SPIN {
         if let Ok(message) = receiver.try_recv() {
             return Ok(message);
         }
-        std::thread::yield_now();
+        std::hint::spin_loop();
     }
     receiver.recv_timeout(patience)
 }

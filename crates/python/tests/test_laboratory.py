@@ -1,5 +1,6 @@
 """Proximal terms, methods of one's own, sampled operators, gaps and plots."""
 
+import contextlib
 import functools
 import pickle
 import subprocess
@@ -117,7 +118,8 @@ def test_how_a_generator_can_end():
 
     def endless(F, prox_step, x):
         while True:
-            F(x)
+            with contextlib.suppress(Exception):
+                F(x)
         yield
 
     def careful(F, prox_step, x):
@@ -126,13 +128,15 @@ def test_how_a_generator_can_end():
         yield 0 * x + 4
 
     def failing(F, prox_step, x):
+        with contextlib.suppress(FloatingPointError):
+            F(-x)
         yield x + {}["key"]
 
     def root(x):
         return np.where(x < 0, np.nan, np.sqrt(abs(x)) - 2)
 
     assert run(short).status == "stalled" and threads == {threading.get_ident()}
-    with pytest.raises(RuntimeError, match="has ended"):
+    with pytest.raises(RuntimeError, match="only the steps"):
         kept[0]([0, 0])
     assert run(endless, time_limit=0.05).status == "time-limit"
     assert run(careful, root).success
@@ -140,7 +144,11 @@ def test_how_a_generator_can_end():
         run(lambda F, prox_step, x: (F(-x) for _ in "ab"), root).status == "not-finite"
     )
     with pytest.raises(KeyError):
-        run(failing)
+        run(failing, root)
+    with pytest.raises(RuntimeError, match="only the steps"):
+        run(short, callback=lambda progress: progress.iteration and kept[-1]([0, 0]))
+    sampled = run(short, sample=noisy, max_iter=9)
+    assert sampled.status == "stalled" and list(sampled.x) == [0.5, 0.5]
     with pytest.raises(ZeroDivisionError):
         run(korpelevich, lambda x: rotation(x) if x[0] == 1 or x[0] == 0 else 1 / 0)
     with pytest.raises(TypeError, match="must yield"):
@@ -197,7 +205,9 @@ def test_a_plot_is_the_commands(tmp_path, on_path):
     file, path = ROOT / "docs/examples/sweep.toml", tmp_path / "command.svg"
     flags = ["--method", "tseng,optimistic", "--measure", "gap", "--max-iters", "30"]
     subprocess.run(
-        ["varineq", "compare", file, *flags, "--plot", path], capture_output=True
+        ["varineq", "compare", file, *flags, "--plot", path],
+        capture_output=True,
+        check=False,
     )
     runs = varineq.compare(
         file, methods=["tseng", "optimistic"], max_iter=30, history="gap"
@@ -224,7 +234,9 @@ def test_projections_and_gaps():
             "the value of prox",
         ),
         (
-            lambda: varineq.solve(rotation, [1, 1], prox=shrink, method="interior-point"),
+            lambda: varineq.solve(
+                rotation, [1, 1], prox=shrink, method="interior-point"
+            ),
             "proximal term",
         ),
         (
@@ -246,6 +258,26 @@ def test_projections_and_gaps():
             "exact F",
         ),
         (lambda: varineq.plot(varineq.solve(rotation, [1, 1])), "no history"),
+        (
+            lambda: varineq.solve(rotation, [1, 1], prox=lambda z, step: shrink(z, 1)),
+            "keeps moving",
+        ),
+        (
+            lambda: varineq.solve(rotation, [1, 1], prox=lambda z, step: z * np.nan),
+            "prox must be finite",
+        ),
+        (
+            lambda: varineq.compare(
+                rotation, [1, 1], {"name": korpelevich, "step": [1, "1/k"]}
+            ),
+            "a number for step",
+        ),
+        (
+            lambda: varineq.compare(
+                rotation, [1, 1], lambda F, P, x: iter([x * np.nan])
+            ),
+            "NaN",
+        ),
         (lambda: varineq.gap(rotation, [1, 1]), "bounded set"),
     ],
 )

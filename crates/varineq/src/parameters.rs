@@ -155,7 +155,7 @@ impl Parameters {
     }
 
     /// The terms of the formula for `key`, if there is one.
-    pub(crate) fn sequence(&self, key: &str) -> Result<Option<Sequence>, Error> {
+    pub fn sequence(&self, key: &str) -> Result<Option<Sequence>, Error> {
         self.formulas.get(key).map(|text| compile(key, text)).transpose()
     }
 

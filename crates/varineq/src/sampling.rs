@@ -39,11 +39,13 @@ pub(crate) struct Sampled<'a> {
     /// The mean of the points after each step, for a method that keeps no average.
     mean: Vec<f64>,
     steps: u64,
+    /// Whether the method may end the run. Ours end when a point repeats, which on samples is only chance.
+    may_end: bool,
 }
 
 impl<'a> Sampled<'a> {
-    pub fn new(method: Box<dyn Method + 'a>, samples: Box<dyn Operator>) -> Self {
-        Self { mean: method.point().to_vec(), method, samples, steps: 0 }
+    pub fn new(method: Box<dyn Method + 'a>, samples: Box<dyn Operator>, may_end: bool) -> Self {
+        Self { mean: method.point().to_vec(), method, samples, steps: 0, may_end }
     }
 }
 
@@ -52,14 +54,15 @@ impl Method for Sampled<'_> {
         self.method.name()
     }
 
-    /// A point may repeat by chance, so no step is the last.
     fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
         let (before, mut samples) = (f.evaluations(), Oracle::new(&mut self.samples));
         samples.charge(before);
         samples.begin_step(self.steps);
         let step = samples.driven(|samples| self.method.step(samples));
         f.charge(samples.evaluations() - before);
-        step?;
+        if step? == Step::Stuck && self.may_end {
+            return Ok(Step::Stuck);
+        }
         self.steps += 1;
         if self.method.average().is_none() {
             let share = (self.steps as f64).recip();

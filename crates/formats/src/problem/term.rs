@@ -58,7 +58,10 @@ fn groups(lists: Value<'_>, n: usize, names: &[String]) -> Result<Vec<Vec<usize>
             Err(_) => value.whole(1, n as u64)? as usize - 1,
         };
         match std::mem::replace(&mut is_taken[j], true) {
-            true => Err(value.fault("this variable is in a group already")),
+            true => Err(value.fault(format!(
+                "variable {} is in a group already",
+                names.get(j).map_or((j + 1).to_string(), |name| quoted(name).to_string())
+            ))),
             false => Ok(j),
         }
     };

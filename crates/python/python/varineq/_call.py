@@ -69,6 +69,10 @@ class Call:
         size: int | None = None,
         labels: Labels | None = None,
     ) -> None:
+        if callable(method):
+            raise TypeError(
+                "method must be a name; a method of your own runs in compare"
+            )
         if method is not None:
             self.method = _text(method, "method")
         if tol is not None:
@@ -95,7 +99,7 @@ class Call:
         for k, own in enumerate([] if listed is None else listed):
             own = {"name": own} if callable(own) else own
             if isinstance(own, Mapping) and callable(method := own.get("name")):
-                generators.append((k, name_of(method), beginning(method, set(own))))
+                generators.append((k, name_of(method), beginning(method, own)))
                 # The rest of its keys are read as those of any published method.
                 own = {**own, "name": "extragradient"}
             self.methods.append(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Entries, Vector, as_map, square, vector
+from ._arrays import Entries, Map, Vector, as_map, square, vector
 from ._constraints import Constraints
 from ._domains import Factor, factors_of
 from ._labels import Labels, names, series
@@ -69,15 +69,9 @@ class Function:
             raise ValueError(
                 "prox includes the set, so give no bounds or domain with it; bounds can be constraints"
             )
-        return [
-            (
-                "prox",
-                self.size,
-                [],
-                [],
-                as_map(prox, (), "prox", self.size, self.labels),
-            )
-        ]
+        checked = as_map(prox, (), "prox", self.size, self.labels)
+        _check_prox(checked, self.start)
+        return [("prox", self.size, [], [], checked)]
 
     def result(self, outcome: Outcome) -> Result:
         result, constraints = result_of(outcome), self._constraints
@@ -93,6 +87,23 @@ class Function:
             result.certificate = np.concatenate([own, constraints.gathered(rows)])
         result.certificate = series(result.certificate, self._index)
         return result
+
+
+def _check_prox(prox: Map, start: Vector) -> None:
+    """As its step vanishes, a prox becomes a projection, which leaves its own result alone."""
+    function, plain = prox
+    signs, norm = np.resize([1.0, -0.7, 0.4], start.size), np.linalg.norm
+    for z in start, start + signs, start + 1e3 * signs:
+        once = plain(function(z.copy(), 1e-150))
+        if not np.isfinite(once).all():
+            raise ValueError(
+                "prox must be finite for any step above 0, and is not for 1e-150"
+            )
+        again = norm(plain(function(once.copy(), 1e-150)) - once)
+        if again > max(0.1 * norm(once - z), 1e-4 * norm(once), 1e-4 * norm(z)):
+            raise ValueError(
+                "prox(z, step) keeps moving z as the step vanishes; multiply its weights by the step"
+            )
 
 
 def _parted(both: Callable[..., Any]) -> tuple[Callable[..., Any], Callable[..., Any]]:

@@ -1,6 +1,6 @@
 """Methods of one's own, and sampled operators."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,14 @@ def name_of(method: Any) -> str:
     return str(getattr(named, "__name__", type(named).__name__))
 
 
-def beginning(method: Callable[..., Any], keys: Collection[str]) -> Begin:
+def beginning(method: Callable[..., Any], keys: Mapping[str, Any]) -> Begin:
     """What the native half calls for each run. It passes on the parameters in `keys`."""
     name = name_of(method)
+    for key in {"step", "alpha", "delta"} & set(keys):
+        if any(isinstance(value, str) for value in np.array(keys[key], object).flat):
+            raise ValueError(
+                f"{name} takes a number for {key}; compute a sequence within it"
+            )
 
     def points(
         link: Any, start: Vector, parameters: list[tuple[str, float]]
@@ -35,12 +40,18 @@ def beginning(method: Callable[..., Any], keys: Collection[str]) -> Begin:
                 )
             return link.prox_step(vector(x, "x", size), vector(g, "g", size), step)
 
+        F.__qualname__, prox_step.__qualname__ = "F", "prox_step"
         given = {key: value for key, value in parameters if key in keys}
         steps = method(F, prox_step, start, **given)
         if not isinstance(steps, Iterator):
             raise TypeError(f"the method {name} must yield its points, not return")
+        is_tame = True
         for x in steps:
-            yield vector(x, f"a point of {name}", size)
+            if np.isnan(x := vector(x, f"a point of {name}", size)).any() and is_tame:
+                raise ValueError(f"a point of {name} has an entry that is NaN")
+            # NaN after an overflow is the end of a run that diverges.
+            is_tame = bool(abs(x).max() < 1e100)
+            yield x
 
     return points
 

@@ -12,7 +12,7 @@ use varineq_kernels::vector::{self, scattered};
 use varineq_operators::Failure;
 
 use crate::model::Model;
-use crate::{Error, Operator, Set, WholeSpace};
+use crate::{Error, Operator, Set, WholeSpace, try_from_fn};
 
 /// The terms of F are found from a move by this share of x.
 const REACH: f64 = 1e-6;
@@ -47,8 +47,8 @@ impl Steps<'_> {
             let step = factor * d * d;
             match y == x - step * f || !f.is_finite() {
                 true => f,
-                // Mere rounding must not look like a crossing of 0.
-                false if (x - y).abs() <= NOISE * (x.abs() + (step * f).abs()) => 0.0,
+                // Mere rounding must not look like a crossing of 0. An image of 0 is exact.
+                false if y != 0.0 && (x - y).abs() <= NOISE * (x.abs() + (step * f).abs()) => 0.0,
                 false => (x - y) / step,
             }
         });
@@ -121,14 +121,14 @@ impl<'a> WithTerm<'a> {
         self.steps.map(factor, x, &mut self.value, &mut self.scratch);
     }
 
-    /// Takes λ = ‖x‖∞/‖t‖∞ in each block, where t holds the terms of the rows of F near x. Returns by what factor
-    /// any one row asks for a longer step, |xᵢ|/tᵢ.
+    /// Takes λ = ‖x‖∞/‖t‖∞ in each block, where t holds the terms of the rows of F near x. Returns for each row by what
+    /// factor it asks for a longer step, |xᵢ|/tᵢ. An entry of 0 stands in with the size of its block.
     fn fit_steps(
         &mut self,
         operator: &mut dyn Operator,
         x: &[f64],
         fx: &[f64],
-    ) -> Result<f64, Failure> {
+    ) -> Result<Vec<f64>, Failure> {
         let Self { value: terms, scratch: near, steps, blocks, .. } = self;
         for (i, near) in near.iter_mut().enumerate() {
             *near = x[i] * (1.0 + REACH * scattered(i));
@@ -143,25 +143,37 @@ impl<'a> WithTerm<'a> {
             let step = size / if terms == 0.0 { NO_TERMS } else { terms };
             if step.is_normal() { step.sqrt() } else { old }
         });
-        Ok(vector::max(
-            [x, terms, &steps.roots],
-            |[x, t, d]| if t > 0.0 { x.abs() / t / (d * d) } else { 0.0 },
-        ))
+        vector::update(&mut sizes, [x, terms, &steps.roots], |size, [x, t, d]| {
+            (if x == 0.0 { size } else { x.abs() }) / t.max(NO_TERMS) / (d * d)
+        });
+        Ok(sizes)
     }
 
-    /// The rows of N that do not reach 0 near `x` with steps that are longer by some factor, up to the `greatest`.
+    /// The rows of N that do not reach 0 near `x` with the longer steps that they have `asked` for.
     fn flat_rows_that_fail(
         &mut self,
         operator: &mut dyn Operator,
         (x, fx): (&[f64], &[f64]),
-        greatest: f64,
+        asked: &[f64],
     ) -> Result<Vec<RowViolation>, Failure> {
+        let greatest = vector::norm_inf(asked);
         for factor in (1..RUNGS).map(|rung| SPAN.powi(rung)).take_while(|&factor| factor < greatest)
         {
+            // Any other row is replaced by one that is 0 at x.
+            let keep_flat =
+                |near: &[f64], out: &mut [f64]| {
+                    vector::update(out, [near, x, asked], |n, [near, x, asked]| {
+                        if asked > factor { n } else { near - x }
+                    });
+                };
             self.enter(factor, x, fx);
-            let map =
-                &mut NaturalMap { operator, steps: &self.steps, factor, inside: &mut self.scratch };
-            let rows = self.rule.rows_that_do_not_cross(map, x, &self.value)?;
+            keep_flat(x, &mut self.value);
+            let mut map =
+                NaturalMap { operator, steps: &self.steps, factor, inside: &mut self.scratch };
+            let flat = &mut try_from_fn(x.len(), |near, out| {
+                map.evaluate(near, out).map(|()| keep_flat(near, out))
+            });
+            let rows = self.rule.rows_that_do_not_cross(flat, x, &self.value)?;
             if !rows.is_empty() {
                 return Ok(rows);
             }
@@ -195,7 +207,7 @@ impl Measure for WithTerm<'_> {
         x: &[f64],
         fx: &[f64],
     ) -> Result<f64, Failure> {
-        let greatest = self.fit_steps(operator, x, fx)?;
+        let asked = self.fit_steps(operator, x, fx)?;
         self.enter(1.0, x, fx);
         let map = &mut NaturalMap {
             operator,
@@ -207,7 +219,7 @@ impl Measure for WithTerm<'_> {
         if measure > self.tolerance {
             return Ok(measure);
         }
-        let rows = self.flat_rows_that_fail(operator, (x, fx), greatest)?;
+        let rows = self.flat_rows_that_fail(operator, (x, fx), &asked)?;
         Ok(rows.first().map_or(measure, |row| row.error))
     }
 
@@ -243,7 +255,7 @@ impl Measure for WithTerm<'_> {
         x: &[f64],
         fx: &[f64],
     ) -> Result<Vec<RowViolation>, Failure> {
-        let greatest = self.fit_steps(operator, x, fx)?;
+        let asked = self.fit_steps(operator, x, fx)?;
         self.enter(1.0, x, fx);
         let map = &mut NaturalMap {
             operator,
@@ -252,10 +264,6 @@ impl Measure for WithTerm<'_> {
             inside: &mut self.scratch,
         };
         let rows = self.rule.worst_rows(map, x, &self.value)?;
-        if rows.is_empty() {
-            self.flat_rows_that_fail(operator, (x, fx), greatest)
-        } else {
-            Ok(rows)
-        }
+        if rows.is_empty() { self.flat_rows_that_fail(operator, (x, fx), &asked) } else { Ok(rows) }
     }
 }

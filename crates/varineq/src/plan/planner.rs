@@ -274,7 +274,7 @@ impl Plan<'_, '_, '_> {
                 method = Box::new(Perturbed::new(method, noise, model.variables())?);
             }
             if let Some(samples) = samples {
-                method = Box::new(Sampled::new(method, samples));
+                method = Box::new(Sampled::new(method, samples, planner.options.factory.is_some()));
             }
             job(self, &mut *method, f).map(Some)
         });

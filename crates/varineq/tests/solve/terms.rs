@@ -38,7 +38,7 @@ fn zeros(x: &[f64]) -> Vec<bool> {
 fn auto_finds_the_exact_zeros_in_any_units() {
     for (seed, term) in (0..10).flat_map(|seed| terms().map(|term| (seed, term))) {
         let (f, solution) = planted(seed, &term);
-        for (length, force) in [(1.0, 1.0), (1e-7, 1e5), (1e7, 1e-6), (1e-5, 1e-9)] {
+        for (length, force) in [(1.0, 1.0), (1e-7, 1e5), (1e9, 1e-6), (1e-5, 1e-9)] {
             let operator = from_fn(N, |x, out| {
                 f(&Vec::from_iter(x.iter().map(|x| x / length)), out);
                 out.iter_mut().for_each(|f| *f *= force);
@@ -48,7 +48,8 @@ fn auto_finds_the_exact_zeros_in_any_units() {
                 term.prox(z, step * force / length);
                 z.iter_mut().for_each(|z| *z *= length);
             });
-            let found = varineq::solve(operator, scaled).unwrap();
+            let start = [(seed % 2) as f64 * f64::min(length, 1.0); N];
+            let found = Solver::new().start(&start).solve(operator, scaled).unwrap();
             assert!(found.is_solved(), "{seed} {length}: {found}");
             assert_close(&Vec::from_iter(found.x.iter().map(|x| x / length)), &solution, 1e-6);
             assert_eq!(zeros(&found.x), zeros(&solution));
@@ -148,4 +149,28 @@ fn without_a_force_even_a_weak_term_decides() {
     let (operator, term) = (from_fn(1, |_, f| f[0] = 0.0), L1Norm::new([1e-20]).unwrap());
     let found = Solver::new().start(&[1.0]).solve(operator, term).unwrap();
     assert!(found.is_solved() && found.x == [0.0], "{found}");
+}
+
+/// g = ‖x − 7‖₁ pulls the second entry to 7 if its row is 0, and to 1 if that is x₂.
+#[test]
+fn the_pull_of_a_term_is_not_lost_beside_a_steep_row() {
+    let term = Proximal::new(2, |z, step| {
+        z.iter_mut()
+            .for_each(|z| *z = 7.0 + (*z - 7.0).signum() * ((*z - 7.0).abs() - step).max(0.0));
+    });
+    for (slope, second) in [(0.0, 0.0), (0.0, 3.0), (1.0, 0.0)] {
+        let operator = from_fn(2, |x, f| f.copy_from_slice(&[1e17 * (x[0] - 3.0), slope * x[1]]));
+        let found =
+            Solver::new().start(&[3.0, second]).max_iterations(0).solve(operator, &term).unwrap();
+        assert!(!found.is_solved(), "{slope} {second}");
+    }
+}
+
+#[test]
+fn a_row_of_zeros_may_be_solved() {
+    let simplex = Proximal::new(3, |z, _| varineq::Simplex::new(3).project(z));
+    let operator = from_fn(3, |x, f| f.copy_from_slice(&[x[0] - 0.2, 0.0, x[2] - 0.3]));
+    let found = varineq::solve(operator, simplex).unwrap();
+    assert!(found.is_solved(), "{found}");
+    assert_close(&found.x, &[0.2, 0.5, 0.3], 1e-7);
 }
