@@ -12,8 +12,8 @@ use faer::{Accum, Mat, Par};
 const TINY: f64 = 1e6;
 /// Up to this many, only the allocator is asked. Reading the system's figures takes longer than a small job.
 const SMALL: f64 = 32e6;
-/// Room for the allocator, the stacks and the small jobs.
-const RESERVE: f64 = 64e6;
+/// Room for the stacks, the small jobs and the allocator, which may take 64 MiB of addresses for a thread at any time.
+const RESERVE: f64 = 75e6;
 /// faer's buffer is twice the last level of the cache. This allows for 32 MiB of that, and the matrices around it.
 const PRODUCT_BUFFER: f64 = 80e6;
 
