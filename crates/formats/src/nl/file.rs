@@ -1,6 +1,6 @@
 //! The header and the segments of an `.nl` file.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
 use varineq_expr::{Binary, Graph, Node};
 use varineq_kernels::memory;
@@ -91,7 +91,7 @@ impl<'a> Parser<'a> {
         let file = File { statement, objectives, pairs: Vec::new() };
         let defined = vec![None; header[10].iter().take(5).sum()];
         let entries = [[header[8][0], 0], [header[8][1], 0]];
-        Ok(Self { lines, file, defined, seen: HashSet::new(), entries })
+        Ok(Self { lines, file, defined, seen: HashSet::default(), entries })
     }
 
     fn segment(&mut self, letter: char, mut line: Line<'_>) -> Result<(), Fault> {

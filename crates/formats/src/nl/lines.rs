@@ -6,7 +6,7 @@ use crate::error::{Fault, quoted};
 
 /// The lines that are not blank, without their comments.
 pub(super) struct Lines<'a> {
-    lines: std::str::Lines<'a>,
+    rest: &'a str,
     number: usize,
     /// The lines in the file, which no count of its items can exceed.
     pub total: usize,
@@ -21,14 +21,24 @@ pub(super) struct Line<'a> {
 impl<'a> Lines<'a> {
     pub fn new(text: &'a str) -> Self {
         let total = text.bytes().filter(|&byte| byte == b'\n').count();
-        Self { lines: text.lines(), number: 0, total }
+        Self { rest: text, number: 0, total }
     }
 
+    /// Most lines have a few bytes, for which a plain loop is faster than a search.
     fn text(&mut self) -> Option<&'a str> {
-        self.lines.by_ref().find_map(|line| {
+        while !self.rest.is_empty() {
+            let rest = self.rest;
+            let len =
+                rest.bytes().position(|byte| byte == b'\n' || byte == b'#').unwrap_or(rest.len());
+            let (text, tail) = rest.split_at(len);
+            self.rest =
+                tail.strip_prefix('\n').or_else(|| Some(tail.split_once('\n')?.1)).unwrap_or("");
             self.number += 1;
-            Some(line.split('#').next()?.trim_ascii()).filter(|text| !text.is_empty())
-        })
+            if !text.trim_ascii().is_empty() {
+                return Some(text.trim_ascii());
+            }
+        }
+        None
     }
 
     /// The fault of a file that ends before `what`.
