@@ -1,12 +1,8 @@
 //! Whether the memory that a job needs is there. Running out would abort the process.
 
-use std::cell::Cell;
 use std::fmt;
 use std::fs::read_to_string;
 use std::path::Path;
-
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, Par};
 
 /// Up to this many bytes are granted without asking.
 const TINY: f64 = 1e6;
@@ -14,8 +10,6 @@ const TINY: f64 = 1e6;
 const SMALL: f64 = 32e6;
 /// Room for the stacks, the small jobs and the allocator, which may take 64 MiB of addresses for a thread at any time.
 const RESERVE: f64 = 75e6;
-/// faer's buffer is twice the last level of the cache. This allows for 32 MiB of that, and the matrices around it.
-const PRODUCT_BUFFER: f64 = 80e6;
 
 /// A job that does not fit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,33 +31,17 @@ impl fmt::Display for Shortage {
 /// Checks that `needed` more bytes can be had now.
 pub fn check(needed: f64) -> Result<(), Shortage> {
     if needed <= SMALL {
-        let fits = needed <= TINY || is_granted(needed + RESERVE);
-        return if fits {
-            Ok(())
-        } else {
-            Err(Shortage { needed: needed + RESERVE, available: None })
-        };
+        return if needed <= TINY { Ok(()) } else { check_allocator(needed) };
     }
     let available = available(&|path| read_to_string(path).ok()).map(|bytes| bytes - RESERVE);
     let fits = available.map_or_else(|| is_granted(needed), |bytes| needed <= bytes);
     if fits { Ok(()) } else { Err(Shortage { needed, available }) }
 }
 
-/// Has faer take now the buffer that it takes at a thread's first dense product, where a refusal would abort.
-/// The buffer is mostly left untouched, so only a limit on the address space stands in its way.
-pub fn take_product_buffer() -> Result<(), Shortage> {
-    thread_local!(static IS_TAKEN: Cell<bool> = const { Cell::new(false) });
-    if !IS_TAKEN.get() {
-        // Smaller products do without the buffer.
-        let (factor, mut product) = (Mat::<f64>::zeros(32, 32), Mat::<f64>::zeros(32, 32));
-        let needed = PRODUCT_BUFFER + RESERVE;
-        if !is_granted(needed) {
-            return Err(Shortage { needed, available: None });
-        }
-        matmul(&mut product, Accum::Replace, &factor, &factor, 1.0, Par::Seq);
-        IS_TAKEN.set(true);
-    }
-    Ok(())
+/// Checks that the allocator grants `needed` more bytes, and the reserve.
+pub fn check_allocator(needed: f64) -> Result<(), Shortage> {
+    let needed = needed + RESERVE;
+    if is_granted(needed) { Ok(()) } else { Err(Shortage { needed, available: None }) }
 }
 
 fn is_granted(bytes: f64) -> bool {

@@ -2,7 +2,7 @@
 //!
 //! The figures are a little above the peaks that were measured on problems with 500,000 variables.
 
-use varineq_kernels::{Storage, memory};
+use varineq_kernels::{Storage, factor, memory};
 
 use crate::Error;
 use crate::catalog::MethodInfo;
@@ -34,7 +34,7 @@ pub(crate) fn check(class: &Class, dim: usize, method: Option<&MethodInfo>) -> R
     };
     let buffer = || {
         if dim > FEW && method.is_some_and(decomposes) {
-            memory::take_product_buffer()
+            factor::take_product_buffer()
         } else {
             Ok(())
         }

@@ -3,16 +3,37 @@
 mod simplicial;
 mod sparse;
 
+use std::cell::Cell;
+
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting as lu;
+use faer::linalg::matmul::matmul;
 use faer::perm::PermRef;
-use faer::{MatMut, MatRef, Par};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 pub use sparse::SparseLdl;
+
+use crate::memory::{self, Shortage};
 
 /// faer splits its sums by the number of threads, so it gets one: results must not depend on it.
 const PAR: Par = Par::Seq;
 /// Up to this size, setting up one of faer's solves takes longer than the solve.
 const TINY: usize = 16;
+/// faer's buffer is twice the last level of the cache. This allows for 32 MiB of that, and the matrices around it.
+const PRODUCT_BUFFER: f64 = 80e6;
+
+/// Has faer take now the buffer that it takes at a thread's first dense product, where a refusal would abort.
+/// The buffer is mostly left untouched, so only a limit on the address space stands in its way.
+pub fn take_product_buffer() -> Result<(), Shortage> {
+    thread_local!(static IS_TAKEN: Cell<bool> = const { Cell::new(false) });
+    if !IS_TAKEN.get() {
+        // Smaller products do without the buffer.
+        let (factor, mut product) = (Mat::<f64>::zeros(32, 32), Mat::<f64>::zeros(32, 32));
+        memory::check_allocator(PRODUCT_BUFFER)?;
+        matmul(&mut product, Accum::Replace, &factor, &factor, 1.0, PAR);
+        IS_TAKEN.set(true);
+    }
+    Ok(())
+}
 
 fn column(x: &mut [f64]) -> MatMut<'_, f64> {
     MatMut::from_column_major_slice_mut(x, x.len(), 1)
