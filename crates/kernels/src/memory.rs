@@ -48,9 +48,10 @@ fn is_granted(bytes: f64) -> bool {
     std::hint::black_box(&mut Vec::<u8>::new()).try_reserve(bytes as usize).is_ok()
 }
 
-/// Whether `needed` bytes are within a user's `limit`, and can be had.
+/// Whether `needed` bytes are within a user's `limit`, and can be had. A plan asks this between steps, so
+/// for a small job it allocates nothing.
 pub fn allows(needed: f64, limit: usize) -> bool {
-    needed <= limit as f64 && check(needed).is_ok()
+    needed <= limit as f64 && (needed <= SMALL || check(needed).is_ok())
 }
 
 /// Makes room for `more` items. A vector that must grow gains at least half.
