@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Entries, Map, Vector, as_map, square, vector
+from ._arrays import Entries, Vector, as_map, square, vector
 from ._constraints import Constraints
 from ._domains import Factor, factors_of
 from ._labels import Labels, names, series
@@ -89,7 +89,7 @@ class Function:
         return result
 
 
-def _check_prox(prox: Map, start: Vector) -> None:
+def _check_prox(prox: tuple[Any, Any], start: Vector) -> None:
     """As its step vanishes, a prox becomes a projection, which leaves its own result alone."""
     function, plain = prox
     signs, norm = np.resize([1.0, -0.7, 0.4], start.size), np.linalg.norm
