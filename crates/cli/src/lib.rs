@@ -21,6 +21,7 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use clap::Parser;
+pub use progress::Count;
 pub use roads::details as traffic;
 pub use show::{point, report};
 

@@ -1,8 +1,8 @@
 //! The progress line, and Ctrl-C.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, OnceLock};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -68,6 +68,38 @@ impl Line {
                 line.set_prefix(format!("searching {:3.0}% ", 100.0 * share));
                 line.tick();
             }
+        }
+    }
+}
+
+/// The progress of a stack. It is drawn once that has taken a second, if standard error is a terminal.
+#[derive(Debug)]
+pub struct Count {
+    total: usize,
+    done: AtomicUsize,
+    started: Instant,
+    bar: OnceLock<ProgressBar>,
+}
+
+impl Count {
+    pub fn new(total: usize) -> Self {
+        Self { total, done: AtomicUsize::new(0), started: Instant::now(), bar: OnceLock::new() }
+    }
+
+    /// Notes one more problem as done.
+    pub fn add(&self) {
+        let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
+        if self.started.elapsed().as_secs() >= 1 {
+            let style = || {
+                ProgressStyle::with_template("{wide_bar} {pos}/{len} done, {eta} left")
+                    .expect("the template is valid")
+            };
+            let bar = || {
+                ProgressBar::new(self.total as u64)
+                    .with_style(style())
+                    .with_finish(ProgressFinish::AndClear)
+            };
+            self.bar.get_or_init(bar).set_position(done as u64);
         }
     }
 }

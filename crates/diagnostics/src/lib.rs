@@ -19,6 +19,8 @@ mod gap;
 mod jacobian_matrix;
 mod linearization;
 mod measures;
+#[doc(hidden)]
+pub mod players;
 mod probe;
 mod sequence;
 mod spectrum;

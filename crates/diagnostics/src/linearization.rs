@@ -214,11 +214,17 @@ impl Linearization {
     /// Solves for another `b` with the last factors. If the first solve foretells a residual that is
     /// `enough` by far, this one's is not looked at.
     pub fn solve_again(&mut self, b: &[f64], enough: f64) -> Option<Vec<f64>> {
-        let (inaccuracy, mut d) = (self.inaccuracy, b.to_vec());
+        let (inaccuracy, d) = (self.inaccuracy, self.apply_factors(b)?);
         let (factors, system) = self.parts(self.kind)?;
-        factors.apply(system, &mut d);
         let is_trusted = TRUST * inaccuracy * vector::norm(&d) <= enough;
         Some(if is_trusted { d } else { factors.refine(system, b, d, enough).x })
+    }
+
+    /// Solves with the last factors as they are, shift and all.
+    pub fn apply_factors(&mut self, b: &[f64]) -> Option<Vec<f64>> {
+        let ((factors, system), mut d) = (self.parts(self.kind)?, b.to_vec());
+        factors.apply(system, &mut d);
+        Some(d)
     }
 
     /// Levenberg and Marquardt's d = (AᵀA + ν)⁻¹Aᵀb, for A = RJC + Δ and the `damping` ν.

@@ -6,11 +6,16 @@ use crate::program::Program;
 
 /// Follows the first component that is not finite back to the operation whose operands still were.
 /// Going back from the component passes over infinities that do no harm, as in exp(−1/0).
-pub(crate) fn explain(program: &Program, values: &[f64]) -> Option<String> {
+/// Without a label on the way, the place is the `name` of the component.
+pub(crate) fn explain(
+    program: &Program,
+    values: &[f64],
+    name: impl Fn(usize) -> String,
+) -> Option<String> {
     let row = program.outputs.iter().position(|&slot| !values[slot].is_finite())?;
     let (mut slot, mut label) = (program.outputs[row], None);
     let what = loop {
-        if slot < program.dim() {
+        if slot < program.inputs {
             return Some(format!("entry {} of the point is {}", slot + 1, values[slot]));
         }
         label = program.labels.get(&slot).or(label);
@@ -25,7 +30,7 @@ pub(crate) fn explain(program: &Program, values: &[f64]) -> Option<String> {
             None => break written(instruction.operation, operands.map(|from| values[from])),
         }
     };
-    let place = label.cloned().unwrap_or_else(|| format!("component {}", row + 1));
+    let place = label.cloned().unwrap_or_else(|| name(row));
     Some(format!("in {place}, {what} is {}", values[slot]))
 }
 
@@ -35,12 +40,13 @@ fn written(operation: Operation, operands: [f64; 2]) -> String {
     let sign = match operation {
         Operation::Binary(Binary::Add) => " + ",
         Operation::Binary(Binary::Subtract) => " - ",
-        Operation::Binary(Binary::Multiply) => " * ",
+        Operation::Binary(Binary::Multiply) | Operation::Chain => " * ",
         Operation::Binary(Binary::Divide) => " / ",
         Operation::Binary(Binary::Power) => "^",
         Operation::Binary(function) => return format!("{function:?}({a}, {b})").to_lowercase(),
         Operation::Unary(function) => return format!("{function:?}({a})").to_lowercase(),
         Operation::Branch(_) => return format!("a choice by {a}"),
+        Operation::Given | Operation::Frozen => return a,
     };
     [a, b].map(|text| if text.starts_with('-') { format!("({text})") } else { text }).join(sign)
 }

@@ -7,7 +7,7 @@ use crate::{Binary, Unary};
 
 /// An expression in a [`Graph`]. It has no meaning in any other graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Node(u32);
+pub struct Node(pub(crate) u32);
 
 impl Node {
     pub(crate) fn index(self) -> usize {
@@ -18,6 +18,8 @@ impl Node {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
     Variable(usize),
+    /// A number that is set after compiling.
+    Parameter(usize),
     /// The bits of a number.
     Constant(u64),
     Operation(Operation, [Node; 2]),
@@ -107,23 +109,7 @@ impl Graph {
         self.labels.push((node, label.into()));
     }
 
-    /// The value of any node at `x`, which must have an entry for each variable.
-    #[doc(hidden)]
-    pub fn values(&self, x: &[f64]) -> impl Fn(Node) -> f64 + use<> {
-        let mut values: Vec<f64> = Vec::with_capacity(self.nodes.len());
-        for &kind in &self.nodes {
-            values.push(match kind {
-                Kind::Variable(j) => x[j],
-                Kind::Constant(bits) => f64::from_bits(bits),
-                Kind::Operation(operation, [a, b]) => {
-                    operation.value(values[a.index()], values[b.index()])
-                }
-            });
-        }
-        move |node| values[node.index()]
-    }
-
-    fn operation(&mut self, operation: Operation, operands: [Node; 2]) -> Node {
+    pub(crate) fn operation(&mut self, operation: Operation, operands: [Node; 2]) -> Node {
         // An operation that fails stays in the graph, so that an explanation can name it.
         if let [Some(a), Some(b)] = operands.map(|operand| self.as_constant(operand))
             && operation.value(a, b).is_finite()
@@ -133,7 +119,7 @@ impl Graph {
         self.intern(Kind::Operation(operation, operands))
     }
 
-    fn intern(&mut self, kind: Kind) -> Node {
+    pub(crate) fn intern(&mut self, kind: Kind) -> Node {
         *self.known.entry(kind).or_insert_with(|| {
             let index = u32::try_from(self.nodes.len()).expect("a graph has fewer than 2³² nodes");
             self.nodes.push(kind);

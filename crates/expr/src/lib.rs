@@ -27,6 +27,8 @@ mod graph;
 mod operation;
 mod program;
 mod rounding;
+#[doc(hidden)]
+pub mod symbolic;
 mod tape;
 
 #[doc(hidden)]

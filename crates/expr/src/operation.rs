@@ -48,6 +48,10 @@ pub enum Unary {
     Acosh,
     /// The inverse hyperbolic tangent.
     Atanh,
+    /// ln(1 + a), accurate for a small a.
+    Ln1p,
+    /// eᵃ − 1, accurate for a small a.
+    ExpM1,
 }
 
 /// A function of two numbers. `Min`, `Max` and the comparisons are NaN if either number is.
@@ -78,6 +82,8 @@ pub enum Binary {
     LessOrEqual,
     /// 1 if a = b, else 0.
     Equal,
+    /// ln(eᵃ + eᵇ), without overflow.
+    LogAddExp,
 }
 
 /// What a node does with its two operands. A function of one number has it twice.
@@ -88,6 +94,19 @@ pub(crate) enum Operation {
     /// One half of a choice: b if the truth of a is this one, and else −0, which adds nothing to
     /// the other half, not even a sign.
     Branch(bool),
+    /// a · b as the chain rule needs it: see [`times`].
+    Chain,
+    /// a, which [`Gradients`](crate::symbolic::Gradients) take for a constant. A Jacobian sees through it.
+    Given,
+    /// a, with the slope 0 in a Jacobian too.
+    Frozen,
+}
+
+/// The chain rule's product, with 0 · ∞ = 0. What has no effect passes none on, however steep the other factor.
+#[inline]
+pub(crate) fn times(a: f64, b: f64) -> f64 {
+    let product = a * b;
+    if product.is_nan() && (a == 0.0 || b == 0.0) { 0.0 } else { product }
 }
 
 impl Operation {
@@ -97,7 +116,15 @@ impl Operation {
             Self::Unary(function) => function as u8,
             Self::Binary(function) => 64 + function as u8,
             Self::Branch(truth) => 128 + u8::from(truth),
+            Self::Chain => 130,
+            Self::Given => 131,
+            Self::Frozen => 132,
         }
+    }
+
+    /// The number of its operands.
+    pub fn arity(self) -> u8 {
+        if matches!(self, Self::Unary(_) | Self::Given | Self::Frozen) { 1 } else { 2 }
     }
 
     #[inline(always)]
@@ -108,6 +135,8 @@ impl Operation {
             Self::Branch(_) if a.is_nan() => a,
             Self::Branch(truth) if (a != 0.0) == truth => b,
             Self::Branch(_) => -0.0,
+            Self::Chain => times(a, b),
+            Self::Given | Self::Frozen => a,
         }
     }
 }
@@ -139,6 +168,8 @@ impl Unary {
             Self::Asinh => a.asinh(),
             Self::Acosh => a.acosh(),
             Self::Atanh => a.atanh(),
+            Self::Ln1p => a.ln_1p(),
+            Self::ExpM1 => a.exp_m1(),
         }
     }
 }
@@ -163,6 +194,8 @@ impl Binary {
             Self::Less => truth(a < b),
             Self::LessOrEqual => truth(a <= b),
             Self::Equal => truth(a == b),
+            Self::LogAddExp if a == b => a + std::f64::consts::LN_2,
+            Self::LogAddExp => a.max(b) + (-(a - b).abs()).exp().ln_1p(),
         }
     }
 }

@@ -21,10 +21,14 @@ impl Degree {
     fn of(operation: Operation, a: Self, b: Self) -> Self {
         match (operation, a, b) {
             (_, Self::Constant, Self::Constant)
-            | (Operation::Unary(Unary::Negate), ..)
+            | (Operation::Unary(Unary::Negate) | Operation::Given, ..)
             | (Operation::Binary(Binary::Add | Binary::Subtract), ..)
-            | (Operation::Binary(Binary::Multiply), Self::Constant, _)
-            | (Operation::Binary(Binary::Multiply | Binary::Divide), _, Self::Constant) => a.max(b),
+            | (Operation::Binary(Binary::Multiply) | Operation::Chain, Self::Constant, _)
+            | (
+                Operation::Binary(Binary::Multiply | Binary::Divide) | Operation::Chain,
+                _,
+                Self::Constant,
+            ) => a.max(b),
             _ => Self::Nonlinear,
         }
     }
@@ -44,10 +48,14 @@ impl Instruction {
     }
 }
 
-/// Values lie in numbered slots: the variables, then the constants, then one for each instruction.
+/// Values lie in numbered slots: the variables, then the constants and parameters, then one for each instruction.
 #[derive(Debug, Default)]
 pub(crate) struct Program {
+    /// The number of variables.
+    pub inputs: usize,
     constants: Vec<f64>,
+    /// The slot and the number of each parameter that is used.
+    pub parameters: Vec<(usize, usize)>,
     pub instructions: Vec<Instruction>,
     /// The slot of each component.
     pub outputs: Vec<usize>,
@@ -58,21 +66,19 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    /// Variable j of the `graph` is entry `position(j)` of a point, which has `n` entries.
     pub fn new(
         graph: &Graph,
+        n: usize,
         components: &[Node],
         position: impl Fn(usize) -> usize,
     ) -> Result<Self, Error> {
-        let n = components.len();
-        if n == 0 {
-            return Err(Error::new("there are 0 components, but at least 1 is needed"));
-        }
         if u32::try_from(n + graph.nodes.len()).is_err() {
             return Err(Error::new("the model has 2³² expressions or more"));
         }
-        let used = used_by(graph, components);
+        let used = graph.used_by(components);
         let nodes = || graph.nodes.iter().enumerate().filter(|(k, _)| used[*k]);
-        let mut program = Self { degrees: vec![Degree::Affine; n], ..Self::default() };
+        let mut program = Self { inputs: n, degrees: vec![Degree::Affine; n], ..Self::default() };
         let mut slots = vec![0; graph.nodes.len()];
         for (k, &kind) in nodes() {
             match kind {
@@ -81,10 +87,10 @@ impl Program {
                     let cause = format!("variable {j}, counted from 0, is used in a model of {n}");
                     return Err(Error::new(cause));
                 }
-                Kind::Constant(bits) => {
-                    slots[k] = program.degrees.len();
-                    program.constants.push(f64::from_bits(bits));
-                    program.degrees.push(Degree::Constant);
+                Kind::Constant(bits) => slots[k] = program.add_constant(f64::from_bits(bits)),
+                Kind::Parameter(number) => {
+                    slots[k] = program.add_constant(f64::NAN);
+                    program.parameters.push((slots[k], number));
                 }
                 Kind::Operation(..) => {}
             }
@@ -106,13 +112,20 @@ impl Program {
         Ok(program)
     }
 
-    pub fn dim(&self) -> usize {
-        self.outputs.len()
+    fn add_constant(&mut self, value: f64) -> usize {
+        self.constants.push(value);
+        self.degrees.push(Degree::Constant);
+        self.degrees.len() - 1
+    }
+
+    /// Writes the `parameters` to their slots among the `values`.
+    pub fn set_parameters(&self, parameters: &[f64], values: &mut [f64]) {
+        self.parameters.iter().for_each(|&(slot, k)| values[slot] = parameters[k]);
     }
 
     /// The slot of the first instruction.
     pub fn first(&self) -> usize {
-        self.dim() + self.constants.len()
+        self.inputs + self.constants.len()
     }
 
     pub fn varies(&self, slot: usize) -> bool {
@@ -122,13 +135,13 @@ impl Program {
     /// The slots before the first run.
     pub fn slots(&self) -> Vec<f64> {
         let mut values = vec![0.0; self.degrees.len()];
-        values[self.dim()..self.first()].copy_from_slice(&self.constants);
+        values[self.inputs..self.first()].copy_from_slice(&self.constants);
         values
     }
 
     /// Fills [`Program::slots`] with the values at `x`.
     pub fn run(&self, x: &[f64], values: &mut [f64]) {
-        values[..self.dim()].copy_from_slice(x);
+        values[..self.inputs].copy_from_slice(x);
         for (slot, instruction) in (self.first()..).zip(&self.instructions) {
             let [a, b] = instruction.operands();
             values[slot] = instruction.operation.value(values[a], values[b]);
@@ -154,16 +167,4 @@ fn schedule(graph: &Graph, used: &[bool]) -> Vec<usize> {
         window.sort_by_key(|&k| keys[k]);
     }
     order
-}
-
-/// For each node, whether one of the `components` uses it.
-fn used_by(graph: &Graph, components: &[Node]) -> Vec<bool> {
-    let mut used = vec![false; graph.nodes.len()];
-    components.iter().for_each(|node| used[node.index()] = true);
-    for (k, kind) in graph.nodes.iter().enumerate().rev() {
-        if let (true, Kind::Operation(_, operands)) = (used[k], kind) {
-            operands.iter().for_each(|node| used[node.index()] = true);
-        }
-    }
-    used
 }

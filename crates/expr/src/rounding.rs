@@ -30,7 +30,7 @@ pub(crate) fn error_bounds(program: &Program, values: &[f64]) -> Vec<f64> {
 fn cannot_vanish(operation: Operation, [a_is_zero, b_is_zero]: [bool; 2]) -> bool {
     match operation {
         Operation::Unary(Unary::Exp) => true,
-        Operation::Binary(Binary::Multiply) => !a_is_zero && !b_is_zero,
+        Operation::Binary(Binary::Multiply) | Operation::Chain => !a_is_zero && !b_is_zero,
         Operation::Binary(Binary::Divide | Binary::Power) => !a_is_zero,
         _ => false,
     }

@@ -9,6 +9,7 @@ use crate::derivative::{Derivative, Workspace};
 use crate::explain::explain;
 use crate::program::{Degree, Program};
 use crate::rounding::error_bounds;
+use crate::symbolic::Names;
 use crate::{Graph, Node};
 
 /// A matrix with up to this many entries is cheap to multiply by, however short its formulas.
@@ -34,13 +35,16 @@ pub struct Tape {
     values: Vec<f64>,
     has_run: bool,
     workspace: Option<Workspace>,
+    /// The matrix for the present parameters, if there is one.
+    affine: Arc<OnceLock<Option<Affine>>>,
+    names: Option<Arc<dyn Names>>,
 }
 
 #[derive(Debug)]
 struct Shared {
     program: Program,
+    is_affine: bool,
     derivative: OnceLock<Option<Derivative>>,
-    affine: OnceLock<Option<Affine>>,
 }
 
 impl Shared {
@@ -48,16 +52,16 @@ impl Shared {
         self.derivative.get_or_init(|| Derivative::new(&self.program)).as_ref()
     }
 
-    /// F as J(0)x + F(0), if it is that.
-    fn to_affine(&self) -> Option<Affine> {
-        let (program, n) = (&self.program, self.program.dim());
-        if program.outputs.iter().any(|&slot| program.degrees[slot] == Degree::Nonlinear) {
+    /// F as J(0)x + F(0), if it is that. The `slots` hold the constants and the parameters.
+    fn to_affine(&self, slots: &[f64]) -> Option<Affine> {
+        let (program, n) = (&self.program, self.program.inputs);
+        if !self.is_affine {
             return None;
         }
         let most = SMALL_MATRIX.max(ENTRIES_PER_SLOT * program.degrees.len());
         let derivative = self.derivative().filter(|found| found.pattern().entries() <= most)?;
         let (mut values, mut jacobian) =
-            (program.slots(), Jacobian::new(derivative.pattern().clone()));
+            (slots.to_vec(), Jacobian::new(derivative.pattern().clone()));
         program.run(&vec![0.0; n], &mut values);
         derivative.evaluate(program, &values, &mut derivative.workspace(program), &mut jacobian);
         let matrix = Matrix::from_entries(n, n, |put| jacobian.for_each(put)).ok()?;
@@ -68,7 +72,7 @@ impl Shared {
 impl Graph {
     /// The operator with these `components`, of which there is one for each variable.
     pub fn compile(&self, components: &[Node]) -> Result<Tape, crate::Error> {
-        Program::new(self, components, |j| j).map(Tape::new)
+        self.compile_renumbered(components, |j| j)
     }
 
     /// The same, where variable j is entry `position(j)` of the operator's point.
@@ -78,15 +82,27 @@ impl Graph {
         components: &[Node],
         position: impl Fn(usize) -> usize,
     ) -> Result<Tape, crate::Error> {
-        Program::new(self, components, position).map(Tape::new)
+        if components.is_empty() {
+            return Err(crate::Error::new("there are 0 components, but at least 1 is needed"));
+        }
+        Program::new(self, components.len(), components, position).map(Tape::new)
     }
 }
 
 impl Tape {
     fn new(program: Program) -> Self {
         let values = program.slots();
-        let shared = Shared { program, derivative: OnceLock::new(), affine: OnceLock::new() };
-        Self { shared: Arc::new(shared), values, has_run: false, workspace: None }
+        let is_affine =
+            program.outputs.iter().all(|&slot| program.degrees[slot] != Degree::Nonlinear);
+        let shared = Arc::new(Shared { program, is_affine, derivative: OnceLock::new() });
+        Self {
+            shared,
+            values,
+            has_run: false,
+            workspace: None,
+            affine: Arc::default(),
+            names: None,
+        }
     }
 
     fn run(&mut self, x: &[f64]) -> Result<(), Invalid> {
@@ -100,9 +116,29 @@ impl Tape {
     }
 }
 
+#[doc(hidden)]
+impl Tape {
+    /// Gives each parameter of the graph its value.
+    pub fn set_parameters(&mut self, parameters: &[f64]) {
+        let program = &self.shared.program;
+        let is_set =
+            |&(slot, k): &(usize, usize)| self.values[slot].to_bits() == parameters[k].to_bits();
+        if !program.parameters.iter().all(is_set) {
+            program.set_parameters(parameters, &mut self.values);
+            (self.has_run, self.affine) = (false, Arc::default());
+        }
+    }
+
+    /// With these names for its components.
+    #[must_use]
+    pub fn named(self, names: Arc<dyn Names>) -> Self {
+        Self { names: Some(names), ..self }
+    }
+}
+
 impl Operator for Tape {
     fn dim(&self) -> usize {
-        self.shared.program.dim()
+        self.shared.program.inputs
     }
 
     fn evaluate(&mut self, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
@@ -115,7 +151,7 @@ impl Operator for Tape {
     }
 
     fn structure(&self) -> Structure<'_> {
-        let affine = self.shared.affine.get_or_init(|| self.shared.to_affine());
+        let affine = self.affine.get_or_init(|| self.shared.to_affine(&self.values));
         affine.as_ref().map_or(Structure::Opaque, Structure::Affine)
     }
 
@@ -138,7 +174,10 @@ impl Operator for Tape {
 
     fn explain_not_finite(&mut self, x: &[f64]) -> Option<String> {
         self.run(x).ok()?;
-        explain(&self.shared.program, &self.values)
+        explain(&self.shared.program, &self.values, |i| match &self.names {
+            Some(names) => names.component(i),
+            None => format!("component {}", i + 1),
+        })
     }
 
     fn has_formulas(&self) -> bool {

@@ -37,6 +37,12 @@ pub enum Error {
         /// What would take how much.
         need: String,
     },
+    /// A mistake in a model of players, or in the values given for it.
+    #[error("{cause}")]
+    Model {
+        /// What is wrong, in the model's own names.
+        cause: String,
+    },
     /// No method has this name.
     #[error("there is no method `{name}`; the methods are {known}")]
     UnknownMethod {

@@ -1,12 +1,12 @@
 //! When to stop, and what to keep.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
 use varineq_geometry::Error as Invalid;
 
-use crate::Error;
+use crate::{Error, Solution, Status};
 
 /// The tolerances and limits of a solve.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -112,6 +112,22 @@ impl Settings {
     #[must_use]
     pub fn for_comparison(self) -> Self {
         Self { time_limit: self.time_limit.or(Some(10.0)), ..self }
+    }
+
+    /// For a member of a stack that has taken these `seconds`: its own settings, or else a result without a point.
+    #[doc(hidden)]
+    pub fn after(&self, seconds: f64) -> Result<Self, Box<Solution>> {
+        let status = match self.time_limit {
+            _ if self.interrupt.as_ref().is_some_and(|flag| flag.0.load(Ordering::Relaxed)) => {
+                Status::Interrupted
+            }
+            Some(limit) if (0.0..=seconds).contains(&limit) => Status::TimeLimit,
+            limit => {
+                return Ok(Self { time_limit: limit.map(|limit| limit - seconds), ..self.clone() });
+            }
+        };
+        let message = "the stack was stopped before this problem's turn".into();
+        Err(Box::new(Solution::unmeasured(status, message, "none", self.tolerance, Vec::new())))
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {

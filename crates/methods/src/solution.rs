@@ -31,6 +31,8 @@ pub enum Status {
     NotFinite,
     /// An observer or [`Settings::interrupt`](crate::Settings::interrupt) asked to stop.
     Interrupted,
+    /// The players' first-order conditions hold, but one of them gains by a small move.
+    Stationary,
 }
 
 impl fmt::Display for Status {

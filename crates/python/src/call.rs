@@ -166,6 +166,11 @@ impl Call {
         self.outcomes(trials, reports, reader, !variants.is_empty())
     }
 
+    /// The solver for the members of a stack, which have `dim` unknowns.
+    pub fn solver_for_stack(mut self, host: &Host, dim: usize) -> Result<Solver<'static>, Failure> {
+        self.solver(host, &Reader::default(), &mut Options::new(dim)).map(|(solver, _)| solver)
+    }
+
     /// A comparison on `samples`, in which `function` may serve the measures.
     pub fn compare_sampled(
         mut self,

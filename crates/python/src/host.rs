@@ -162,10 +162,16 @@ pub fn run<T: Send + 'static>(
         // The frame above the package's own function is the user's.
         PyErr::warn(py, &py.get_type::<PyRuntimeWarning>(), &CString::new(warning.trim())?, 2)?;
     }
-    result.map_err(|error| match error.downcast_ref() {
-        Some(varineq::Error::Memory { .. }) => PyMemoryError::new_err(error.to_string()),
-        _ => PyValueError::new_err(error.to_string()),
-    })
+    result.map_err(exception)
+}
+
+pub fn exception(error: impl Into<Failure>) -> PyErr {
+    let error = error.into();
+    let message = varineq_formats::printable(&error.to_string());
+    match error.downcast_ref() {
+        Some(varineq::Error::Memory { .. }) => PyMemoryError::new_err(message),
+        _ => PyValueError::new_err(message),
+    }
 }
 
 /// The idle pools, each with its process and its threads. Only a holder of the GIL locks this, so a

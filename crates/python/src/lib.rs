@@ -5,13 +5,16 @@
 
 mod arrays;
 mod call;
+mod draft;
 mod function;
 mod generator;
 mod host;
 mod laboratory;
+mod model;
 mod outcome;
 mod problems;
 mod sets;
+mod stack;
 
 use std::ffi::OsString;
 
@@ -32,11 +35,17 @@ fn methods() -> Vec<&'static str> {
 #[pymodule]
 mod _native {
     #[pymodule_export]
+    use super::draft::Draft;
+    #[pymodule_export]
     use super::laboratory::{figure, gap, project};
+    #[pymodule_export]
+    use super::model::{Compiled, Solved};
     #[pymodule_export]
     use super::outcome::Outcome;
     #[pymodule_export]
     use super::problems::{file, function, game, lcp, plain_game, plain_lcp, traffic};
+    #[pymodule_export]
+    use super::stack::{games, lcps};
     #[pymodule_export]
     use super::{main, methods};
 

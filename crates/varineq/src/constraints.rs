@@ -5,8 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use varineq_geometry::Error as Invalid;
 
-use crate::model::Rows;
+use crate::instance::Rows;
 use crate::reformulate::Multipliers;
+use crate::solver::Extras;
 use crate::{BoxSet, Error, Matrix, Operator, Set, Solution, Solver};
 
 /// Linear constraints on top of a set.
@@ -114,7 +115,11 @@ impl Solver<'_> {
         let set = Arc::new(set);
         Invalid::check_size("a point of the set", set.dim(), operator.dim())?;
         let multipliers = constraints.multipliers(set.clone())?;
-        let mut solution = self.enter(&mut operator, &set, multipliers.as_ref(), None)?;
+        let mut solution = self.enter(
+            &mut operator,
+            &set,
+            Extras { multipliers: multipliers.as_ref(), ..Extras::default() },
+        )?;
         let multipliers = solution.x.split_off(set.dim());
         Ok(Constrained { solution, multipliers })
     }

@@ -6,7 +6,7 @@ use varineq_kernels::{Storage, factor, memory};
 
 use crate::Error;
 use crate::catalog::MethodInfo;
-use crate::model::Class;
+use crate::instance::Class;
 
 /// The bytes for each variable that the model, the measure and the best point take.
 const SHARED: f64 = 160.0;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use varineq_kernels::vector;
 use varineq_operators::Bilinear;
 
-use crate::model::strategies;
+use crate::instance::strategies;
 use crate::{Error, Matrix, Solution, Solver};
 
 /// A two-player zero-sum game. The row player receives the payoffs and maximises.

@@ -7,7 +7,7 @@ use varineq_geometry::Geometry;
 use varineq_methods::run::Run;
 use varineq_operators::Failure;
 
-use crate::model::Class;
+use crate::instance::Class;
 use crate::options::Options;
 use crate::path::{self, Statement};
 use crate::{Error, Operator, Set, Settings};
@@ -21,7 +21,7 @@ fn maximize(
     let options = Options { start: Some(start.to_vec()), ..Options::default() };
     let class = Class::of(operator, set)?;
     let statement =
-        Statement { operator, set, class, is_function: false, multipliers: None, presolved: None };
+        Statement { operator, set, class, is_function: false, multipliers: None, lowered: None };
     Ok(path::solve(Run::new(settings, Instant::now())?, &options, statement)?.x)
 }
 

@@ -1,7 +1,9 @@
 //! Linear complementarity problems with bounds.
 
 use varineq_geometry::Error as Invalid;
+use varineq_kernels::factor::Orderings;
 
+use crate::solver::Extras;
 use crate::{Affine, BoxSet, Error, Matrix, Operator, Set, Solution, Solver};
 
 /// The linear complementarity problem: x ≥ 0, F = Mx + q ≥ 0, and xᵢFᵢ = 0 for each i.
@@ -21,24 +23,39 @@ use crate::{Affine, BoxSet, Error, Matrix, Operator, Set, Solution, Solver};
 pub struct Lcp {
     operator: Affine,
     bounds: BoxSet,
+    /// Shared with all problems that have been made from this one.
+    orderings: Orderings,
 }
 
 impl Lcp {
     /// F = Mx + q on x ≥ 0, from the `matrix` M and the `offset` q.
     pub fn new(matrix: Matrix, offset: impl Into<Vec<f64>>) -> Result<Self, Error> {
         let operator = Affine::new(matrix, offset)?;
-        Ok(Self { bounds: BoxSet::uniform(operator.dim(), 0.0, f64::INFINITY)?, operator })
+        Ok(Self {
+            bounds: BoxSet::uniform(operator.dim(), 0.0, f64::INFINITY)?,
+            operator,
+            orderings: Orderings::default(),
+        })
     }
 
     /// `operator` on the box `bounds`.
     pub fn on_box(operator: Affine, bounds: BoxSet) -> Result<Self, Error> {
         Invalid::check_size("the box", bounds.dim(), operator.dim())?;
-        Ok(Self { operator, bounds })
+        Ok(Self { operator, bounds, orderings: Orderings::default() })
     }
 
-    /// The same matrix and box with another q. The matrix is shared, not copied.
+    /// The same matrix and box with another q. The matrix is shared, not copied, and so is the analysis of its
+    /// pattern.
     pub fn with_offset(&self, offset: impl Into<Vec<f64>>) -> Result<Self, Error> {
-        Self::on_box(Affine::new(self.operator.matrix().clone(), offset)?, self.bounds.clone())
+        Ok(Self { operator: Affine::new(self.operator.matrix().clone(), offset)?, ..self.clone() })
+    }
+
+    /// The same F on other `bounds`, which shares as much.
+    pub fn with_bounds(&self, bounds: BoxSet) -> Result<Self, Error> {
+        Ok(Self {
+            orderings: self.orderings.clone(),
+            ..Self::on_box(self.operator.clone(), bounds)?
+        })
     }
 
     /// F = Mx + q.
@@ -61,6 +78,10 @@ impl Solver<'_> {
     /// Solves a complementarity problem. The measure is the
     /// [equilibrated residual](varineq_diagnostics::EquilibratedResidual).
     pub fn solve_lcp(&mut self, lcp: &Lcp) -> Result<Solution, Error> {
-        self.solve(lcp.operator.clone(), &lcp.bounds)
+        self.enter(
+            &mut lcp.operator.clone(),
+            &lcp.bounds,
+            Extras { orderings: Some(&lcp.orderings), ..Extras::default() },
+        )
     }
 }

@@ -27,21 +27,23 @@ mod figure;
 mod footprint;
 mod game;
 mod gaps;
+mod instance;
 mod lcp;
+#[doc(hidden)]
+pub mod lowered;
 mod measure;
-mod model;
+mod objector;
 mod options;
 mod parameters;
 mod path;
 mod perturbation;
 mod plan;
-#[doc(hidden)]
-pub mod presolved;
 mod recorder;
 mod recording;
 mod reformulate;
 mod sampling;
 mod solver;
+mod stack;
 
 pub use catalog::{MethodInfo, catalog};
 pub use constraints::{Constrained, Constraints};

@@ -6,10 +6,10 @@ use varineq_methods::run::Run;
 
 use crate::catalog::Used;
 use crate::distance::Metric;
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
+use crate::lowered::{Lowered, Sides};
 use crate::options::Options;
 use crate::plan::{Planner, least_norm};
-use crate::presolved::{Presolved, Sides};
 use crate::reformulate::{Multipliers, Normalization, Outer, Reformulation, typical_slope};
 use crate::{Error, Operator, Set, Solution, footprint, measure};
 
@@ -21,23 +21,27 @@ pub(crate) struct Statement<'a> {
     /// Whether F came as a function or as formulas, even if it has turned out to be affine.
     pub is_function: bool,
     pub multipliers: Option<&'a Multipliers>,
-    pub presolved: Option<&'a dyn Presolved>,
+    pub lowered: Option<&'a Lowered<'a>>,
 }
 
 /// The point found is x, followed by any multipliers.
 pub(crate) fn solve(
     mut run: Run<'_>,
     options: &Options,
-    Statement { operator, set, class, is_function, multipliers, presolved }: Statement<'_>,
+    Statement { operator, set, class, is_function, multipliers, lowered }: Statement<'_>,
 ) -> Result<Solution, Error> {
     footprint::check(&class, multipliers.map_or(set.dim(), Reformulation::dim), None)?;
-    let mut starts = match presolved {
-        Some(model) => model.starts(options.start.as_deref()).into_iter(),
-        None => Vec::from_iter(options.start.clone()).into_iter(),
-    };
-    let given = starts.next();
-    let sides = presolved.map(|model| Sides::new(model, starts.collect()));
-    let stated = Model {
+    let starts = lowered.map_or(options.start.as_slice(), |lowered| &lowered.starts);
+    let given = starts.first().cloned();
+    let sides = lowered.and_then(|lowered| lowered.presolved).map(Sides::new);
+    let players = lowered.and_then(|lowered| lowered.players);
+    if players.is_some() && options.least_norm {
+        return Err(Error::Missing {
+            method: "least_norm",
+            need: "an operator, and not players".into(),
+        });
+    }
+    let stated = Instance {
         class,
         set,
         metric: Metric { distance: &options.distance, set, multipliers: None },
@@ -45,6 +49,7 @@ pub(crate) fn solve(
         length: Invalid::check_positive("the typical length", options.length)?,
         constraints: None,
         sides: sides.as_ref(),
+        players,
     };
     let needs_slope = options.least_norm || multipliers.is_some() || set.has_term();
     let mut counted = Oracle::new(operator);
@@ -63,17 +68,17 @@ pub(crate) fn solve(
     let reformulation = (multipliers.map(|multipliers| multipliers as &dyn Reformulation))
         .or(normalization.as_ref().map(|normalization| normalization as _));
     let (mut scratch, mut outer);
-    let (model, operator, start): (_, &mut dyn Operator, _) = match reformulation {
+    let (instance, operator, start): (_, &mut dyn Operator, _) = match reformulation {
         Some(reformulation) => {
             scratch = vec![0.0; set.dim()];
             outer = Outer { reformulation, inner: operator, scratch: &mut scratch };
             let start = given.map(|start| reformulation.start(&start));
-            (reformulation.model(&stated)?, &mut outer, start)
+            (reformulation.instance(&stated)?, &mut outer, start)
         }
         None => (stated, operator, given),
     };
     if let Some(start) = &start {
-        let fits = start.len() == model.set.dim();
+        let fits = start.len() == instance.set.dim();
         Invalid::check_vector("the start", start, if fits { start.len() } else { set.dim() })?;
     }
     let f = &mut Oracle::new(operator);
@@ -81,24 +86,24 @@ pub(crate) fn solve(
 
     let (slope, goal) = (slope / unit, run.goal().in_units_of(unit));
     let used = Used::default();
-    let planner = Planner::new(options, slope, &used, is_function)?;
+    let planner = Planner::new(options, slope, &used, is_function, lowered)?;
     let prepared = run.attempt(|| {
-        let start = start.clone().map_or_else(|| model.default_start(f.operator()), Ok)?;
+        let start = start.clone().map_or_else(|| instance.default_start(f.operator()), Ok)?;
         let measure = match &options.sampling {
             Some(sampling) if !sampling.has_exact => Box::new(measure::Unknown),
-            _ => measure::of(&model, f.operator(), slope, (goal.tolerance, options.memory))?,
+            _ => measure::of(&instance, f.operator(), slope, (goal.tolerance, options.memory))?,
         };
         Ok::<_, Error>((measure, start))
     })?;
     let Some((mut measure, start)) = prepared else {
-        let mut x = start.unwrap_or_else(|| vec![0.0; model.set.dim()]);
-        model.set.project(&mut x);
+        let mut x = start.unwrap_or_else(|| vec![0.0; instance.set.dim()]);
+        instance.set.project(&mut x);
         return Ok(run.abandon(&options.method, x, f));
     };
     let mut solution = if planner.continues_in_alpha() {
-        least_norm::solve(&planner, &mut run, &model, f, &mut *measure, goal, start)?
+        least_norm::solve(&planner, &mut run, &instance, f, &mut *measure, goal, start)?
     } else {
-        planner.solve(&mut run, &model, f, &mut *measure, goal, &start)?
+        planner.solve(&mut run, &instance, f, &mut *measure, goal, &start)?
     };
     solution.residual *= unit;
     if run.method().is_some() {

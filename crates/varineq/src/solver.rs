@@ -3,19 +3,21 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+use varineq_kernels::factor::Orderings;
 use varineq_kernels::threads;
 use varineq_methods::run::Run;
 use varineq_operators::Bilinear;
 
-use crate::model::{Class, strategies};
+use crate::catalog::Domain;
+use crate::instance::{Class, strategies};
+use crate::lowered::Lowered;
 use crate::options::Options;
 use crate::path::Statement;
 use crate::perturbation::Perturbation;
-use crate::presolved::Presolved;
 use crate::recorder;
 use crate::recording::Recording;
 use crate::reformulate::Multipliers;
-use crate::{BoxSet, Distance, Error, Operator, Parameters, Progress, Set, Settings, Solution};
+use crate::{Distance, Error, Operator, Parameters, Progress, Set, Settings, Solution};
 
 /// Solves the variational inequality for `operator` on `set`, with the default options.
 ///
@@ -23,6 +25,14 @@ use crate::{BoxSet, Distance, Error, Operator, Parameters, Progress, Set, Settin
 /// included, is a [`Solution`] with a status and the best point found.
 pub fn solve(operator: impl Operator, set: impl Set) -> Result<Solution, Error> {
     Solver::new().solve(operator, set)
+}
+
+/// What may come with an operator and its set.
+#[derive(Default)]
+pub(crate) struct Extras<'a> {
+    pub multipliers: Option<&'a Multipliers>,
+    pub lowered: Option<&'a Lowered<'a>>,
+    pub orderings: Option<&'a Orderings>,
 }
 
 type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>;
@@ -41,10 +51,12 @@ type Observer<'a> = Box<dyn FnMut(&Progress<'_>) -> ControlFlow<()> + Send + 'a>
 /// ```
 #[derive(Default)]
 pub struct Solver<'a> {
-    settings: Settings,
+    pub(crate) settings: Settings,
     pub(crate) options: Options,
     /// Whether a comparison is running, which warns of unused parameters once for all its solves.
     pub(crate) comparing: bool,
+    /// In a stack, the result of its members once it has been stopped.
+    pub(crate) stop: Option<Box<Solution>>,
     observers: Vec<Observer<'a>>,
 }
 
@@ -171,18 +183,7 @@ impl<'a> Solver<'a> {
 
     /// Solves for `operator` on `set`. A game or a matrix on a box is recognised as such.
     pub fn solve(&mut self, mut operator: impl Operator, set: impl Set) -> Result<Solution, Error> {
-        self.enter(&mut operator, &set, None, None)
-    }
-
-    /// The same for a square problem that stands for this `model`.
-    #[doc(hidden)]
-    pub fn solve_presolved(
-        &mut self,
-        operator: &mut dyn Operator,
-        bounds: &BoxSet,
-        model: &dyn Presolved,
-    ) -> Result<Solution, Error> {
-        self.enter(operator, bounds, None, Some(model))
+        self.enter(&mut operator, &set, Extras::default())
     }
 
     /// Takes the path. A matrix takes it on a thread of the pool, from which its products are shared at less cost.
@@ -190,17 +191,23 @@ impl<'a> Solver<'a> {
         &mut self,
         operator: &mut dyn Operator,
         set: &dyn Set,
-        multipliers: Option<&Multipliers>,
-        presolved: Option<&dyn Presolved>,
+        Extras { multipliers, lowered, orderings }: Extras<'_>,
     ) -> Result<Solution, Error> {
+        if let Some(solution) = self.not_begun(set.dim()) {
+            return Ok(solution);
+        }
         let started = Instant::now();
         let (class, observed) = (Class::of(operator, set)?, !self.observers.is_empty());
         let is_function = operator.has_formulas() || matches!(class, Class::Opaque);
         let mut take_path = |operator: &mut dyn Operator, set: &dyn Set| {
             let run = Run::new(self.settings.clone(), started)?.observe(&mut self.observers);
             let class = class.clone();
-            let statement = Statement { operator, set, class, is_function, multipliers, presolved };
-            recorder::solve(run, &self.options, statement)
+            let statement = Statement { operator, set, class, is_function, multipliers, lowered };
+            let solve = || recorder::solve(run, &self.options, statement);
+            match orderings {
+                Some(orderings) => orderings.during(solve),
+                None => solve(),
+            }
         };
         let solution = match &class {
             Class::Lcp(operator, bounds) if !observed => {
@@ -223,5 +230,39 @@ impl<'a> Solver<'a> {
             tracing::warn!("{} did not use the parameter `{key}`", self.options.method);
         }
         Ok(solution)
+    }
+}
+
+#[doc(hidden)]
+impl Solver<'_> {
+    /// [`Solver::solve`] for a problem that a model has been `lowered` to. The solver's own start is not used.
+    pub fn solve_lowered(
+        &mut self,
+        operator: &mut dyn Operator,
+        set: &dyn Set,
+        lowered: &Lowered<'_>,
+    ) -> Result<Solution, Error> {
+        self.enter(
+            operator,
+            set,
+            Extras { multipliers: None, lowered: Some(lowered), orderings: lowered.orderings },
+        )
+    }
+
+    /// The result for a member with `dim` unknowns, if its stack has been stopped.
+    pub fn not_begun(&self, dim: usize) -> Option<Solution> {
+        let mut solution = *self.stop.clone()?;
+        solution.x = vec![f64::NAN; dim];
+        Some(solution)
+    }
+
+    /// The point that was given to [`Solver::start`].
+    pub fn given_start(&self) -> Option<&[f64]> {
+        self.options.start.as_deref()
+    }
+
+    /// Whether the method is one that steps by projections or prox steps, on any set.
+    pub fn projects(&self) -> Result<bool, Error> {
+        Ok(self.options.named()?.is_some_and(|info| info.abilities.domain == Domain::AnySet))
     }
 }

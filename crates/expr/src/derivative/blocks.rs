@@ -3,8 +3,7 @@
 //! A *source* is a variable or a block: variable j is source j, and block b is source n + b.
 
 use super::lists::Lists;
-use super::slopes::times;
-use crate::operation::Operation;
+use crate::operation::times;
 use crate::program::Program;
 
 /// A use of a source by an instruction of another block.
@@ -28,7 +27,7 @@ pub(super) struct Blocks {
 
 impl Blocks {
     pub fn new(program: &Program) -> Self {
-        let (n, first) = (program.dim(), program.first());
+        let (n, first) = (program.inputs, program.first());
         let roots = roots(program);
         let is_root: Vec<bool> =
             (first..roots.len()).map(|slot| roots[slot] == Some(slot as u32)).collect();
@@ -42,8 +41,7 @@ impl Blocks {
             let Some(block) = roots[first + k].and_then(|root| sources[root as usize]) else {
                 continue;
             };
-            let arity = if matches!(instruction.operation, Operation::Unary(_)) { 1 } else { 2 };
-            for (operand, slot) in (0..arity).zip(instruction.operands()) {
+            for (operand, slot) in (0..instruction.operation.arity()).zip(instruction.operands()) {
                 let edge = |source| (block, Edge { source, instruction: k as u32, operand });
                 uses.extend(sources[slot].map(edge));
             }

@@ -2,7 +2,7 @@
 
 use super::blocks::Blocks;
 use super::lists::Lists;
-use super::slopes::times;
+use crate::operation::times;
 
 /// The most sources in a gradient that is copied into those of its users. Copying spares the rows
 /// a walk down a long chain of definitions. Copying without a limit would take quadratic time for

@@ -10,7 +10,7 @@
 mod blocks;
 mod gradients;
 mod lists;
-mod slopes;
+pub(crate) mod slopes;
 
 use varineq_operators::{Jacobian, Pattern};
 
@@ -46,7 +46,7 @@ pub(crate) struct Workspace {
 impl Derivative {
     /// `None` if it would take too much memory.
     pub fn new(program: &Program) -> Option<Self> {
-        let (n, blocks) = (program.dim(), Blocks::new(program));
+        let (n, blocks) = (program.inputs, Blocks::new(program));
         let gradients = Gradients::new(n, &blocks);
 
         // Count before storing anything.
@@ -86,7 +86,7 @@ impl Derivative {
             slopes: vec![[0.0; 2]; program.instructions.len()],
             adjoints: vec![0.0; program.degrees.len()],
             gradients: vec![0.0; self.gradients.sources.items.len()],
-            sums: vec![0.0; program.dim() + self.blocks.edges.count()],
+            sums: vec![0.0; program.inputs + self.blocks.edges.count()],
         }
     }
 
@@ -99,11 +99,11 @@ impl Derivative {
         out: &mut Jacobian,
     ) {
         let Workspace { tangents, slopes, adjoints, gradients, sums } = work;
-        slopes::fill(program, values, tangents, slopes);
+        slopes::fill(program, values, |slot| program.varies(slot), tangents, slopes);
         self.blocks.sweep(program, slopes, adjoints);
         self.gradients.fill(&self.blocks, slopes, sums, gradients);
 
-        let (n, same_places, mut start) = (program.dim(), *out.pattern() == self.pattern, 0);
+        let (n, same_places, mut start) = (program.inputs, *out.pattern() == self.pattern, 0);
         for (i, output) in self.blocks.outputs.iter().enumerate() {
             output.iter().for_each(|&source| sums[source as usize] = 1.0);
             for source in self.paths.get(i).iter().map(|&source| source as usize) {

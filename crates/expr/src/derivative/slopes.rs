@@ -2,23 +2,22 @@
 
 use std::f64::consts::{LN_2, LN_10};
 
-use crate::operation::Operation;
+use crate::operation::{Operation, times};
 use crate::program::Program;
 use crate::{Binary, Unary};
 
-/// The chain rule's product. What has no effect passes none on, however steep the other factor.
-#[inline]
-pub(super) fn times(a: f64, b: f64) -> f64 {
-    let product = a * b;
-    if product.is_nan() && (a == 0.0 || b == 0.0) { 0.0 } else { product }
-}
-
-/// Writes the two slopes of each instruction at `values`.
+/// Writes the two slopes of each instruction at `values`. That by an exponent is left at 0 unless its slot `varies`.
 ///
 /// All kinks must take the same side, or max(x, 0) − max(−x, 0) would not have the slope 1 at 0. So
 /// each slot gets its `tangents` entry, the derivative along one fixed direction, and a tie goes
 /// the way that this direction leads (Khan and Barton).
-pub(super) fn fill(program: &Program, values: &[f64], tangents: &mut [f64], out: &mut [[f64; 2]]) {
+pub(crate) fn fill(
+    program: &Program,
+    values: &[f64],
+    varies: impl Fn(usize) -> bool,
+    tangents: &mut [f64],
+    out: &mut [[f64; 2]],
+) {
     let results = (program.first()..).zip(out);
     for (instruction, (slot, out)) in program.instructions.iter().zip(results) {
         let [a, b] = instruction.operands();
@@ -28,9 +27,12 @@ pub(super) fn fill(program: &Program, values: &[f64], tangents: &mut [f64], out:
             }
             Operation::Binary(function) => {
                 let gaining = tangents[a] > tangents[b];
-                binary(function, [values[a], values[b]], values[slot], gaining, program.varies(b))
+                binary(function, [values[a], values[b]], values[slot], gaining, varies(b))
             }
             Operation::Branch(truth) => [0.0, f64::from((values[a] != 0.0) == truth)],
+            Operation::Chain => [values[b], values[a]],
+            Operation::Given => [1.0, 0.0],
+            Operation::Frozen => [0.0; 2],
         };
         tangents[slot] = times(out[0], tangents[a]) + times(out[1], tangents[b]);
     }
@@ -38,8 +40,8 @@ pub(super) fn fill(program: &Program, values: &[f64], tangents: &mut [f64], out:
 
 /// The tangents before the first use. Those of the variables are positive, which leads into the
 /// orthant, and have no simple ratios, so that they hardly ever tie.
-pub(super) fn direction(program: &Program) -> Vec<f64> {
-    let entry = |j: usize| if j < program.dim() { 2.0 + ((j + 1) as f64).sin() } else { 0.0 };
+pub(crate) fn direction(program: &Program) -> Vec<f64> {
+    let entry = |j: usize| if j < program.inputs { 2.0 + ((j + 1) as f64).sin() } else { 0.0 };
     (0..program.degrees.len()).map(entry).collect()
 }
 
@@ -69,6 +71,8 @@ fn unary(function: Unary, a: f64, tangent: f64, value: f64) -> f64 {
         Unary::Asinh => 1.0 / a.hypot(1.0),
         Unary::Acosh => 1.0 / ((a - 1.0).sqrt() * (a + 1.0).sqrt()),
         Unary::Atanh => 1.0 / ((1.0 - a) * (1.0 + a)),
+        Unary::Ln1p => 1.0 / (1.0 + a),
+        Unary::ExpM1 => a.exp(),
     }
 }
 
@@ -97,6 +101,7 @@ fn binary(
             [b / radius / radius, -a / radius / radius]
         }
         Binary::Less | Binary::LessOrEqual | Binary::Equal => [0.0; 2],
+        Binary::LogAddExp => [(a - value).exp(), (b - value).exp()],
     }
 }
 

@@ -9,12 +9,12 @@
 
 use foldhash::HashMap;
 
-use crate::{Binary, Unary, quoted};
+use crate::{Binary, Node, Unary, quoted};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Symbol {
-    Variable(usize),
+    Known(Node),
     Definition(usize),
     Number(f64),
 }
@@ -28,9 +28,10 @@ pub(super) enum Step {
     Push(Symbol),
     Unary(Unary),
     Binary(Binary),
+    Given,
 }
 
-const FUNCTIONS: [(&str, Step); 20] = [
+const FUNCTIONS: [(&str, Step); 21] = [
     ("abs", Step::Unary(Unary::Abs)),
     ("sign", Step::Unary(Unary::Sign)),
     ("sqrt", Step::Unary(Unary::Sqrt)),
@@ -48,6 +49,7 @@ const FUNCTIONS: [(&str, Step); 20] = [
     ("sinh", Step::Unary(Unary::Sinh)),
     ("cosh", Step::Unary(Unary::Cosh)),
     ("tanh", Step::Unary(Unary::Tanh)),
+    ("given", Step::Given),
     ("pow", Step::Binary(Binary::Power)),
     ("min", Step::Binary(Binary::Min)),
     ("max", Step::Binary(Binary::Max)),
@@ -178,7 +180,7 @@ impl<'a> Parser<'a> {
         self.advance(name.len());
         self.eat(&["("]);
         self.sum()?;
-        if let Step::Unary(_) = function {
+        if let Step::Unary(_) | Step::Given = function {
             self.steps.push(function);
             return self.close();
         }

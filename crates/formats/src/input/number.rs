@@ -89,12 +89,4 @@ pub(crate) fn whole(text: &str) -> Result<u64, String> {
     value.ok_or_else(|| format!("{} is not a whole number from 0 up", quoted(text)))
 }
 
-/// `value` to eight significant digits, without trailing zeros.
-pub fn shown(value: f64) -> String {
-    let rounded = format!("{value:.7e}").parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
-}
+pub use varineq_model::draft::shown;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use varineq::{Error, Solution, Solver};
-use varineq_model::{Model, Obstacle};
+use varineq_model::rows::{Obstacle, Square};
 
 use super::file::File;
 use super::{losses, names};
@@ -23,7 +23,7 @@ pub(crate) fn is_nl(path: &Path, bytes: &[u8]) -> bool {
 /// What a sound file holds.
 pub(crate) struct Content {
     /// The model, or else the bounds or constants that no point can meet.
-    pub model: Result<Model, String>,
+    pub model: Result<Square, String>,
     /// The numbers of variables and of rows.
     pub size: [usize; 2],
     /// What the file may have lost. It has been logged.
@@ -45,7 +45,7 @@ impl Content {
         losses::check_ranges(&file, &names)?;
         let warning =
             losses::doubtful_limits(&file, &names).inspect(|text| tracing::warn!("{text}"));
-        let model = match Model::new(file.statement, names) {
+        let model = match Square::new(file.statement, names) {
             Ok(model) => {
                 let kept = model.kept().len();
                 reader.note(
@@ -61,13 +61,13 @@ impl Content {
     }
 }
 
-pub(crate) fn parts(model: &Model) -> [Part<'_>; 2] {
+pub(crate) fn parts(model: &Square) -> [Part<'_>; 2] {
     [("x", model.variables(), model.names().variables.as_deref()), ("multiplier", 0, None)]
 }
 
 /// The names of the rows serve only to explain a failure.
 pub(crate) fn solve(
-    model: &mut Model,
+    model: &mut Square,
     solver: &mut Solver<'_>,
 ) -> Result<(Solution, Report), Error> {
     let solution = model.solve(solver)?;

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use varineq_expr::{Binary, Graph, Node};
 use varineq_kernels::memory;
-use varineq_model::{Body, FREE, Interval, Relation, Statement};
+use varineq_model::rows::{Body, FREE, Interval, Relation, Statement};
 
 use super::expression::{self, EXTERNAL};
 use super::lines::{Line, Lines};

@@ -1,6 +1,6 @@
 //! What Pyomo 6.11 leaves out of a file, where the file shows it.
 
-use varineq_model::Names;
+use varineq_model::rows::Names;
 
 use super::file::File;
 use crate::error::Fault;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use varineq_model::Names;
+use varineq_model::rows::Names;
 
 use crate::Reader;
 use crate::error::Fault;

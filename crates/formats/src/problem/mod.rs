@@ -46,7 +46,7 @@ pub struct Problem {
     constraints: Constraints,
     constraint_names: Vec<String>,
     options: Options,
-    nl: Option<Box<varineq_model::Model>>,
+    nl: Option<Box<varineq_model::rows::Square>>,
 }
 
 impl std::fmt::Debug for Problem {

@@ -1,5 +1,7 @@
 //! Factorisations, by faer. Its generic code is compiled here, once, behind plain slices.
 
+mod inertia;
+mod ordering;
 mod simplicial;
 mod sparse;
 
@@ -10,6 +12,8 @@ use faer::linalg::lu::partial_pivoting as lu;
 use faer::linalg::matmul::matmul;
 use faer::perm::PermRef;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
+pub use inertia::Inertia;
+pub use ordering::Orderings;
 pub use sparse::SparseLdl;
 
 use crate::memory::{self, Shortage};

@@ -97,6 +97,10 @@ impl Simplicial {
         Self { panels, rows, by_rows, row_ends, values, reciprocals: vec![0.0; n], work }
     }
 
+    pub fn negative_pivots(&self) -> usize {
+        self.reciprocals.iter().filter(|&&own| own < 0.0).count()
+    }
+
     pub fn sides(&self) -> usize {
         self.values.len()
     }

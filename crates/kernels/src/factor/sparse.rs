@@ -1,31 +1,25 @@
-//! The ordering of a sparse matrix, and its factors with pivots on the diagonal.
+//! The factors of a sparse matrix, with pivots on the diagonal.
+
+use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
-    factorize_symbolic_cholesky,
-};
-use faer::sparse::linalg::{SupernodalThreshold, amd};
+use faer::sparse::linalg::cholesky::supernodal::SupernodalLdltRef;
+use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, SymbolicCholeskyRaw};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, Side};
 
+use super::ordering::Ordering;
 use super::simplicial::Simplicial;
 use super::{PAR, column};
-
-/// Large blocks pay from this many times the work for each entry at which faer would take them.
-const SUPERNODAL: SupernodalThreshold = SupernodalThreshold(2.5);
 
 /// A sparse factorisation as LDLᵀ, or as LDU if the matrix is not symmetric. It does not pivot, so its
 /// size and cost are known before it starts.
 pub struct SparseLdl {
-    /// The rows in the order of their elimination, and the sign of each one's pivot.
-    order: Vec<usize>,
+    ordering: Arc<Ordering>,
+    /// The sign of each pivot.
     signs: Vec<i8>,
-    /// The upper triangle in that order, by columns.
-    starts: Vec<usize>,
-    indices: Vec<usize>,
-    symbolic: SymbolicCholesky<usize>,
+    symbolic: Arc<SymbolicCholesky<usize>>,
     /// Made by the first factorisation.
     factors: Option<Numeric>,
     ordered: Vec<f64>,
@@ -43,49 +37,6 @@ impl std::fmt::Debug for SparseLdl {
     }
 }
 
-/// The upper triangle of a symmetric pattern by columns, with row i moved to `rank(i)`: the starts,
-/// the sorted rows, and the position of each of the `places`.
-fn compress(
-    n: usize,
-    places: &[[u32; 2]],
-    rank: impl Fn(usize) -> usize,
-) -> (Vec<usize>, Vec<usize>, Vec<u32>) {
-    let ranked = places.iter().map(|place| place.map(|i| rank(i as usize) as u32));
-    let mut sorted: Vec<[u32; 3]> =
-        (0..).zip(ranked).map(|(k, [i, j])| [i.min(j), i.max(j), k]).collect();
-    // A counting sort by rows and then one by columns.
-    for key in 0..2 {
-        let (mut next, unsorted) = (vec![0; n + 1], sorted.clone());
-        unsorted.iter().for_each(|place| next[place[key] as usize + 1] += 1);
-        (0..n).for_each(|i| next[i + 1] += next[i]);
-        for place in unsorted {
-            sorted[next[place[key] as usize]] = place;
-            next[place[key] as usize] += 1;
-        }
-    }
-    let (mut starts, mut indices, mut positions) =
-        (vec![0; n + 1], Vec::new(), vec![0; places.len()]);
-    for repeats in sorted.chunk_by(|a, b| a[..2] == b[..2]) {
-        repeats.iter().for_each(|place| positions[place[2] as usize] = indices.len() as u32);
-        indices.push(repeats[0][0] as usize);
-        starts[repeats[0][1] as usize + 1] = indices.len();
-    }
-    (starts, indices, positions)
-}
-
-/// The pattern of L for that of an ordered upper triangle.
-fn symbolic(
-    starts: &[usize],
-    indices: &[usize],
-    threshold: SupernodalThreshold,
-) -> Option<SymbolicCholesky<usize>> {
-    let n = starts.len() - 1;
-    let pattern = SymbolicSparseColMatRef::new_checked(n, n, starts, None, indices);
-    let params =
-        CholeskySymbolicParams { supernodal_flop_ratio_threshold: threshold, ..Default::default() };
-    factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Identity, params).ok()
-}
-
 impl SparseLdl {
     /// Orders the pattern of `n` rows with these `places` and their mirror images. They may repeat, and
     /// must include the diagonal.
@@ -93,38 +44,20 @@ impl SparseLdl {
     /// Also returns the position of each place among the values. A place and its mirror image lie
     /// [`SparseLdl::places`] apart. The factors are not allocated yet. `None` if memory runs out.
     pub fn analyze(n: usize, places: &[[u32; 2]]) -> Option<(Self, Vec<u32>)> {
-        u32::try_from(2 * places.len()).ok()?;
-        let (starts, indices, _) = compress(n, places, |i| i);
-        let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &indices);
-        let (mut order, mut ranks) = (vec![0; n], vec![0; n]);
-        let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(n, indices.len())).ok()?;
-        amd::order(
-            &mut order,
-            &mut ranks,
-            pattern,
-            Default::default(),
-            MemStack::new(&mut scratch),
-        )
-        .ok()?;
-
-        let (starts, indices, mut positions) = compress(n, places, |i| ranks[i]);
-        for (position, &[i, j]) in positions.iter_mut().zip(places) {
-            *position +=
-                if ranks[i as usize] > ranks[j as usize] { indices.len() as u32 } else { 0 };
-        }
-        let symbolic = symbolic(&starts, &indices, SUPERNODAL)?;
+        let ordering = Ordering::of(n, places)?;
+        let (symbolic, positions) = (ordering.symbolic.clone(), ordering.positions.clone());
         let (signs, ordered) = (vec![0; n], vec![0.0; n]);
-        Some((Self { order, signs, starts, indices, symbolic, factors: None, ordered }, positions))
+        Some((Self { ordering, signs, symbolic, factors: None, ordered }, positions))
     }
 
     /// Pivot `i` should have the sign `signs[i]`. Until this is called it may have either.
     pub fn expect_signs(&mut self, signs: &[i8]) {
-        self.signs = self.order.iter().map(|&i| signs[i]).collect();
+        self.signs = self.ordering.order.iter().map(|&i| signs[i]).collect();
     }
 
     /// The number of values of a symmetric matrix. Any other has twice as many.
     pub fn places(&self) -> usize {
-        self.indices.len()
+        self.ordering.indices.len()
     }
 
     /// The numbers that the factors of a symmetric matrix hold.
@@ -160,7 +93,8 @@ impl SparseLdl {
             self.factors = None;
             self.factors = self.allocate(sides);
         }
-        let Self { signs, starts, indices, symbolic, factors, .. } = self;
+        let Self { signs, ordering, symbolic, factors, .. } = self;
+        let Ordering { starts, indices, .. } = &**ordering;
         match factors {
             None => false,
             Some(Numeric::Simplicial(factors)) => {
@@ -199,12 +133,24 @@ impl SparseLdl {
         }
     }
 
+    /// The number of negative pivots, after a factorisation that succeeded.
+    pub fn negative_pivots(&self) -> usize {
+        match (&self.factors, self.symbolic.raw()) {
+            (Some(Numeric::Simplicial(factors)), _) => factors.negative_pivots(),
+            (Some(Numeric::Supernodal(values, _)), SymbolicCholeskyRaw::Supernodal(pattern)) => {
+                let factors = SupernodalLdltRef::new(pattern, values);
+                let blocks = (0..pattern.n_supernodes()).map(|s| factors.supernode(s).val());
+                blocks.map(|own| (0..own.ncols()).filter(|&j| own[(j, j)] < 0.0).count()).sum()
+            }
+            _ => 0,
+        }
+    }
+
     /// faer has large blocks only for one side.
     fn allocate(&mut self, sides: usize) -> Option<Numeric> {
         let is_blocked = matches!(self.symbolic.raw(), SymbolicCholeskyRaw::Supernodal(_));
         if sides == 2 && is_blocked {
-            self.symbolic =
-                symbolic(&self.starts, &self.indices, SupernodalThreshold::FORCE_SIMPLICIAL)?;
+            self.symbolic = self.ordering.simplicial()?;
         }
         if let SymbolicCholeskyRaw::Simplicial(pattern) = self.symbolic.raw() {
             u32::try_from(self.entries()).ok()?;
@@ -226,7 +172,7 @@ impl SparseLdl {
 
     /// Replaces `x` by `A⁻¹x`, after a factorisation that succeeded.
     pub fn solve(&mut self, x: &mut [f64]) {
-        self.ordered.iter_mut().zip(&self.order).for_each(|(out, &i)| *out = x[i]);
+        self.ordered.iter_mut().zip(&self.ordering.order).for_each(|(out, &i)| *out = x[i]);
         match self.factors.as_mut().expect("a factorisation has succeeded") {
             Numeric::Simplicial(factors) => factors.solve(&mut self.ordered),
             Numeric::Supernodal(factors, scratch) => LdltRef::new(&self.symbolic, factors)
@@ -237,6 +183,6 @@ impl SparseLdl {
                     MemStack::new(scratch),
                 ),
         }
-        self.ordered.iter().zip(&self.order).for_each(|(&value, &i)| x[i] = value);
+        self.ordered.iter().zip(&self.ordering.order).for_each(|(&value, &i)| x[i] = value);
     }
 }

@@ -115,6 +115,7 @@ impl<'a> Linearization<'a> {
             equation[b.index] -= b.sign * z;
             system.linear.diagonal[b.index] += (z / s).min(1e100);
         }
+        system.convexify();
         vector::update(&mut equation, [&system.linear.diagonal], |r, [d]| {
             if d.is_finite() { r } else { 0.0 }
         });

@@ -8,10 +8,12 @@
 //! | `entry`, `walk` | Where a path begins, and its steps in the user's variables |
 //! | `path`, `embedding` | Mehrotra's step, and the equations that it solves |
 //! | `active_set`, `contact` | Newton steps, which put variables exactly on their bounds |
+//! | `convexify` | Shifts for players who are not convex |
 //! | `magnify` | A last path, for data that are tiny but decisive |
 
 mod active_set;
 mod contact;
+mod convexify;
 mod embedding;
 mod entry;
 mod magnify;
@@ -21,11 +23,15 @@ mod progress;
 mod system;
 mod walk;
 
+use std::sync::Arc;
+
+use varineq_diagnostics::players::Role;
 use varineq_geometry::{BoxSet, Error as Invalid, Set};
 use varineq_kernels::linear::Factors;
-use varineq_operators::{Affine, Operator};
+use varineq_operators::{Affine, Operator, Pattern};
 
 use self::active_set::ActiveSet;
+use self::convexify::Convexifier;
 use self::phases::{Course, Phase};
 use self::system::{System, has_inequality};
 use crate::tangent::{self, Iterate};
@@ -76,6 +82,14 @@ impl InteriorPoint {
         let mut linear = tangent::linearization(NAME, f, memory)?;
         analysis.into_iter().for_each(|factors| linear.adopt(factors));
         Self::on(System::of_function(linear, bounds, start), start, memory)
+    }
+
+    /// For players with these `roles`, whose F has this `pattern`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn for_players(mut self, pattern: Pattern, roles: Arc<[Role]>, memory: usize) -> Self {
+        self.system.convexifier = Some(Convexifier::new(pattern, roles, memory));
+        self
     }
 
     fn on(system: Option<System>, start: &[f64], memory: usize) -> Result<Self, Error> {

@@ -129,7 +129,7 @@ impl Course {
     }
 
     /// Newton steps from the start are likely to settle if it is warm, or if each variable of a matrix that
-    /// has a bound to guess has a positive diagonal entry.
+    /// has a bound to guess has a positive diagonal entry. But where players are not convex they lead to a saddle.
     fn begin(&mut self, system: &mut System, f: &mut Oracle<'_>) -> Result<Phase, Error> {
         let progress = &mut self.progress;
         if system.is_function() {
@@ -145,10 +145,12 @@ impl Course {
             entry::crash(progress, system, f)?;
         }
         self.entries = Entries::new(system, is_warm);
-        Ok(match is_warm || is_definite {
-            true => Phase::Newton(ActiveSet::guess(system, progress.at.x.clone()), 0, None),
-            false => Phase::EnterPath,
-        })
+        if !is_warm && !is_definite {
+            return Ok(Phase::EnterPath);
+        }
+        let newton = ActiveSet::guess(system, progress.at.x.clone());
+        system.linear.pin(|i| newton.pins[i].is_some());
+        Ok(if system.convexify() { Phase::EnterPath } else { Phase::Newton(newton, 0, None) })
     }
 
     /// What follows a guess at the end of the `walk`.

@@ -7,6 +7,7 @@ use varineq_kernels::vector::{self, clip};
 use varineq_operators::Affine;
 use varineq_operators::scaling::{Scales, along_path, at_point, from_all_data};
 
+use super::convexify::Convexifier;
 use crate::tangent::{Iterate, Tangent};
 use crate::{Error, Oracle};
 
@@ -29,6 +30,7 @@ pub(super) struct System {
     pub least_shift: f64,
     /// The products with M, besides those of the solves.
     products: u64,
+    pub convexifier: Option<Convexifier>,
 }
 
 impl System {
@@ -48,7 +50,14 @@ impl System {
 
     fn new(source: Source, bounds: &BoxSet, mut linear: Linearization) -> Option<Self> {
         let least_shift = linear.factors()?.least_shift();
-        Some(Self { source, bounds: bounds.clone(), linear, least_shift, products: 0 })
+        Some(Self {
+            source,
+            bounds: bounds.clone(),
+            linear,
+            least_shift,
+            products: 0,
+            convexifier: None,
+        })
     }
 
     pub fn affine(&self) -> Option<&Affine> {
@@ -112,6 +121,11 @@ impl System {
     /// Pins the variables whose bounds are equal, and adds nothing for the others.
     pub fn clear_diagonal(&mut self) {
         self.linear.pin(|i| self.bounds.lower()[i] == self.bounds.upper()[i]);
+    }
+
+    /// Adds to the diagonal what makes the players convex, if there are any. Returns whether that was needed.
+    pub fn convexify(&mut self) -> bool {
+        self.convexifier.as_mut().is_some_and(|own| own.shift(&mut self.linear))
     }
 
     /// The products with the matrix of an affine F since the last call. They count as evaluations.

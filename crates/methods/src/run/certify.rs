@@ -1,59 +1,49 @@
-//! The only place that says `solved` or `infeasible`.
+//! The only place that passes a point, or accepts a proof that there is none.
 
 use varineq_diagnostics::Measure;
 use varineq_geometry::Error as Invalid;
 use varineq_kernels::deadline::{self, Deadline};
 use varineq_kernels::vector;
 
+use super::ending::{Objection, Objector};
 use super::goal::{Goal, Verdict};
 use super::screen::Screen;
 use crate::error::if_finite;
-use crate::{Error, Method, Oracle, Solution, Status};
+use crate::{Error, Method, Oracle};
 
 /// A point is tried with its entries rounded at these fractions of the tolerance, and then as it is.
 const ROUNDINGS: [f64; 3] = [1.0, 1e-3, 1e-6];
-/// The powers of ten among which a stalled run looks for a tolerance that its point meets.
-const LOOSER: std::ops::RangeInclusive<i32> = -15..=-2;
-
-/// Why a stage ended. That explains a status, but does not decide it.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Ending {
-    /// A point met the goal.
-    Passed,
-    /// The measure has a certificate that there is no solution.
-    Refuted,
-    /// The plan's rule for leaving the stage held.
-    Left,
-    Stalled,
-    /// The stages have stalled, for this known cause.
-    Blocked(String),
-    /// The points grew to this size.
-    RanOff(f64),
-    NotFinite(String),
-    NoiseLevel,
-    /// A limit, or a request.
-    Stopped(Status),
-}
 
 /// Keeps the best point that any stage has found for one problem, and judges it.
 pub struct Certifier<'a> {
-    measure: &'a mut dyn Measure,
-    goal: Goal,
+    pub(super) measure: &'a mut dyn Measure,
+    pub(super) goal: Goal,
     screen: Screen,
     /// The end of the run, which also ends a check.
-    deadline: Deadline,
+    pub(super) deadline: Deadline,
     /// The best point, with its method, its estimate and its verdict if it has had one.
-    best: Vec<f64>,
-    method: String,
+    pub(super) best: Vec<f64>,
+    pub(super) method: String,
     estimate: f64,
-    verdict: Option<Verdict>,
+    pub(super) verdict: Option<Verdict>,
     /// Whether F is inexact, so that its residual says nothing of a point.
-    noisy: bool,
-    refuted: bool,
-    remark: Option<String>,
+    pub(super) noisy: bool,
+    pub(super) refuted: bool,
+    pub(super) remark: Option<String>,
+    pub(super) objector: Option<Objector<'a>>,
+    /// The latest point that has met the goal, but not the objector.
+    pub(super) stationary: Option<Stationary>,
     /// F at the point being examined; that point rounded, and F there.
-    value: Vec<f64>,
+    pub(super) value: Vec<f64>,
     rounded: [Vec<f64>; 2],
+}
+
+pub(super) struct Stationary {
+    pub x: Vec<f64>,
+    pub verdict: Verdict,
+    pub objection: Objection,
+    /// Whether the plan has yet to hear of it.
+    is_new: bool,
 }
 
 impl std::fmt::Debug for Certifier<'_> {
@@ -85,9 +75,30 @@ impl<'a> Certifier<'a> {
             noisy: false,
             refuted: false,
             remark: None,
+            objector: None,
+            stationary: None,
             value: vec![0.0; start.len()],
             rounded: [(); 2].map(|()| vec![0.0; start.len()]),
         }
+    }
+
+    /// A point then passes only if this has no objection to it.
+    #[must_use]
+    pub fn objecting(self, objector: Option<Objector<'a>>) -> Self {
+        Self { objector, ..self }
+    }
+
+    pub(super) fn has_new_objection(&self) -> bool {
+        !self.has_passed() && self.stationary.as_ref().is_some_and(|own| own.is_new)
+    }
+
+    /// After a new objection, the point from which to go on, if it has one. Any point is then better than the
+    /// stationary one.
+    pub fn take_deviation(&mut self) -> Option<Vec<f64>> {
+        self.has_new_objection().then_some(())?;
+        let own = self.stationary.as_mut()?;
+        (own.is_new, self.estimate, self.verdict) = (false, f64::INFINITY, None);
+        own.objection.deviation.take()
     }
 
     pub fn best(&self) -> &[f64] {
@@ -114,90 +125,6 @@ impl<'a> Certifier<'a> {
             self.verdict = examined?.map(|(verdict, _)| verdict);
         }
         Ok(self.has_passed())
-    }
-
-    /// The best point with its status, after the last stage has ended so. `limit` tells of the limit
-    /// that a status stands for, and `steps` have been taken.
-    pub(super) fn certify(
-        mut self,
-        f: &mut Oracle<'_>,
-        ending: Ending,
-        limit: impl Fn(Status) -> String,
-        steps: u64,
-    ) -> Result<Solution, Error> {
-        let (status, cause) = match ending {
-            _ if self.review(f)? => (Status::Solved, None),
-            _ if self.refuted => (Status::Infeasible, Some(NO_SOLUTION.into())),
-            Ending::Stopped(status) => (status, Some(limit(status))),
-            Ending::NoiseLevel => {
-                let cause = format!("the stopping rule k(δ) ended the run at step {steps}");
-                (Status::NoiseLevel, Some(cause))
-            }
-            Ending::RanOff(size) => {
-                let cause = format!("the points grew to {size:.1e}, so there may be no solution");
-                (Status::Diverged, Some(cause))
-            }
-            Ending::Blocked(cause) => (Status::Stalled, Some(cause)),
-            Ending::NotFinite(cause) => (Status::NotFinite, Some(cause)),
-            _ => (Status::Stalled, Some("further steps bring no progress".into())),
-        };
-        let mut verdict = self.verdict.unwrap_or(Verdict { measure: f64::NAN, residual: f64::NAN });
-        let met = (status == Status::Stalled && !self.noisy).then(|| self.tolerance_met(f));
-        let met = met.transpose()?.flatten();
-        // The measure is about the least tolerance that the point meets.
-        verdict.measure = met.map_or(verdict.measure, |met| met.min(verdict.measure));
-        let comparison = self
-            .goal
-            .compare(self.measure.name(), verdict)
-            .filter(|_| !self.refuted && (!self.noisy || status == Status::NoiseLevel));
-        let mut worst_rows = Vec::new();
-        if !matches!(status, Status::Solved | Status::Infeasible | Status::NoiseLevel) {
-            if_finite(f.evaluate(&self.best, &mut self.value))?;
-            let rows = || self.measure.worst_rows(f.operator(), &self.best, &self.value);
-            worst_rows =
-                self.deadline.with_new_grace().during(rows).transpose()?.unwrap_or_default();
-        }
-        let detail = match met {
-            Some(met) => Some(format!("the point meets the tolerance {met:e}")),
-            None if verdict.measure.is_nan() && verdict.residual.is_finite() => {
-                Some(UNCHECKED.into())
-            }
-            None => {
-                worst_rows.first().filter(|row| row.value == Some(0.0)).map(|_| LOST_ROW.into())
-            }
-        };
-        let remark = self.remark.filter(|_| !matches!(status, Status::Solved | Status::Infeasible));
-        let message =
-            Vec::from_iter([cause, comparison, detail, remark].into_iter().flatten()).join("; ");
-        Ok(Solution {
-            measure: verdict.measure,
-            residual: verdict.residual,
-            worst_rows,
-            certificate: (status == Status::Infeasible)
-                .then(|| self.measure.certificate())
-                .flatten(),
-            ..Solution::unmeasured(status, message, &self.method, self.goal.tolerance, self.best)
-        })
-    }
-
-    /// The least power of ten that the best point meets.
-    fn tolerance_met(&mut self, f: &mut Oracle<'_>) -> Result<Option<f64>, Error> {
-        let (goal, best, mut met) = (self.goal, self.best.clone(), None);
-        for tolerance in
-            LOOSER.map(|power| 1.0 / 10f64.powi(-power)).filter(|&t| t > goal.tolerance)
-        {
-            self.goal = Goal { tolerance, absolute: None };
-            self.measure.set_tolerance(tolerance);
-            let measure =
-                if_finite(self.examine(f, &best, true))?.map_or(f64::NAN, |found| found.0.measure);
-            if measure <= tolerance || measure.is_nan() {
-                met = (measure <= tolerance).then_some(tolerance);
-                break;
-            }
-        }
-        self.goal = goal;
-        self.measure.set_tolerance(goal.tolerance);
-        Ok(met)
     }
 
     pub(super) fn begin_stage(&mut self, dim: usize, factorizes: bool) -> Result<(), Error> {
@@ -360,7 +287,7 @@ impl<'a> Certifier<'a> {
     ///
     /// A check that the end of the run cuts short knows only the estimate, which can refuse a point but
     /// cannot pass it.
-    fn examine(
+    pub(super) fn examine(
         &mut self,
         f: &mut Oracle<'_>,
         x: &[f64],
@@ -369,12 +296,28 @@ impl<'a> Certifier<'a> {
         if evaluate {
             f.evaluate(x, &mut self.value)?;
         }
-        let checked = self.deadline.with_new_grace().during(|| self.confirm_roundings(f, x));
+        let checked = self.deadline.with_new_grace().during(|| {
+            let (verdict, rounded) = self.confirm_roundings(f, x)?;
+            Ok((self.hear_objector((!rounded).then_some(x), verdict)?, rounded))
+        });
         checked.unwrap_or_else(|| {
             let estimate = self.measure.estimate(x, &self.value);
             let measure = if estimate > self.goal.tolerance { estimate } else { f64::NAN };
             Ok((Verdict { measure, residual: self.measure.residual(x, &self.value) }, false))
         })
+    }
+
+    /// The `verdict` on `x`, or else on the rounded point, unless there is an objection to it.
+    fn hear_objector(&mut self, x: Option<&[f64]>, verdict: Verdict) -> Result<Verdict, Error> {
+        let x = x.unwrap_or(&self.rounded[0]);
+        let objector = self.objector.as_mut().filter(|_| self.goal.is_met(verdict));
+        let Some(objection) = objector.map(|objector| objector(x)).transpose()?.flatten() else {
+            return Ok(verdict);
+        };
+        if !deadline::was_cut() {
+            self.stationary = Some(Stationary { x: x.to_vec(), verdict, objection, is_new: true });
+        }
+        Ok(Verdict { measure: f64::INFINITY, residual: f64::INFINITY })
     }
 
     fn confirm_roundings(
@@ -401,10 +344,6 @@ impl<'a> Certifier<'a> {
         Ok((confirm(*measure, f, x, value)?, false))
     }
 }
-
-const UNCHECKED: &str = "the check of the best point was cut short";
-const LOST_ROW: &str = "the worst row is 0 only by underflow or rounding";
-const NO_SOLUTION: &str = "there is no solution, as the certificate proves";
 
 fn confirm(
     measure: &mut dyn Measure,

@@ -6,7 +6,8 @@ use std::time::Instant;
 use varineq_diagnostics::Measure;
 use varineq_kernels::deadline::Deadline;
 
-use super::certify::{Certifier, Ending};
+use super::certify::Certifier;
+use super::ending::Ending;
 use super::goal::Goal;
 use crate::{Error, Method, Oracle, Progress, Record, Settings, Solution, Status};
 

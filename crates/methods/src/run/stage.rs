@@ -4,7 +4,8 @@ use varineq_diagnostics::Measure;
 use varineq_geometry::Error as Invalid;
 use varineq_kernels::vector;
 
-use super::certify::{Certifier, Ending};
+use super::certify::Certifier;
+use super::ending::Ending;
 use super::ledger::Run;
 use crate::error::if_finite;
 use crate::stall::Stall;
@@ -236,6 +237,9 @@ impl Run<'_> {
         self.record.merit_last = Some(self.record.measure);
         self.record.merit_average =
             self.record.merit_last.filter(|_| k == 0 && method.average() == Some(x));
+        if certifier.has_new_objection() {
+            return Ok(Some(Ending::Stationary));
+        }
         if !certifier.has_passed() {
             let search = last || k >= stage.next_search && stage.stall.rest(k) >= SUSPICION;
             stage.next_search = if search { 2 * k } else { stage.next_search };

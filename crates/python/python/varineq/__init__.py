@@ -1,7 +1,7 @@
 """A solver of variational inequalities.
 
-Find x in a convex set C with ⟨F(x), y − x⟩ ≥ 0 for every y in C. `solve` takes a
-function; `solve_game`, `solve_lcp`, `solve_traffic` and `solve_file` take data; and
+Find x in a convex set C with ⟨F(x), y − x⟩ ≥ 0 for every y in C. A `Model` takes the
+players' objectives; `solve` takes a function; `solve_game`, `solve_lcp`, `solve_traffic` and `solve_file` take data; and
 `compare` runs several of the `methods()` on one problem.
 
 >>> import varineq
@@ -14,6 +14,11 @@ from . import _native
 from ._call import Progress
 from ._domains import Ball, Box, Domain, HalfSpace, LpBall, Product, Projection, Simplex
 from ._gaps import gap, project, strong_gap
+from ._model.expression import Expression, Relation
+from ._model.functions import constant, given, logsumexp
+from ._model.model import Model
+from ._model.players import Players
+from ._model.result import ModelResult, ModelResults
 from ._plot import Figure, plot
 from ._result import Result
 from ._solve import (
@@ -25,6 +30,7 @@ from ._solve import (
     solve_lcp,
     solve_traffic,
 )
+from ._stacks import Results, solve_games, solve_lcps
 
 __version__ = _native.VERSION
 
@@ -32,27 +38,48 @@ __all__ = [
     "Ball",
     "Box",
     "Domain",
+    "Expression",
     "Figure",
     "HalfSpace",
     "LpBall",
+    "Model",
+    "ModelResult",
+    "ModelResults",
+    "Players",
     "Product",
     "Progress",
     "Projection",
+    "Relation",
     "Result",
+    "Results",
     "Simplex",
     "compare",
+    "constant",
     "gap",
+    "given",
+    "logsumexp",
     "methods",
     "plot",
     "project",
     "solve",
     "solve_file",
     "solve_game",
+    "solve_games",
     "solve_lcp",
+    "solve_lcps",
     "solve_traffic",
     "strong_gap",
 ]
 
 # A pickle then names the package, and not a module that may move.
-for _class in (Result, Progress, Figure, Domain, *Domain.__subclasses__()):
+_RESULTS = (Result, Results, ModelResult, ModelResults, Progress, Figure)
+for _class in (
+    *_RESULTS,
+    Model,
+    Players,
+    Expression,
+    Relation,
+    Domain,
+    *Domain.__subclasses__(),
+):
     _class.__module__ = __name__

@@ -6,7 +6,7 @@ use varineq_methods::Sequence;
 
 use super::setup::Setup;
 use crate::distance::Normed;
-use crate::model::Class;
+use crate::instance::Class;
 use crate::{Distance, Error, Parameters};
 
 /// A [`Setup`] with its geometry, on behalf of one method.
@@ -19,7 +19,7 @@ pub(super) struct Constants<'s, 'a, 'f> {
 
 impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
     pub fn new(method: &'static str, setup: &'s mut Setup<'a, 'f>) -> Result<Self, Error> {
-        let (geometry, stretch): Normed<'a> = setup.model.metric.geometry()?;
+        let (geometry, stretch): Normed<'a> = setup.instance.metric.geometry()?;
         Ok(Self { method, setup, geometry, stretch })
     }
 
@@ -27,7 +27,7 @@ impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
     pub fn given(&self, key: &'static str) -> Result<Option<f64>, Error> {
         match self.sequence(key)? {
             Some(_) => Err(self.missing(format!("a number for `{key}`, and takes no formula"))),
-            None => Ok(self.setup.model.parameters.get(key)),
+            None => Ok(self.setup.instance.parameters.get(key)),
         }
     }
 
@@ -35,7 +35,7 @@ impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
     pub fn sequence(&self, key: &'static str) -> Result<Option<Sequence>, Error> {
         debug_assert!(Parameters::KEYS.contains(&key));
         self.setup.used.borrow_mut().push(key);
-        self.setup.model.parameters.sequence(key)
+        self.setup.instance.parameters.sequence(key)
     }
 
     /// σ, for a default that follows from it unless `key` is given.
@@ -53,7 +53,7 @@ impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
         if let Some(given) = self.given("lipschitz")? {
             return Ok(Invalid::check_positive("the Lipschitz constant L", given)?);
         }
-        let constant = match (&self.setup.model.class, self.setup.model.metric.distance) {
+        let constant = match (&self.setup.instance.class, self.setup.instance.metric.distance) {
             (Class::Game(payoffs), Distance::Entropy) => {
                 let (least, greatest) = payoffs.extremes();
                 greatest.max(-least)
@@ -78,15 +78,19 @@ impl<'s, 'a, 'f> Constants<'s, 'a, 'f> {
         if self.given("lipschitz")?.is_some() {
             return self.lipschitz();
         }
-        let slope =
-            probe(self.setup.operator, self.setup.model.set, 0.5 * self.setup.model.length, 1)?
-                .lipschitz;
+        let slope = probe(
+            self.setup.operator,
+            self.setup.instance.set,
+            0.5 * self.setup.instance.length,
+            1,
+        )?
+        .lipschitz;
         Ok(if slope > 0.0 { slope / self.stretch.0 } else { 1.0 })
     }
 
     /// μ in the geometry's norm if it is known. It is negative if F is not monotone.
     pub fn modulus(&self) -> Result<Option<f64>, Error> {
-        let computed = || Some(self.setup.model.class.modulus()? / self.stretch.1);
+        let computed = || Some(self.setup.instance.class.modulus()? / self.stretch.1);
         Ok(self.given("strong_monotonicity")?.or_else(computed))
     }
 

@@ -140,6 +140,9 @@ pub(crate) static RELAXATION: MethodInfo =
 pub(crate) static INTERIOR_POINT: MethodInfo =
     entry("interior-point", ["Newton steps on the active set, then Mehrotra's method", "F monotone and smooth, on boxes, simplices, balls and half-spaces", "memory for a Jacobian and its factors"],
         Own(own::interior_point)).with(Abilities { domain: Domain::LcpOrBox, ..FACTORIZING });
+/// The same with shifts for players who are not convex. It takes even a matrix for a function.
+pub(crate) static CONVEXIFIED: MethodInfo =
+    MethodInfo { build: Own(own::convexified), ..INTERIOR_POINT };
 #[rustfmt::skip]
 pub(crate) static LEMKE: MethodInfo =
     entry("lemke", ["complementary pivots, with Lemke and Howson's start for a game", "a small or medium matrix on a box, which need not be monotone", "memory for its tableau"],
@@ -157,7 +160,7 @@ pub(crate) static PIVOTS: MethodInfo =
         Own(own::pivots)).with(Abilities { domain: Domain::Matrix, ..PIVOTING });
 #[rustfmt::skip]
 pub(crate) static SUBSTITUTION: MethodInfo =
-    entry("substitution", ["Newton's method on one block after another", "a block-triangular matrix or Jacobian, as of a recursive model", "the Jacobian's pattern"],
+    entry("substitution", ["Newton's method on one block after another", "a block-triangular matrix or Jacobian, as of a recursive instance", "the Jacobian's pattern"],
         Own(own::substitution)).with(SUBSTITUTING);
 #[rustfmt::skip]
 pub(crate) static REGULARIZED: MethodInfo =

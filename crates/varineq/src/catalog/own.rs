@@ -6,14 +6,14 @@ use varineq_methods::{
 };
 
 use super::setup::{Built, Setup};
-use crate::model::Class;
+use crate::instance::Class;
 use crate::{Affine, BoxSet, Error, Set};
 
 fn on_box<'a>(
     setup: &Setup<'a, '_>,
     method: &'static str,
 ) -> Result<(&'a Affine, &'a BoxSet), Error> {
-    match &setup.model.class {
+    match &setup.instance.class {
         Class::Lcp(operator, bounds) => Ok((operator, bounds)),
         _ => Err(Error::Missing { method, need: "a matrix on a box".into() }),
     }
@@ -24,21 +24,21 @@ pub(super) fn anderson<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     fn boxed<'a>(method: Anderson<impl Set + 'a>, refines: bool) -> Built<'a> {
         Ok(Box::new(if refines { method.without_opening() } else { method }))
     }
-    match &setup.model.class {
+    match &setup.instance.class {
         Class::Lcp(operator, bounds) => {
             let scales = operator.positive_equilibration(bounds);
             boxed(Anderson::new(bounds, setup.start)?.scaled(&scales)?, setup.refines)
         }
-        _ => boxed(Anderson::new(setup.model.set, setup.start)?, setup.refines),
+        _ => boxed(Anderson::new(setup.instance.set, setup.start)?, setup.refines),
     }
 }
 
 pub(super) fn downhill<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    Ok(Box::new(Anderson::new(setup.model.set, setup.start)?.downhill()))
+    Ok(Box::new(Anderson::new(setup.instance.set, setup.start)?.downhill()))
 }
 
 pub(super) fn halpern<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    match &setup.model.class {
+    match &setup.instance.class {
         Class::Game(payoffs) => Ok(Box::new(Halpern::new(payoffs, setup.start)?)),
         _ => Err(Error::Missing {
             method: "halpern",
@@ -48,8 +48,8 @@ pub(super) fn halpern<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 }
 
 pub(super) fn pivots<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    Ok(Box::new(match &setup.model.class {
-        Class::Game(payoffs) => Pivots::for_game(payoffs, setup.model.set, setup.start)?,
+    Ok(Box::new(match &setup.instance.class {
+        Class::Game(payoffs) => Pivots::for_game(payoffs, setup.instance.set, setup.start)?,
         _ => on_box(setup, "pivots")
             .and_then(|(f, bounds)| Pivots::for_lcp(f, bounds, setup.start))?,
     }))
@@ -62,7 +62,7 @@ pub(super) fn relaxation<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 
 /// The box, which may come from another set with its multipliers.
 fn box_of(setup: &Setup<'_, '_>, method: &'static str) -> Result<BoxSet, Error> {
-    BoxSet::of(setup.model.set).ok_or_else(|| Error::Missing {
+    BoxSet::of(setup.instance.set).ok_or_else(|| Error::Missing {
         method,
         need: "a set made of boxes, simplices, balls and half-spaces".into(),
     })
@@ -73,16 +73,25 @@ fn analysis_of_jacobian(setup: &Setup<'_, '_>) -> Option<Factors> {
     (setup.operator.pattern()?.entries() == places).then_some(factors)
 }
 
+fn path_of_function(setup: &Setup<'_, '_>) -> Result<InteriorPoint, Error> {
+    let (bounds, room) =
+        (box_of(setup, "interior-point")?, (setup.memory, analysis_of_jacobian(setup)));
+    InteriorPoint::for_function(setup.operator, &bounds, setup.start, room)
+}
+
+pub(super) fn convexified<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    let method = path_of_function(setup)?;
+    Ok(Box::new(match setup.instance.players.zip(setup.operator.pattern()) {
+        Some((players, pattern)) => {
+            method.for_players(pattern, players.roles().clone(), setup.memory)
+        }
+        None => method,
+    }))
+}
+
 pub(super) fn interior_point<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    let Class::Lcp(operator, bounds) = &setup.model.class else {
-        let bounds = box_of(setup, "interior-point")?;
-        let room = (setup.memory, analysis_of_jacobian(setup));
-        return Ok(Box::new(InteriorPoint::for_function(
-            setup.operator,
-            &bounds,
-            setup.start,
-            room,
-        )?));
+    let Class::Lcp(operator, bounds) = &setup.instance.class else {
+        return Ok(Box::new(path_of_function(setup)?));
     };
     Ok(match setup.analysis.and_then(|known| known.of_matrix.take()) {
         Some(mut method) => method.start_at(setup.start).map(|()| method)?,
@@ -102,7 +111,7 @@ pub(super) fn newton<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 
 /// On a single block it is Newton's method, for which `auto` has stages already.
 pub(super) fn substitution<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
-    let method = match &setup.model.class {
+    let method = match &setup.instance.class {
         Class::Lcp(operator, bounds) => {
             Substitution::new(operator, bounds, setup.start, setup.memory)?
         }

@@ -143,7 +143,7 @@ pub(super) fn fast_extragradient<'a>(c: Constants<'_, 'a, '_>) -> Built<'a> {
 pub(super) fn from_factory<'a>(c: Constants<'_, 'a, '_>) -> Built<'a> {
     let missing = || Error::Missing { method: "a method of one's own", need: "its factory".into() };
     c.setup.used.borrow_mut().extend(Parameters::KEYS);
-    let (start, parameters) = (c.setup.start.to_vec(), c.setup.model.parameters.clone());
+    let (start, parameters) = (c.setup.start.to_vec(), c.setup.instance.parameters.clone());
     (c.setup.factory.ok_or_else(missing)?.0.0)(Ingredients {
         geometry: c.geometry,
         start,

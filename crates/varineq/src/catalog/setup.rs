@@ -6,7 +6,7 @@ use varineq_kernels::linear::Factors;
 use varineq_methods::{InteriorPoint, Method};
 
 use crate::factory::Factory;
-use crate::model::Model;
+use crate::instance::Instance;
 use crate::{Error, Operator};
 
 pub(super) type Built<'a> = Result<Box<dyn Method + 'a>, Error>;
@@ -24,13 +24,13 @@ pub(crate) struct Analysis {
 
 pub(crate) struct Setup<'a, 'f> {
     pub operator: &'f mut dyn Operator,
-    pub model: &'a Model<'a>,
+    pub instance: &'a Instance<'a>,
     pub start: &'f [f64],
     /// Whether the start is a solution already.
     pub refines: bool,
     /// Whether the method is a stage of `auto`, which it may decline.
     pub is_auto: bool,
-    /// `None` if the model is not the one that the planner knows.
+    /// `None` if the instance is not the one that the planner knows.
     pub analysis: Option<&'f Analysis>,
     /// The bytes that a factorisation may take.
     pub memory: usize,

@@ -11,25 +11,25 @@ use self::scaled::Scaled;
 use self::sides::WithSides;
 use self::term::WithTerm;
 pub(crate) use self::unknown::Unknown;
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
 use crate::reformulate::{Outer, Scaling};
 use crate::{Error, Operator};
 
-/// The measure of `model`, where F has about this `slope`.
+/// The measure of `instance`, where F has about this `slope`.
 pub(crate) fn of<'a>(
-    model: &Model<'a>,
+    instance: &Instance<'a>,
     operator: &mut dyn Operator,
     slope: f64,
     (tolerance, memory): (f64, usize),
 ) -> Result<Box<dyn Measure + 'a>, Error> {
     let natural = |operator: &mut dyn Operator| -> Result<Box<dyn Measure + 'a>, Error> {
-        if model.set.has_term() {
-            return Ok(Box::new(WithTerm::new(model, operator, slope, (tolerance, memory))?));
+        if instance.set.has_term() {
+            return Ok(Box::new(WithTerm::new(instance, operator, slope, (tolerance, memory))?));
         }
-        let natural = NaturalResidual::new(operator, model.set, model.length)?;
+        let natural = NaturalResidual::new(operator, instance.set, instance.length)?;
         Ok(Box::new(natural.for_tolerance(tolerance, memory)))
     };
-    let square: Box<dyn Measure + 'a> = match (&model.class, model.constraints) {
+    let square: Box<dyn Measure + 'a> = match (&instance.class, instance.constraints) {
         (Class::Game(payoffs), _) => Box::new(GameGap::new(payoffs)),
         (Class::Lcp(operator, bounds), _) => {
             Box::new(EquilibratedResidual::new(operator, bounds)?.for_tolerance(tolerance, memory))
@@ -43,11 +43,11 @@ pub(crate) fn of<'a>(
                 inner: operator,
                 scratch: &mut scratch,
             })?;
-            Box::new(Scaled::new(measure, scaling, model))
+            Box::new(Scaled::new(measure, scaling, instance))
         }
     };
-    Ok(match model.sides {
-        Some(sides) => Box::new(WithSides::new(square, sides, model, tolerance)),
+    Ok(match instance.sides {
+        Some(sides) => Box::new(WithSides::new(square, sides, instance, tolerance)),
         None => square,
     })
 }

@@ -5,7 +5,7 @@ use varineq_kernels::vector;
 use varineq_operators::Failure;
 
 use crate::Operator;
-use crate::model::Model;
+use crate::instance::Instance;
 use crate::reformulate::{Feasibility, Outer, Reformulation, Scaling};
 
 /// A measure that sees the multipliers in the unit of x. Its residual stays in the user's units.
@@ -15,15 +15,23 @@ pub(super) struct Scaled<'a> {
     point: Vec<f64>,
     value: Vec<f64>,
     scratch: Vec<f64>,
-    model: Model<'a>,
+    instance: Instance<'a>,
     /// The measure of the constraints alone, once a ray calls for it.
     feasibility: Option<EquilibratedResidual>,
 }
 
 impl<'a> Scaled<'a> {
-    pub fn new(measure: Box<dyn Measure + 'a>, scaling: Scaling, model: &Model<'a>) -> Self {
+    pub fn new(measure: Box<dyn Measure + 'a>, scaling: Scaling, instance: &Instance<'a>) -> Self {
         let [point, value, scratch] = [(); 3].map(|()| vec![0.0; scaling.dim()]);
-        Self { measure, scaling, point, value, scratch, model: model.clone(), feasibility: None }
+        Self {
+            measure,
+            scaling,
+            point,
+            value,
+            scratch,
+            instance: instance.clone(),
+            feasibility: None,
+        }
     }
 
     fn enter(&mut self, x: &[f64], fx: &[f64]) {
@@ -96,12 +104,12 @@ impl Measure for Scaled<'_> {
     /// A ray in the multipliers alone does not involve F.
     fn accepts_ray(&mut self, ray: &[f64]) -> bool {
         if let (None, Ok(Some(alone))) =
-            (&self.feasibility, Feasibility::of_constraints(&self.model, ray))
+            (&self.feasibility, Feasibility::of_constraints(&self.instance, ray))
         {
             self.feasibility = alone.measure();
         }
         self.scratch.copy_from_slice(ray);
-        self.scratch[..self.model.variables()].fill(0.0);
+        self.scratch[..self.instance.variables()].fill(0.0);
         self.feasibility.as_mut().is_some_and(|measure| measure.accepts_ray(&self.scratch))
     }
 

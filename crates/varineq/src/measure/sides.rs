@@ -4,8 +4,8 @@ use varineq_diagnostics::{EquilibratedResidual, Measure, NaturalResidual, RowVio
 use varineq_kernels::vector;
 use varineq_operators::Failure;
 
-use crate::model::Model;
-use crate::presolved::{SideRows, Sides};
+use crate::instance::Instance;
+use crate::lowered::{SideRows, Sides};
 use crate::reformulate::Whole;
 use crate::{Affine, Operator};
 
@@ -25,11 +25,11 @@ impl<'a> WithSides<'a> {
     pub fn new(
         square: Box<dyn Measure + 'a>,
         sides: &'a Sides<'a>,
-        model: &Model<'_>,
+        instance: &Instance<'_>,
         tolerance: f64,
     ) -> Self {
-        let affine = model.class.as_affine().cloned();
-        Self { square, sides, affine, length: model.length, tolerance, whole: None }
+        let affine = instance.class.as_affine().cloned();
+        Self { square, sides, affine, length: instance.length, tolerance, whole: None }
     }
 
     /// Does `job` with the side conditions. `None` if `x` cannot break any.
@@ -38,7 +38,7 @@ impl<'a> WithSides<'a> {
         x: &[f64],
         job: impl FnOnce(&mut SideRows) -> Result<T, Failure>,
     ) -> Result<Option<T>, Failure> {
-        let rows = if self.sides.model.leaves_open(x) { self.sides.rows()? } else { None };
+        let rows = if self.sides.presolved.leaves_open(x) { self.sides.rows()? } else { None };
         rows.map(|rows| job(&mut rows.borrow_mut())).transpose()
     }
 
@@ -95,7 +95,7 @@ impl Measure for WithSides<'_> {
         let Some(&RowViolation { index, error, .. }) = broken.first() else { return Ok(measure) };
         if measure <= self.tolerance {
             let breach =
-                format!("{} fails by {error:.1e} of its terms", self.sides.model.name(index));
+                format!("{} fails by {error:.1e} of its terms", self.sides.presolved.name(index));
             self.sides.breach.replace(Some(breach));
         }
         Ok(if error > measure { error } else { measure })

@@ -11,7 +11,7 @@ use varineq_geometry::{blocks, prox_in_scales, spread};
 use varineq_kernels::vector::{self, scattered};
 use varineq_operators::Failure;
 
-use crate::model::Model;
+use crate::instance::Instance;
 use crate::{Error, Operator, Set, WholeSpace, try_from_fn};
 
 /// The terms of F are found from a move by this share of x.
@@ -93,12 +93,12 @@ pub(super) struct WithTerm<'a> {
 impl<'a> WithTerm<'a> {
     /// For an F with about this `slope`.
     pub fn new(
-        model: &Model<'a>,
+        instance: &Instance<'a>,
         operator: &mut dyn Operator,
         slope: f64,
         (tolerance, memory): (f64, usize),
     ) -> Result<Self, Error> {
-        let (set, length, n) = (model.set, model.length, model.set.dim());
+        let (set, length, n) = (instance.set, instance.length, instance.set.dim());
         let (steps, mut scratch) =
             (Steps { set, roots: vec![slope.sqrt().recip(); n] }, vec![0.0; n]);
         let map = &mut NaturalMap { operator, steps: &steps, factor: 1.0, inside: &mut scratch };

@@ -12,7 +12,7 @@ use varineq_methods::InteriorPoint;
 use varineq_operators::{Differences, Failure, Jacobian, Pattern};
 
 use crate::catalog::Analysis;
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
 use crate::reformulate::OnBox;
 use crate::{BoxSet, Matrix, Operator};
 
@@ -116,9 +116,9 @@ impl Function {
     }
 }
 
-/// The costs for one model. They are found when first asked for, and are the same whenever that is.
+/// The costs for one instance. They are found when first asked for, and are the same whenever that is.
 pub(super) struct Costs<'a> {
-    model: &'a Model<'a>,
+    instance: &'a Instance<'a>,
     /// What is known of F, unless it is a matrix on a box or a game.
     pub function: Option<Function>,
     pub memory: usize,
@@ -129,11 +129,11 @@ pub(super) struct Costs<'a> {
 }
 
 impl<'a> Costs<'a> {
-    pub fn new(model: &'a Model<'a>, operator: &dyn Operator, memory: usize) -> Self {
-        let function = (!matches!(model.class, Class::Lcp(..) | Class::Game(_))).then(|| {
+    pub fn new(instance: &'a Instance<'a>, operator: &dyn Operator, memory: usize) -> Self {
+        let function = (!matches!(instance.class, Class::Lcp(..) | Class::Game(_))).then(|| {
             let (dim, has_jacobian) = (operator.dim(), operator.has_jacobian());
             // Nothing is known of the slopes of a prox, so the normal map is differenced in full.
-            if model.set.has_term() {
+            if instance.set.has_term() {
                 return Function { dim, pattern: None, has_jacobian: false, colours: dim };
             }
             let pattern = operator.pattern().filter(|pattern| pattern.entries() / dim < dim);
@@ -142,14 +142,15 @@ impl<'a> Costs<'a> {
             let colours = if has_jacobian { 0 } else { longest_row(Differences::places(operator)) };
             Function { dim, pattern, has_jacobian, colours }
         });
-        let bounds = function.as_ref().and_then(|_| OnBox::of(model.set)).map(|form| form.bounds);
-        let suits_newton = function.is_none() || bounds.is_some() || model.set.has_term();
+        let bounds =
+            function.as_ref().and_then(|_| OnBox::of(instance.set)).map(|form| form.bounds);
+        let suits_newton = function.is_none() || bounds.is_some() || instance.set.has_term();
         let factorization = if suits_newton { OnceCell::new() } else { f64::INFINITY.into() };
-        Self { model, function, memory, factorization, analysis: Analysis::default(), bounds }
+        Self { instance, function, memory, factorization, analysis: Analysis::default(), bounds }
     }
 
     pub fn first_order_step(&self) -> f64 {
-        match (&self.function, self.model.class.as_affine()) {
+        match (&self.function, self.instance.class.as_affine()) {
             (Some(function), _) => function.first_order_step(),
             (_, operator) => {
                 operator.map_or(f64::INFINITY, |operator| matrix_step(operator.matrix()))
@@ -160,7 +161,7 @@ impl<'a> Costs<'a> {
     /// A factorising step, in first-order steps. It is infinite if the factors do not fit, or if the set
     /// does not suit Newton's method.
     pub fn factorization(&self) -> f64 {
-        let find = || match (&self.model.class, &self.function) {
+        let find = || match (&self.instance.class, &self.function) {
             (Class::Lcp(operator, bounds), _) => {
                 let start = vec![0.0; operator.offset().len()];
                 let mut method = InteriorPoint::new(operator, bounds, &start, self.memory).ok()?;

@@ -3,9 +3,9 @@
 use super::rescaling::Rescaling;
 use super::table::Problem;
 use crate::catalog::{Domain, MethodInfo};
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
+use crate::lowered::Sides;
 use crate::options::Options;
-use crate::presolved::Sides;
 use crate::reformulate::{
     Feasibility, NormalMap, OnBox, Reformulation, Relaxed, Scaling, Subgame, Whole,
 };
@@ -17,20 +17,20 @@ fn boxed<'a>(form: impl Reformulation + 'a) -> Form<'a> {
     Box::new(form)
 }
 
-/// Another `problem` than the stated one, for a solve that has come to `point`. `None` if `model` has no such.
+/// Another `problem` than the stated one, for a solve that has come to `point`. `None` if `instance` has no such.
 pub(super) fn other_problem<'a>(
     problem: Problem,
-    model: &Model<'a>,
+    instance: &Instance<'a>,
     point: &[f64],
 ) -> Result<Option<Form<'a>>, Error> {
     let whole = || {
-        model
+        instance
             .sides
             .map_or(Ok(None), Sides::rows)?
             .map(|rows| Whole::new(rows, point.len()))
             .transpose()
     };
-    Ok(match (problem, &model.class) {
+    Ok(match (problem, &instance.class) {
         (Problem::Stated, _) => None,
         (Problem::Conflict, Class::Lcp(f, bounds)) => {
             let (all, bounds) = match whole()? {
@@ -39,26 +39,26 @@ pub(super) fn other_problem<'a>(
             };
             Some(boxed(Feasibility::of_signs(&all, &bounds, point)?))
         }
-        (Problem::Conflict, _) => Feasibility::of_constraints(model, point)?.map(boxed),
+        (Problem::Conflict, _) => Feasibility::of_constraints(instance, point)?.map(boxed),
         (Problem::Relaxed, _) => {
-            let bounds = model.sides.and_then(|sides| sides.model.relaxed_bounds());
-            bounds.map(|bounds| boxed(Relaxed { bounds, inner_set: model.set }))
+            let bounds = instance.sides.and_then(|sides| sides.presolved.relaxed_bounds());
+            bounds.map(|bounds| boxed(Relaxed { bounds, inner_set: instance.set }))
         }
         (Problem::Sides, _) => whole()?.map(Whole::without_square).map(boxed),
         (Problem::Whole, _) => whole()?.map(boxed),
     })
 }
 
-/// `None` if the method works on `model` as it is. Only `auto` leaves parts of the problem out, and no
+/// `None` if the method works on `instance` as it is. Only `auto` leaves parts of the problem out, and no
 /// strategy if the solution of least norm is wanted.
 pub(super) fn form<'a>(
     info: &MethodInfo,
     (auto, options): (bool, &Options),
-    model: &Model<'a>,
+    instance: &Instance<'a>,
     rescaling: &mut Rescaling,
 ) -> Result<Option<Form<'a>>, Error> {
     if !auto
-        && model.set.has_term()
+        && instance.set.has_term()
         && !matches!(info.abilities.domain, Domain::AnySet | Domain::Box)
     {
         let need =
@@ -66,20 +66,20 @@ pub(super) fn form<'a>(
                 .into();
         return Err(Error::Missing { method: info.name, need });
     }
-    Ok(match (info.abilities.domain, &model.class, model.constraints) {
+    Ok(match (info.abilities.domain, &instance.class, instance.constraints) {
         (Domain::Game, Class::Game(payoffs), _) if auto && !options.least_norm => {
             Subgame::of(payoffs)?.map(boxed)
         }
         (Domain::Lcp | Domain::LcpOrBox, Class::Game(payoffs), _) => {
-            OnBox::of(model.set).map(|form| form.for_game(payoffs)).transpose()?.map(boxed)
+            OnBox::of(instance.set).map(|form| form.for_game(payoffs)).transpose()?.map(boxed)
         }
-        (Domain::Box, ..) if model.set.has_term() => {
-            Some(boxed(NormalMap::new(model.set, rescaling.slope)))
+        (Domain::Box, ..) if instance.set.has_term() => {
+            Some(boxed(NormalMap::new(instance.set, rescaling.slope)))
         }
-        (Domain::Box | Domain::LcpOrBox, ..) if BoxSet::of(model.set).is_some() => None,
-        (Domain::Box | Domain::LcpOrBox, ..) => OnBox::of(model.set).map(boxed),
+        (Domain::Box | Domain::LcpOrBox, ..) if BoxSet::of(instance.set).is_some() => None,
+        (Domain::Box | Domain::LcpOrBox, ..) => OnBox::of(instance.set).map(boxed),
         (.., Some(rows)) if info.is_published() => {
-            Some(boxed(Scaling::within_constants(model, &rows.matrix, rescaling.slope)?))
+            Some(boxed(Scaling::within_constants(instance, &rows.matrix, rescaling.slope)?))
         }
         // The other methods equilibrate a matrix on a box themselves.
         (_, Class::Lcp(..), _) | (.., None) => None,

@@ -9,7 +9,7 @@ use varineq_methods::Oracle;
 use varineq_methods::run::{Goal, Run};
 
 use super::planner::Planner;
-use crate::model::Model;
+use crate::instance::Instance;
 use crate::reformulate::{Reformulation, Tikhonov, through};
 use crate::{Error, Solution, Status, measure};
 
@@ -44,7 +44,7 @@ fn extrapolate(row: &mut Vec<Vec<f64>>, newest: &[f64]) {
 fn regularized(
     planner: &Planner<'_>,
     run: &mut Run<'_>,
-    model: &Model<'_>,
+    instance: &Instance<'_>,
     f: &mut Oracle<'_>,
     alpha: f64,
     start: &[f64],
@@ -58,30 +58,30 @@ fn regularized(
             },
             ..*planner
         },
-        Tikhonov::new(model, alpha),
+        Tikhonov::new(instance, alpha),
     );
     through(&tikhonov, f, &mut start.to_vec(), |f| {
         let prepared = run.attempt(|| {
-            let model = tikhonov.model(model)?;
-            measure::of(&model, f.operator(), planner.slope, (USABLE, planner.options.memory))
-                .map(|measure| (model, measure))
+            let instance = tikhonov.instance(instance)?;
+            measure::of(&instance, f.operator(), planner.slope, (USABLE, planner.options.memory))
+                .map(|measure| (instance, measure))
         })?;
-        let Some((model, mut measure)) = prepared else { return Ok(None) };
-        planner.solve(run, &model, f, &mut *measure, EXACT, start).map(Some)
+        let Some((instance, mut measure)) = prepared else { return Ok(None) };
+        planner.solve(run, &instance, f, &mut *measure, EXACT, start).map(Some)
     })
 }
 
 pub(crate) fn solve(
     planner: &Planner<'_>,
     run: &mut Run<'_>,
-    model: &Model<'_>,
+    instance: &Instance<'_>,
     f: &mut Oracle<'_>,
     measure: &mut dyn Measure,
     goal: Goal,
     start: Vec<f64>,
 ) -> Result<Solution, Error> {
     planner.named.map_or(Ok(()), |info| info.check_continues())?;
-    let (n, length) = (model.variables(), model.length);
+    let (n, length) = (instance.variables(), instance.length);
     let apart = move |a: &[f64], b: &[f64]| {
         vector::max([&a[..n], &b[..n]], |[a, b]| (a - b).abs())
             / vector::norm_inf(&a[..n]).max(length)
@@ -90,7 +90,7 @@ pub(crate) fn solve(
     // The best estimate of the limit, and how far it is from the one before it.
     let (mut row, mut best, mut doubt) = (Vec::<Vec<f64>>::new(), start, f64::INFINITY);
     for alpha in (0..ALPHAS).map(|k| planner.slope * RATIO.powi(k)) {
-        let found = regularized(planner, run, model, f, alpha, row.first().unwrap_or(&best))?;
+        let found = regularized(planner, run, instance, f, alpha, row.first().unwrap_or(&best))?;
         let Some(found) = found else { break };
         if found.measure > USABLE || found.measure.is_nan() {
             best = if doubt.is_finite() { best } else { found.x };
@@ -102,7 +102,7 @@ pub(crate) fn solve(
         let change = previous.map_or(f64::INFINITY, |previous| apart(limit, &previous));
         if change <= PROMISING {
             // A point that rests on a bound for several α has not arrived unless it solves F.
-            let solved = planner.solve(run, model, f, measure, goal, limit)?;
+            let solved = planner.solve(run, instance, f, measure, goal, limit)?;
             if solved.status == Status::Infeasible {
                 return Ok(solved);
             }
@@ -118,7 +118,7 @@ pub(crate) fn solve(
         }
     }
 
-    let mut solution = planner.solve(run, model, f, measure, goal, &best)?;
+    let mut solution = planner.solve(run, instance, f, measure, goal, &best)?;
     if solution.is_solved() && doubt.max(apart(&solution.x, &best)) > AGREEMENT[1] * goal.tolerance
     {
         solution.status = run.stopped().unwrap_or(Status::Stalled);

@@ -5,7 +5,7 @@ use varineq_kernels::{deadline, memory, vector};
 use varineq_methods::{InteriorPoint, Pivots};
 
 use super::costs::{self, Costs, is_sparse};
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
 use crate::options::Options;
 use crate::reformulate::OnBox;
 use crate::{BoxSet, Error, Matrix, Operator};
@@ -44,7 +44,7 @@ const LAST_RESORT: f64 = 100.0;
 
 /// What is known of one problem. Only the notes of steps and failures change what it answers.
 pub(super) struct Outlook<'a> {
-    model: &'a Model<'a>,
+    instance: &'a Instance<'a>,
     pub costs: Costs<'a>,
     has_start: bool,
     /// Whether a large function with a Jacobian is known to be a saddle problem.
@@ -76,7 +76,7 @@ impl Outlook<'_> {
     /// and a user who gives one wants the solution near it.
     pub fn is_tiny(&self) -> bool {
         let entries = |matrix: &Matrix| matrix.rows() * matrix.columns();
-        match &self.model.class {
+        match &self.instance.class {
             _ if self.has_start => false,
             Class::Game(payoffs) => entries(payoffs) <= TINY_GAME,
             Class::Lcp(f, _) => {
@@ -87,7 +87,7 @@ impl Outlook<'_> {
     }
 
     pub fn suits_sweeps(&self) -> bool {
-        self.model.class.as_affine().is_some_and(|f| is_sparse(f.matrix()))
+        self.instance.class.as_affine().is_some_and(|f| is_sparse(f.matrix()))
             && self.prefers_first_order()
     }
 
@@ -115,7 +115,7 @@ impl Outlook<'_> {
     }
 
     pub fn factors_fit(&self) -> bool {
-        match &self.model.class {
+        match &self.instance.class {
             Class::Game(payoffs) => memory::allows(
                 (OnBox::BYTES * payoffs.storage().values().len()) as f64,
                 self.costs.memory,
@@ -125,7 +125,7 @@ impl Outlook<'_> {
     }
 
     pub fn suits_pivots(&self) -> bool {
-        self.model.set.dim() <= PIVOTING
+        self.instance.set.dim() <= PIVOTING
     }
 
     /// Whether a last try with Newton's method is within reason.
@@ -145,31 +145,35 @@ impl Outlook<'_> {
         self.least <= self.tolerance
     }
 
+    pub fn has_players(&self) -> bool {
+        self.instance.players.is_some() && self.factors_fit()
+    }
+
     pub fn is_presolved(&self) -> bool {
-        self.model.sides.is_some()
+        self.instance.sides.is_some()
     }
 
     pub fn is_lcp_that_fits(&self) -> bool {
-        matches!(self.model.class, Class::Lcp(..)) && self.factors_fit()
+        matches!(self.instance.class, Class::Lcp(..)) && self.factors_fit()
     }
 
     pub fn has_constraints_on_box(&self) -> bool {
-        self.model.constraints.is_some() && BoxSet::of(self.model.set).is_some()
+        self.instance.constraints.is_some() && BoxSet::of(self.instance.set).is_some()
     }
 }
 
 impl<'a> Outlook<'a> {
     pub fn new(
-        model: &'a Model<'a>,
+        instance: &'a Instance<'a>,
         operator: &mut dyn Operator,
-        start: &[f64],
+        (start, has_start): (&[f64], bool),
         options: &Options,
         tolerance: f64,
     ) -> Result<Self, Error> {
         let mut this = Self {
-            model,
-            costs: Costs::new(model, operator, options.memory),
-            has_start: options.start.is_some() || model.sides.is_some(),
+            instance,
+            costs: Costs::new(instance, operator, options.memory),
+            has_start,
             tolerance: tolerance.max(f64::EPSILON),
             steps: 0.0,
             reviewed: (0.0, 1.0),
@@ -198,7 +202,7 @@ impl<'a> Outlook<'a> {
                 .first_forecast()
                 .is_some_and(|steps| self.is_worth_analyzing(FACTORIZATIONS, steps));
         }
-        let left = match (&self.model.class, self.reviewed) {
+        let left = match (&self.instance.class, self.reviewed) {
             (Class::Game(payoffs), _) => {
                 self.steps >= costs::game_steps(payoffs).max(GAME_STEPS) && self.factors_fit()
             }
@@ -235,7 +239,7 @@ impl<'a> Outlook<'a> {
 
     /// The first-order steps that the structure alone foretells, if it tells anything.
     fn first_forecast(&self) -> Option<f64> {
-        match (&self.model.class, &self.costs.function) {
+        match (&self.instance.class, &self.costs.function) {
             (Class::Lcp(f, _), _) => {
                 Some(FIRST_FORECAST[usize::from(foretells_slow_steps(f.matrix()))])
             }
@@ -266,7 +270,7 @@ impl<'a> Outlook<'a> {
     pub fn exact_finish_pays(&self) -> bool {
         let spare =
             if self.steps > ORDERING { EXACT_WORK / self.costs.first_order_step() } else { 0.0 };
-        let is_lcp = matches!(self.model.class, Class::Lcp(..));
+        let is_lcp = matches!(self.instance.class, Class::Lcp(..));
         is_lcp
             && self.left == Some(false)
             && self.is_cheaper(1.0, spare.clamp(self.steps / EXACT_SHARE, EXACT_SHARE * self.steps))
@@ -292,7 +296,7 @@ impl<'a> Outlook<'a> {
     /// if the factorisations could then pay. That of a smaller one waits until the steps have cost
     /// half as much. So does that of a function, if the steps are far from their end.
     fn is_worth_analyzing(&self, factorizations: f64, steps: f64) -> bool {
-        let free = match (&self.costs.function, self.model.class.as_affine()) {
+        let free = match (&self.costs.function, self.instance.class.as_affine()) {
             (Some(function), _) => function.is_plain(),
             (_, operator) => operator.is_some_and(|operator| !is_sparse(operator.matrix())),
         };
@@ -300,6 +304,6 @@ impl<'a> Outlook<'a> {
         let is_minor = self.is_ordering_negligible()
             || self.costs.function.is_some() && steps > 2.0 * ORDERING;
         let due = is_minor && self.steps >= 0.5 * ORDERING;
-        self.is_analyzed || free || self.model.set.dim() <= FEW_ROWS || promising || due
+        self.is_analyzed || free || self.instance.set.dim() <= FEW_ROWS || promising || due
     }
 }

@@ -10,7 +10,9 @@ use super::rescaling::Rescaling;
 use super::table::{self, Origin, Problem, Stage, Until};
 use crate::catalog::{MethodInfo, Setup, Used};
 use crate::footprint;
-use crate::model::Model;
+use crate::instance::Instance;
+use crate::lowered::Lowered;
+use crate::objector;
 use crate::options::Options;
 use crate::perturbation::Perturbed;
 use crate::reformulate::{Reformulated, through};
@@ -20,7 +22,7 @@ use crate::{Error, Solution};
 const NO_COMMON_POINT: &str =
     "no point was found at which all rows hold; at a solution of the square part of the model";
 
-/// The user's choice of method, for any model that the solve comes to.
+/// The user's choice of method, for any instance that the solve comes to.
 #[derive(Clone, Copy)]
 pub(crate) struct Planner<'a> {
     pub(super) options: &'a Options,
@@ -34,6 +36,7 @@ pub(crate) struct Planner<'a> {
     /// a small change of the data, and differences through a solve would be 0.
     pub(super) refines: bool,
     pub(super) used: &'a Used,
+    pub(super) lowered: Option<&'a Lowered<'a>>,
 }
 
 /// The point from which a method is built.
@@ -43,10 +46,10 @@ enum Begin<'p> {
     AtSolution(&'p [f64]),
 }
 
-/// The stages for one model, while they are being followed.
+/// The stages for one instance, while they are being followed.
 struct Plan<'a, 'r, 'm> {
     planner: &'a Planner<'a>,
-    model: &'a Model<'a>,
+    instance: &'a Instance<'a>,
     run: &'a mut Run<'r>,
     certifier: Certifier<'m>,
     outlook: Outlook<'a>,
@@ -61,10 +64,11 @@ impl<'a> Planner<'a> {
         slope: f64,
         used: &'a Used,
         is_function: bool,
+        lowered: Option<&'a Lowered<'a>>,
     ) -> Result<Self, Error> {
         let named = options.named()?;
         let refines = is_function && named.is_none() && !options.least_norm;
-        Ok(Self { options, named, slope, patience: u64::MAX, refines, used })
+        Ok(Self { options, named, slope, patience: u64::MAX, refines, used, lowered })
     }
 
     /// Under noise the regularised method is itself the way to the solution of least norm.
@@ -73,44 +77,56 @@ impl<'a> Planner<'a> {
         self.options.least_norm && !(regularizes && self.options.constants().noise.is_some())
     }
 
-    /// Follows the plan for `model`, and has its best point certified.
+    /// Follows the plan for `instance`, and has its best point certified.
     pub fn solve(
         &self,
         run: &mut Run<'_>,
-        model: &Model<'_>,
+        instance: &Instance<'_>,
         f: &mut Oracle<'_>,
         measure: &mut dyn Measure,
         goal: Goal,
         start: &[f64],
     ) -> Result<Solution, Error> {
-        let mut stages =
-            self.named.map_or_else(|| table::auto(model).to_vec(), |info| vec![Stage::alone(info)]);
+        let mut stages = self
+            .named
+            .map_or_else(|| table::auto(instance).to_vec(), |info| vec![Stage::alone(info)]);
         // A method that is asked for by name gets its turns at the side conditions too.
         let is_own = |stage: &&Stage| {
-            self.named.is_none_or(|info| info.name == stage.method.name && model.sides.is_some())
+            self.named.is_none_or(|info| info.name == stage.method.name && instance.sides.is_some())
         };
         stages.extend(table::LAST_RESORTS.iter().filter(is_own));
         let mut inside = start.to_vec();
-        model.set.project(&mut inside);
+        instance.set.project(&mut inside);
+        let has_start = self.lowered.map_or(self.options.start.is_some(), |own| own.prefers_start);
+        let objector = instance.players.map(|players| {
+            objector::new(players, goal.tolerance, instance.length, self.options.memory)
+        });
         let mut plan = Plan {
             planner: self,
-            model,
-            certifier: run.certifier(
-                measure,
-                goal,
-                run.method().unwrap_or(&self.options.method),
-                &inside,
-            ),
+            instance,
+            certifier: run
+                .certifier(measure, goal, run.method().unwrap_or(&self.options.method), &inside)
+                .objecting(objector),
             run,
-            outlook: Outlook::new(model, f.operator(), &inside, self.options, goal.tolerance)?,
+            outlook: Outlook::new(
+                instance,
+                f.operator(),
+                (&inside, has_start),
+                self.options,
+                goal.tolerance,
+            )?,
             rescaling: Rescaling::new(self.slope),
             inside,
         };
         let mut ending = plan.follow(&stages, f, start)?;
-        for start in model.sides.iter().flat_map(|sides| &sides.later_starts) {
+        for start in self.lowered.iter().flat_map(|own| &own.starts[1..]) {
             if matches!(
                 ending,
-                Ending::Stalled | Ending::Blocked(_) | Ending::RanOff(_) | Ending::NotFinite(_)
+                Ending::Stalled
+                    | Ending::Stationary
+                    | Ending::Blocked(_)
+                    | Ending::RanOff(_)
+                    | Ending::NotFinite(_)
             ) {
                 plan.inside.clone_from(start);
                 ending = plan.follow(&stages, f, start)?;
@@ -129,7 +145,7 @@ impl Plan<'_, '_, '_> {
         start: &[f64],
     ) -> Result<Ending, Error> {
         let (mut last, mut exhausted, mut point) = (Ending::Stalled, Vec::new(), start.to_vec());
-        self.model.sides.inspect(|sides| drop(sides.breach.take()));
+        self.instance.sides.inspect(|sides| drop(sides.breach.take()));
         for stage in stages {
             match stage.origin {
                 Origin::Start => start.clone_into(&mut point),
@@ -138,7 +154,7 @@ impl Plan<'_, '_, '_> {
             }
             let attempt = (std::ptr::from_ref(stage.method), stage.problem, point.clone());
             let taken = self.run.stopped().is_none()
-                && !is_blocked(self.model, stage)
+                && !is_blocked(self.instance, stage)
                 && !exhausted.contains(&attempt)
                 && self.run.attempt(|| Ok::<_, Error>((stage.condition)(&self.outlook)))?
                     == Some(true);
@@ -148,10 +164,11 @@ impl Plan<'_, '_, '_> {
             let mut ending = last.clone();
             while let Some(ended) = self.take(stage, f, &mut point)? {
                 ending = ended;
-                if !self.rescaling.calls_for_repeat(&ending, self.model, f, &point)? {
+                if !self.rescaling.calls_for_repeat(&ending, self.instance, f, &point)? {
                     break;
                 }
             }
+            let ending = self.escape(f, &mut point)?.unwrap_or(ending);
             match ending {
                 Ending::Passed if self.run.iterations() == 0 => {
                     return self.refine(f).map(|()| ending);
@@ -174,9 +191,22 @@ impl Plan<'_, '_, '_> {
                 last = ending;
             }
         }
-        let breach = self.model.sides.and_then(|sides| sides.breach.take());
+        let breach = self.instance.sides.and_then(|sides| sides.breach.take());
         let blocked = breach.map(|breach| Ending::Blocked(format!("{NO_COMMON_POINT}, {breach}")));
         Ok(self.run.stopped().map(Ending::Stopped).or(blocked).unwrap_or(last))
+    }
+
+    /// Leads the players away from the stationary points that they come to, and leaves the last point in `point`.
+    fn escape(&mut self, f: &mut Oracle<'_>, point: &mut [f64]) -> Result<Option<Ending>, Error> {
+        let mut ending = None;
+        while let Some(deviation) = self.certifier.take_deviation()
+            && self.planner.named.is_none()
+            && self.run.stopped().is_none()
+        {
+            point.copy_from_slice(&deviation);
+            ending = self.take(&table::ESCAPE, f, point)?;
+        }
+        Ok(ending)
     }
 
     /// Runs one stage from `point`, and leaves its last point there. `None` if the method could not start.
@@ -188,11 +218,13 @@ impl Plan<'_, '_, '_> {
     ) -> Result<Option<Ending>, Error> {
         let (info, start) = (stage.method, point.to_vec());
         self.with_method((info, stage.problem), Begin::At(&start), f, |plan, method, f| {
-            let Self { planner, model, run, certifier, outlook, rescaling, .. } = plan;
+            let Self { planner, instance, run, certifier, outlook, rescaling, .. } = plan;
             let leave = &mut |steps, measure, x: &[f64], f: &mut Oracle<'_>| {
                 outlook.least = outlook.least.min(measure);
                 let pays = stage.until == Until::FactorizingPays && outlook.note_step(measure);
-                Ok(pays || is_blocked(model, stage) || rescaling.review(steps, model, f, x)?)
+                Ok(pays
+                    || is_blocked(instance, stage)
+                    || rescaling.review(steps, instance, f, x)?)
             };
             let mut watch = info.abilities.watch.within(planner.patience);
             if info.is_published() && !planner.options.least_norm {
@@ -214,12 +246,12 @@ impl Plan<'_, '_, '_> {
         f: &mut Oracle<'_>,
         job: impl FnOnce(&mut Self, &mut dyn Method, &mut Oracle<'_>) -> Result<T, Error>,
     ) -> Result<Option<T>, Error> {
-        let (planner, model) = (self.planner, self.model);
+        let (planner, instance) = (self.planner, self.instance);
         let (point, refines) = match begin {
             Begin::At(point) => (point, false),
             Begin::AtSolution(point) => (point, true),
         };
-        match footprint::check(&model.class, point.len(), Some(info)) {
+        match footprint::check(&instance.class, point.len(), Some(info)) {
             // The steps that have been taken are not thrown away.
             Err(shortage) if self.run.method().is_some() => {
                 tracing::warn!("a stage is left out: {shortage}");
@@ -228,26 +260,29 @@ impl Plan<'_, '_, '_> {
             checked => checked?,
         }
         let form = self.run.attempt(|| match problem {
-            Problem::Stated => {
-                form(info, (planner.named.is_none(), planner.options), model, &mut self.rescaling)
-            }
-            _ => other_problem(problem, model, point),
+            Problem::Stated => form(
+                info,
+                (planner.named.is_none(), planner.options),
+                instance,
+                &mut self.rescaling,
+            ),
+            _ => other_problem(problem, instance, point),
         })?;
         let Some(form) = form.filter(|form| form.is_some() || problem == Problem::Stated) else {
             return Ok(None);
         };
-        let outer = form.as_ref().map(|form| form.model(model)).transpose()?;
+        let outer = form.as_ref().map(|form| form.instance(instance)).transpose()?;
         let analysis = form.is_none().then_some(&self.outlook.costs.analysis);
         let sampling = planner.options.sampling.as_ref();
         let mut samples = sampling.map(|sampling| sampling.begin(point.len())).transpose()?;
         let built = self.run.attempt(|| {
-            let mut build = |model, start: &[f64], f: &mut Oracle<'_>| {
+            let mut build = |instance, start: &[f64], f: &mut Oracle<'_>| {
                 let (memory, used) = (planner.options.memory, planner.used);
                 let operator = samples.as_mut().map_or(f.operator(), |samples| samples);
                 let is_auto = planner.named.is_none();
                 info.build(&mut Setup {
                     operator,
-                    model,
+                    instance,
                     start,
                     refines,
                     is_auto,
@@ -257,7 +292,9 @@ impl Plan<'_, '_, '_> {
                     factory: planner.options.factory.as_ref(),
                 })
             };
-            let (Some(form), Some(outer)) = (&form, &outer) else { return build(model, point, f) };
+            let (Some(form), Some(outer)) = (&form, &outer) else {
+                return build(instance, point, f);
+            };
             let scratch = &mut vec![0.0; point.len()];
             let start = match refines {
                 true => {
@@ -271,7 +308,7 @@ impl Plan<'_, '_, '_> {
         let done = built.and_then(|built| {
             let Some(mut method) = built else { return Ok(None) };
             if let Some(noise) = planner.options.perturbation.clone() {
-                method = Box::new(Perturbed::new(method, noise, model.variables())?);
+                method = Box::new(Perturbed::new(method, noise, instance.variables())?);
             }
             if let Some(samples) = samples {
                 method = Box::new(Sampled::new(method, samples, planner.options.factory.is_some()));
@@ -315,7 +352,7 @@ impl Plan<'_, '_, '_> {
 }
 
 /// Whether the `stage` can only solve the square problem again, whose solution has broken a side condition.
-fn is_blocked(model: &Model<'_>, stage: &Stage) -> bool {
+fn is_blocked(instance: &Instance<'_>, stage: &Stage) -> bool {
     stage.problem == Problem::Stated
-        && model.sides.is_some_and(|sides| sides.breach.borrow().is_some())
+        && instance.sides.is_some_and(|sides| sides.breach.borrow().is_some())
 }

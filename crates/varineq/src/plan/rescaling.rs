@@ -6,7 +6,7 @@
 use varineq_methods::Oracle;
 use varineq_methods::run::Ending;
 
-use crate::model::Model;
+use crate::instance::Instance;
 use crate::reformulate::{Scaling, local_slope};
 use crate::{Error, Matrix};
 
@@ -41,12 +41,12 @@ impl Rescaling {
     pub fn review(
         &mut self,
         steps: u64,
-        model: &Model<'_>,
+        instance: &Instance<'_>,
         f: &mut Oracle<'_>,
         point: &[f64],
     ) -> Result<bool, Error> {
         if steps.is_multiple_of(TRIAL) && (steps / TRIAL).is_power_of_two() {
-            self.follow_slope(model, f, point)?;
+            self.follow_slope(instance, f, point)?;
         }
         Ok(self.changed)
     }
@@ -55,12 +55,12 @@ impl Rescaling {
     pub fn calls_for_repeat(
         &mut self,
         ending: &Ending,
-        model: &Model<'_>,
+        instance: &Instance<'_>,
         f: &mut Oracle<'_>,
         point: &[f64],
     ) -> Result<bool, Error> {
         if *ending == Ending::Stalled {
-            self.follow_slope(model, f, point)?;
+            self.follow_slope(instance, f, point)?;
         }
         self.in_use = false;
         Ok(std::mem::take(&mut self.changed) && !matches!(ending, Ending::Stopped(_)))
@@ -68,12 +68,12 @@ impl Rescaling {
 
     fn follow_slope(
         &mut self,
-        model: &Model<'_>,
+        instance: &Instance<'_>,
         f: &mut Oracle<'_>,
         x: &[f64],
     ) -> Result<(), Error> {
         if self.in_use {
-            let slope = local_slope(f.operator(), model, x)?;
+            let slope = local_slope(f.operator(), instance, x)?;
             if slope.is_normal() && !(1.0 / SLACK..SLACK).contains(&(slope / self.slope)) {
                 (self.slope, self.changed) = (slope, true);
             }

@@ -7,15 +7,15 @@ use self::Problem::{Conflict, Relaxed, Sides, Stated, Whole};
 use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::catalog::{
-    ANDERSON, BRIEF_NEWTON, DOWNHILL, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo, NEWTON, PIVOTS,
-    RELAXATION, SUBSTITUTION,
+    ANDERSON, BRIEF_NEWTON, CONVEXIFIED, DOWNHILL, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo,
+    NEWTON, PIVOTS, RELAXATION, SUBSTITUTION,
 };
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
 
 #[rustfmt::skip]
-pub(super) fn auto(model: &Model<'_>) -> &'static [Stage] {
-    match model.class {
-        _ if model.set.has_term() => const { &[
+pub(super) fn auto(instance: &Instance<'_>) -> &'static [Stage] {
+    match instance.class {
+        _ if instance.set.has_term() => const { &[
             stage(&ANDERSON,        |_| true,                       Start, FactorizingPays),
             stage(&BRIEF_NEWTON,    |o| o.affords_newton(),         Best,  Stalled),
             stage(&ANDERSON,        |o| o.has_left_first_order(),   Start, Stalled),
@@ -40,6 +40,7 @@ pub(super) fn auto(model: &Model<'_>) -> &'static [Stage] {
             stage(&ANDERSON,        |o| o.has_left_first_order(),   Best,  Stalled),
         ] },
         _ => const { &[
+            stage(&CONVEXIFIED,     |o| o.has_players(),            Start, Stalled),
             stage(&INTERIOR_POINT,  |o| o.prefers_interior_point(), Start, Stalled),
             stage(&NEWTON,          |o| o.has_come_near(),          Best,  Stalled),
             stage(&NEWTON,          |o| o.prefers_newton(),         Start, Stalled),
@@ -59,6 +60,7 @@ pub(super) fn auto(model: &Model<'_>) -> &'static [Stage] {
 /// The stages that follow if those have failed, or have found a solution that breaks a side condition.
 #[rustfmt::skip]
 pub(super) static LAST_RESORTS: &[Stage] = &[
+    stage(&CONVEXIFIED,     |o| o.has_players(),               Start, Stalled),
     stage(&INTERIOR_POINT,  |o| o.is_presolved(),              Start, Stalled).on(Relaxed),
     stage(&NEWTON,          |o| o.is_presolved(),              Start, Stalled).on(Relaxed),
     stage(&INTERIOR_POINT,  |o| o.is_lcp_that_fits(),       Start, Stalled).on(Conflict),
@@ -67,6 +69,9 @@ pub(super) static LAST_RESORTS: &[Stage] = &[
     stage(&NEWTON,          |o| o.is_presolved(),              Best,  Stalled).on(Sides),
     stage(&NEWTON,          |o| o.is_presolved(),              Last,  Stalled).on(Whole),
 ];
+
+/// The stage that follows each objection to a point. It begins where the player at fault has moved to.
+pub(super) static ESCAPE: Stage = stage(&CONVEXIFIED, |_| true, Last, Stalled);
 
 /// The method for the one step from a start that is a solution already.
 pub(super) fn refinement(outlook: &Outlook<'_>) -> &'static MethodInfo {

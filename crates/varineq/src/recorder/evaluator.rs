@@ -4,7 +4,7 @@ use varineq_diagnostics::{matrix_modulus, matrix_norm};
 use varineq_geometry::{Error as Invalid, Euclidean};
 use varineq_kernels::vector;
 
-use crate::model::Class;
+use crate::instance::Class;
 use crate::recording::Merit;
 use crate::reformulate::{Multipliers, Outer};
 use crate::{Error, Operator, Set, gap, strong_gap};

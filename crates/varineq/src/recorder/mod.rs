@@ -112,7 +112,7 @@ pub(crate) fn solve(
         "the number of steps between records",
         recording.every.unwrap_or(1) as f64,
     )?;
-    let Statement { operator, set, class, is_function, multipliers, presolved } = statement;
+    let Statement { operator, set, class, is_function, multipliers, lowered } = statement;
     let operator = RefCell::new(operator);
     let mut recorder = Recorder {
         recording,
@@ -133,7 +133,7 @@ pub(crate) fn solve(
         class,
         is_function,
         multipliers,
-        presolved,
+        lowered,
     };
     let mut solution = path::solve(run, options, statement)?;
     recorder.failure.take().map_or_else(|| recorder.flush(), Err)?;

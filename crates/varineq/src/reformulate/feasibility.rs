@@ -4,7 +4,7 @@ use varineq_diagnostics::EquilibratedResidual;
 use varineq_operators::Failure;
 
 use super::{Inner, Reformulation};
-use crate::model::{Class, Model, Rows};
+use crate::instance::{Class, Instance, Rows};
 use crate::{Affine, BoxSet, Error, Matrix, Parameters};
 
 /// The problem in x and the multipliers of those conditions, for F = 0. It is a monotone matrix on a box.
@@ -19,8 +19,8 @@ pub(crate) struct Feasibility {
 
 impl Feasibility {
     /// The constraints without F, for a solve that has come to `point`. `None` unless they lie on top of a box.
-    pub fn of_constraints(model: &Model<'_>, point: &[f64]) -> Result<Option<Self>, Error> {
-        let Some((rows, bounds)) = model.constraints.zip(BoxSet::of(model.set)) else {
+    pub fn of_constraints(instance: &Instance<'_>, point: &[f64]) -> Result<Option<Self>, Error> {
+        let Some((rows, bounds)) = instance.constraints.zip(BoxSet::of(instance.set)) else {
             return Ok(None);
         };
         Ok(Some(Self { operator: rows.extend(None)?, bounds, point: point.to_vec(), skipped: 0 }))
@@ -50,8 +50,8 @@ impl Reformulation for Feasibility {
         self.operator.offset().len()
     }
 
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
-        Ok(Model {
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error> {
+        Ok(Instance {
             class: Class::Lcp(self.operator.clone(), self.bounds.clone()),
             set: &self.bounds,
             metric: inner.metric,
@@ -59,6 +59,7 @@ impl Reformulation for Feasibility {
             length: inner.length,
             constraints: None,
             sides: None,
+            players: None,
         })
     }
 

@@ -1,6 +1,6 @@
 //! The second stage of a solve: other problems with the same solutions, or with nearby ones.
 //!
-//! A reformulation maps a [`Model`](crate::model::Model) to a model, so any two compose.
+//! A reformulation maps a [`Instance`](crate::model::Model) to a model, so any two compose.
 
 mod feasibility;
 mod method;

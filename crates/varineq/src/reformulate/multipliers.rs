@@ -7,7 +7,7 @@ use varineq_operators::{Failure, Jacobian, Pattern};
 
 use super::reformulation::{Derivative, Inner, Reformulation, widened};
 use crate::distance::Metric;
-use crate::model::{Class, Model, Rows};
+use crate::instance::{Class, Instance, Rows};
 use crate::{Affine, BoxSet, Error, Product, Set};
 
 /// (x, λ) ↦ (F(x) + Aᵀλ, b − Ax), in the user's units. It is monotone if F is, and affine if F is.
@@ -37,8 +37,8 @@ impl Reformulation for Multipliers {
         self.set.dim()
     }
 
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
-        Ok(Model {
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error> {
+        Ok(Instance {
             class: match inner.class.as_affine() {
                 Some(operator) => Class::affine(self.rows.extend(Some(operator))?, &self.set),
                 None => Class::Opaque,
@@ -49,6 +49,7 @@ impl Reformulation for Multipliers {
             length: inner.length,
             constraints: Some(&self.rows),
             sides: None,
+            players: None,
         })
     }
 

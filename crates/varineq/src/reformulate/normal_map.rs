@@ -5,7 +5,7 @@ use varineq_operators::Failure;
 
 use super::reformulation::{Inner, Reformulation};
 use crate::distance::Metric;
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
 use crate::{Distance, Error, Parameters, Set, WholeSpace};
 
 /// Robinson's normal map z ↦ F(Jz) + (z − Jz)/λ, where J is the prox of λg. At a root, Jz is a solution.
@@ -27,8 +27,8 @@ impl Reformulation for NormalMap<'_> {
         self.set.dim()
     }
 
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
-        Ok(Model {
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error> {
+        Ok(Instance {
             class: Class::Opaque,
             set: &self.space,
             metric: Metric { distance: &Distance::Euclidean, set: &self.space, multipliers: None },
@@ -36,6 +36,7 @@ impl Reformulation for NormalMap<'_> {
             length: inner.length,
             constraints: None,
             sides: None,
+            players: None,
         })
     }
 

@@ -4,7 +4,7 @@ use varineq_kernels::vector;
 use varineq_operators::Failure;
 
 use super::{Inner, Reformulation};
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
 use crate::{Error, Matrix};
 
 /// Payoffs lose no digits that matter while their size is below this many times their range.
@@ -41,8 +41,8 @@ impl Reformulation for Normalization {
         self.payoffs.rows() + self.payoffs.columns()
     }
 
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
-        Ok(Model {
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error> {
+        Ok(Instance {
             class: Class::Game(self.payoffs.clone()),
             set: inner.set,
             metric: inner.metric,
@@ -50,6 +50,7 @@ impl Reformulation for Normalization {
             length: inner.length,
             constraints: None,
             sides: None,
+            players: None,
         })
     }
 

@@ -8,7 +8,7 @@ use varineq_operators::{Failure, Jacobian, Pattern};
 use super::reformulation::{places, widened};
 use super::{Derivative, Inner, Reformulation};
 use crate::distance::Metric;
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
 use crate::{Affine, BoxSet, Error, Matrix, Parameters, Set};
 
 /// A factor with at most this many entries is small: a Jacobian stays sparse if it ties them all together.
@@ -73,8 +73,8 @@ impl Reformulation for OnBox<'_> {
         self.bounds.dim()
     }
 
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
-        Ok(Model {
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error> {
+        Ok(Instance {
             class: self
                 .matrix
                 .clone()
@@ -85,6 +85,7 @@ impl Reformulation for OnBox<'_> {
             length: inner.length,
             constraints: None,
             sides: None,
+            players: None,
         })
     }
 

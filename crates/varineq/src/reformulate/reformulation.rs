@@ -3,7 +3,7 @@
 use varineq_operators::{Failure, Jacobian, Pattern};
 
 use crate::Error;
-use crate::model::Model;
+use crate::instance::Instance;
 
 /// The operator of the inner problem.
 pub(crate) type Inner<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]) -> Result<(), Failure>;
@@ -13,9 +13,9 @@ pub(crate) trait Reformulation {
     /// The number of entries of an outer point.
     fn dim(&self) -> usize;
 
-    /// The outer model. Write out each of its fields, so that the compiler asks how a new one
+    /// The outer instance. Write out each of its fields, so that the compiler asks how a new one
     /// passes through.
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error>;
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error>;
 
     /// The outer F. The `scratch` is as long as an inner point.
     fn evaluate(

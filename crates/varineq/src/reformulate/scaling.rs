@@ -7,7 +7,7 @@ use varineq_kernels::vector;
 use varineq_operators::{Failure, Jacobian, Pattern};
 
 use super::{Derivative, Inner, Reformulation};
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
 use crate::{Affine, Error, Matrix, Parameters};
 
 /// z ↦ DF(Dz), for a diagonal D that is 1 on x. It leaves the set as it is.
@@ -27,12 +27,16 @@ impl Scaling {
     /// For a published method: the rows have equal lengths, and together a norm that is at most
     /// any L that the stated constants imply. The outer L is then at most the golden ratio times
     /// that one.
-    pub fn within_constants(model: &Model<'_>, rows: &Matrix, slope: f64) -> Result<Self, Error> {
+    pub fn within_constants(
+        instance: &Instance<'_>,
+        rows: &Matrix,
+        slope: f64,
+    ) -> Result<Self, Error> {
         let (mut this, n) = (Self::by_rows(rows, 1.0), rows.columns());
-        let Parameters { lipschitz, step, .. } = model.parameters;
-        let step = step.or(model.parameters.sequence("step")?.map(|steps| steps.at(0)));
+        let Parameters { lipschitz, step, .. } = instance.parameters;
+        let step = step.or(instance.parameters.sequence("step")?.map(|steps| steps.at(0)));
         let stated = lipschitz.into_iter().chain(step.map(f64::recip)).filter(|l| l.is_normal());
-        let (geometry, stretch) = model.metric.geometry()?;
+        let (geometry, stretch) = instance.metric.geometry()?;
         let weakest = (stretch.0 * geometry.modulus()).sqrt().min(1.0);
         let norm = stated.fold(slope, |norm, l| norm.min(weakest * l.abs()));
         let unit = Matrix::from_entries(rows.rows(), n, |put| {
@@ -60,8 +64,8 @@ impl Reformulation for Scaling {
 
     /// A stated μ is kept. The multipliers have none, but the methods that need one often converge
     /// with that of F, and the measure decides.
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
-        Ok(Model {
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error> {
+        Ok(Instance {
             class: match inner.class.as_affine() {
                 Some(operator) => Class::affine(self.scale(operator)?, inner.set),
                 None => Class::Opaque,
@@ -72,6 +76,7 @@ impl Reformulation for Scaling {
             length: inner.length,
             constraints: None,
             sides: None,
+            players: None,
         })
     }
 

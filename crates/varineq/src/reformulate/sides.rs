@@ -5,12 +5,12 @@ use std::cell::RefCell;
 use varineq_operators::{Failure, Jacobian, Pattern, Structure};
 
 use super::reformulation::{Derivative, Inner, Reformulation, places, widened};
-use crate::model::{Class, Model};
-use crate::presolved::SideRows;
+use crate::instance::{Class, Instance};
+use crate::lowered::SideRows;
 use crate::{Affine, BoxSet, Error, Matrix, Parameters, Set};
 
-fn on_box<'a>(class: Class, bounds: &'a BoxSet, inner: &Model<'a>) -> Model<'a> {
-    Model {
+fn on_box<'a>(class: Class, bounds: &'a BoxSet, inner: &Instance<'a>) -> Instance<'a> {
+    Instance {
         class,
         set: bounds,
         metric: inner.metric,
@@ -18,6 +18,7 @@ fn on_box<'a>(class: Class, bounds: &'a BoxSet, inner: &Model<'a>) -> Model<'a> 
         length: inner.length,
         constraints: None,
         sides: None,
+        players: None,
     }
 }
 
@@ -33,7 +34,7 @@ impl Reformulation for Relaxed<'_> {
         self.bounds.dim()
     }
 
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error> {
         let class = inner
             .class
             .as_affine()
@@ -130,7 +131,7 @@ impl Reformulation for Whole<'_> {
         self.bounds.dim()
     }
 
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error> {
         Ok(on_box(Class::Opaque, &self.unsigned, inner))
     }
 

@@ -9,7 +9,7 @@ use varineq_operators::Failure;
 use super::normalization::evaluate_game;
 use super::{Inner, Reformulation};
 use crate::distance::Metric;
-use crate::model::{Class, Model, strategies};
+use crate::instance::{Class, Instance, strategies};
 use crate::{Error, Matrix, Parameters, Product};
 
 /// Payoffs have outliers if their range is this many times the lower quartile of a sample of their
@@ -106,8 +106,8 @@ impl Reformulation for Subgame {
         self.kept.len()
     }
 
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
-        Ok(Model {
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error> {
+        Ok(Instance {
             class: Class::Game(self.payoffs.clone()),
             set: &self.set,
             metric: Metric { set: &self.set, ..inner.metric },
@@ -115,6 +115,7 @@ impl Reformulation for Subgame {
             length: inner.length,
             constraints: None,
             sides: None,
+            players: None,
         })
     }
 

@@ -4,7 +4,7 @@ use varineq_kernels::vector;
 use varineq_operators::{Failure, Jacobian, Pattern};
 
 use super::reformulation::{Derivative, Inner, Reformulation, widened};
-use crate::model::{Class, Model};
+use crate::instance::{Class, Instance};
 use crate::{Affine, Error, Matrix, Parameters};
 
 /// F + αx. Multipliers are left as they are.
@@ -15,8 +15,8 @@ pub(crate) struct Tikhonov {
 }
 
 impl Tikhonov {
-    pub fn new(model: &Model<'_>, alpha: f64) -> Self {
-        Self { alpha, variables: model.variables(), dim: model.set.dim() }
+    pub fn new(instance: &Instance<'_>, alpha: f64) -> Self {
+        Self { alpha, variables: instance.variables(), dim: instance.set.dim() }
     }
 
     fn shift(&self, operator: &Affine) -> Result<Affine, Error> {
@@ -33,11 +33,11 @@ impl Reformulation for Tikhonov {
         self.dim
     }
 
-    fn model<'a>(&'a self, inner: &Model<'a>) -> Result<Model<'a>, Error> {
+    fn instance<'a>(&'a self, inner: &Instance<'a>) -> Result<Instance<'a>, Error> {
         let (stated, stretch) = (&inner.parameters, inner.metric.geometry()?.1);
         // The most and the least that αx adds to a slope, in the geometry's norm.
         let (most, least) = (self.alpha / stretch.0, self.alpha / stretch.1);
-        Ok(Model {
+        Ok(Instance {
             class: match &inner.class {
                 Class::Game(matrix) => Class::Bilinear(matrix.clone(), self.alpha),
                 Class::Bilinear(matrix, alpha) => {
@@ -56,6 +56,7 @@ impl Reformulation for Tikhonov {
             length: inner.length,
             constraints: inner.constraints,
             sides: None,
+            players: None,
         })
     }
 

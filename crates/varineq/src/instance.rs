@@ -6,7 +6,7 @@ use varineq_kernels::{deadline, vector};
 use varineq_operators::Structure;
 
 use crate::distance::Metric;
-use crate::presolved::Sides;
+use crate::lowered::{Players, Sides};
 use crate::{Affine, BoxSet, Error, Matrix, Operator, Parameters, Product, Set, Simplex};
 
 /// A default start at which F is finite is sought within this many powers of ten of the typical length.
@@ -110,11 +110,11 @@ impl Rows {
 
 /// All that is known of a problem but the values of F: the user's, or a reformulation of it.
 #[derive(Clone)]
-pub(crate) struct Model<'a> {
+pub(crate) struct Instance<'a> {
     pub class: Class,
     pub set: &'a dyn Set,
     pub metric: Metric<'a>,
-    /// The constants that the user has stated, as they hold for this model.
+    /// The constants that the user has stated, as they hold for this instance.
     pub parameters: Parameters,
     /// The size of a typical entry of x.
     pub length: f64,
@@ -123,9 +123,10 @@ pub(crate) struct Model<'a> {
     pub constraints: Option<&'a Rows>,
     /// What a solution has to meet besides.
     pub sides: Option<&'a Sides<'a>>,
+    pub players: Option<&'a dyn Players>,
 }
 
-impl Model<'_> {
+impl Instance<'_> {
     /// The entries of a point that are not multipliers.
     pub fn variables(&self) -> usize {
         self.constraints.map_or(self.set.dim(), |rows| rows.matrix.columns())

@@ -4,14 +4,14 @@
 //! the number of variables, inequalities, and that a row must hold even on a bound that is not its pair's.
 
 use varineq::expr::{self, Graph, Node, Tape};
+use varineq::lowered::{Presolved, SideRows};
 use varineq::operators::Failure;
-use varineq::presolved::{Presolved, SideRows};
 use varineq::{BoxSet, Jacobian, Operator};
 
 use super::conditions::{Condition, Conditions, Role};
 use super::matching::{self, Gradient};
 use super::start;
-use crate::{Body, FREE, Interval, Names, Obstacle, Statement};
+use crate::rows::{Body, FREE, Interval, Names, Obstacle, Statement};
 
 /// A Jacobian with more entries than this, and than so many for each row, is not worth a matching.
 const SPARSE: [usize; 2] = [1 << 20, 32];
@@ -242,6 +242,15 @@ impl System {
         self.positions.len()
     }
 
+    /// The points to start from in turn, for the start that the user has `given`.
+    pub fn starts(&self, given: Option<&[f64]>) -> Vec<Vec<f64>> {
+        match given {
+            Some(all) if all.len() == self.variables() => vec![self.restrict(all)],
+            Some(start) => vec![start.to_vec()],
+            None => self.starts.clone(),
+        }
+    }
+
     /// Those that remain, of all the variables of the statement.
     fn restrict(&self, all: &[f64]) -> Vec<f64> {
         self.kept.iter().map(|&j| all[j]).collect()
@@ -261,14 +270,6 @@ impl System {
 }
 
 impl Presolved for System {
-    fn starts(&self, given: Option<&[f64]>) -> Vec<Vec<f64>> {
-        match given {
-            Some(all) if all.len() == self.variables() => vec![self.restrict(all)],
-            Some(start) => vec![start.to_vec()],
-            None => self.starts.clone(),
-        }
-    }
-
     fn leaves_open(&self, x: &[f64]) -> bool {
         // A declared bound that is not the pair's own excuses no row, and nor does one that fixes its variable.
         let is_on_other_bound =

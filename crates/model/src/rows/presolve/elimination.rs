@@ -7,7 +7,7 @@
 //! with x in [l, u]: α goes as a variable that stands for h + β, and then β as the multiplier of a second bound.
 
 use super::conditions::{Condition, Conditions, Role, signs};
-use crate::{Body, FREE, Interval};
+use crate::rows::{Body, FREE, Interval};
 
 /// The error of a limit that is computed from a few numbers, relative to their size.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;

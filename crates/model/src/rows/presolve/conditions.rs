@@ -1,6 +1,6 @@
 //! The rows, sorted into pairs, equations and inequalities.
 
-use crate::{Body, FREE, Interval, Names, Obstacle, Relation, Statement};
+use crate::rows::{Body, FREE, Interval, Names, Obstacle, Relation, Statement};
 
 /// The fraction by which a constant may miss its bound.
 const MISS: f64 = 1e-13;

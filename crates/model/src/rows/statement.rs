@@ -2,7 +2,7 @@
 
 use varineq::expr::{Graph, quoted};
 
-use crate::Body;
+use crate::rows::Body;
 
 /// The least and the greatest value.
 pub type Interval = [f64; 2];

@@ -1,19 +1,65 @@
-//! A problem on a box that a presolve has made square, and what it has left out for that.
+//! What a model hands down with the square problem that it has been lowered to.
 
 use std::cell::{OnceCell, RefCell};
+use std::sync::Arc;
 
+pub use varineq_diagnostics::players::{Party, Role};
+use varineq_kernels::factor::Orderings;
 use varineq_operators::Failure;
 
 use crate::{BoxSet, Operator};
+
+/// All that comes with the operator and the set.
+pub struct Lowered<'a> {
+    /// The points to start from in turn, at least one.
+    pub starts: Vec<Vec<f64>>,
+    /// Whether a solution near the first is wanted, if there are several.
+    pub prefers_start: bool,
+    pub presolved: Option<&'a dyn Presolved>,
+    pub players: Option<&'a dyn Players>,
+    /// Those of the model's earlier solves.
+    pub orderings: Option<&'a Orderings>,
+}
+
+impl std::fmt::Debug for Lowered<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Lowered").field("starts", &self.starts).finish_non_exhaustive()
+    }
+}
+
+/// The players whose first-order conditions a problem is. A point is `solved` only if none gains by a small move.
+pub trait Players: Sync {
+    /// The role of each unknown.
+    fn roles(&self) -> &Arc<[Role]>;
+
+    /// The bounds of the unknowns.
+    fn bounds(&self) -> &BoxSet;
+
+    /// The unknowns for a point `x` of the problem. They differ if that has simplices in place of their multipliers.
+    fn unknowns(&self, x: &[f64]) -> Vec<f64>;
+
+    /// F as a player sees it. In its Jacobian what is taken as given stays put, and each kink has its slope.
+    fn as_seen(&self) -> Result<Box<dyn Operator>, Failure>;
+
+    /// For the unknown of each kink's slope, the terms w of the Lagrangians, which change by w · slope · du
+    /// when the row of that slope changes by −du. A convex kink has a positive w.
+    fn kink_weights(&self, unknowns: &[f64]) -> Vec<(usize, Party, f64)>;
+
+    /// Fits the sums and the slopes to the other `unknowns`.
+    fn settle(&self, unknowns: &mut [f64]);
+
+    /// What to call a player.
+    fn player_name(&self, player: u32) -> String;
+
+    /// What to call an unknown.
+    fn unknown_name(&self, index: usize) -> String;
+}
 
 /// What a square problem lacks of the model that it stands for.
 ///
 /// A *side condition* is a row without a variable of its own: a surplus equation, a plain inequality, or that a
 /// row must hold even where its variable is at a bound. A point is `solved` only if it meets them all.
 pub trait Presolved: Sync {
-    /// The points to start from in turn, at least one, for the start that the user has `given`.
-    fn starts(&self, given: Option<&[f64]>) -> Vec<Vec<f64>>;
-
     /// Whether a solution of the square problem at `x` could break a side condition.
     fn leaves_open(&self, x: &[f64]) -> bool;
 
@@ -65,9 +111,7 @@ impl SideRows {
 
 /// The side conditions during one solve, which its measure and its plan share.
 pub(crate) struct Sides<'a> {
-    pub model: &'a dyn Presolved,
-    /// The starts after the first.
-    pub later_starts: Vec<Vec<f64>>,
+    pub presolved: &'a dyn Presolved,
     /// Most solves never need them.
     rows: OnceCell<Option<RefCell<SideRows>>>,
     /// How the latest solution of the square problem has broken one.
@@ -75,13 +119,13 @@ pub(crate) struct Sides<'a> {
 }
 
 impl<'a> Sides<'a> {
-    pub fn new(model: &'a dyn Presolved, later_starts: Vec<Vec<f64>>) -> Self {
-        Self { model, later_starts, rows: OnceCell::new(), breach: RefCell::default() }
+    pub fn new(presolved: &'a dyn Presolved) -> Self {
+        Self { presolved, rows: OnceCell::new(), breach: RefCell::default() }
     }
 
     pub fn rows(&self) -> Result<Option<&RefCell<SideRows>>, Failure> {
         if self.rows.get().is_none() {
-            _ = self.rows.set(self.model.sides()?.map(RefCell::new));
+            _ = self.rows.set(self.presolved.sides()?.map(RefCell::new));
         }
         Ok(self.rows.get().and_then(Option::as_ref))
     }

@@ -1,6 +1,7 @@
 //! Starts for the variables that are given none.
 
-use crate::Interval;
+use crate::inside::off_bounds;
+use crate::rows::Interval;
 
 /// What is tried for them. A tool means 0, but a model of prices or quantities is often singular or
 /// undefined there.
@@ -17,9 +18,8 @@ pub(super) fn starts(
 ) -> Vec<Vec<f64>> {
     let with = |filler: f64| {
         let inside = |(given, &[lower, upper]): (&Option<f64>, &Interval)| {
-            let margin = filler.min((upper - lower) / 2.0);
             let value = given.filter(|&value| value != 0.0 || filler == 0.0);
-            value.unwrap_or(filler.max(lower + margin).min(upper - margin)).clamp(lower, upper)
+            value.map_or(off_bounds(filler, [lower, upper]), |value| value.clamp(lower, upper))
         };
         Vec::from_iter(given.iter().zip(bounds).map(inside))
     };
