@@ -1,4 +1,4 @@
-"""An electricity market over a week, stated in five ways: the time and the memory of each.
+"""An electricity market over a week, stated in seven ways: the time and the memory of each.
 
 Usage: python benches/market.py [NODES [HOURS]]
 
@@ -62,11 +62,14 @@ class Market:
             (of_line, angles[:, tails], -(admittances := 10 * limits)),
             (of_line, angles[:, heads], admittances),
         ]
-        for owners in (at_node, of_firm):
-            plant, store = (
-                owners[:, rng.integers(owners.shape[1], size=count)]
-                for count in (nodes, stores)
-            )
+        # The node and then the firm of each plant and each store.
+        self.homes = [
+            [rng.integers(owners, size=count) for count in (nodes, stores)]
+            for owners in (nodes, FIRMS)
+        ]
+        self.lines, self.capacities = (tails, heads, limits, swing), capacities
+        for owners, homes in zip((at_node, of_firm), self.homes, strict=True):
+            plant, store = (owners[:, own] for own in homes)
             terms += [
                 (plant, outputs, -1),
                 (store, charges, 1),
@@ -79,7 +82,8 @@ class Market:
         self.emissions = self.matrix(1, [(0, outputs, carbon)])
         self.cap = hours * carbon @ capacities / 4
         self.costs = np.zeros(self.size)
-        self.costs[outputs] = np.array([4, 22, 45, 75])[fuels]
+        self.carbon, self.unit_costs = carbon, np.array([4, 22, 45, 75])[fuels]
+        self.costs[outputs] = self.unit_costs
         daily = 1 + 0.3 * np.cos(2 * np.pi * np.arange(hours) / 24)
         self.heights = daily[:, None, None] * rng.uniform(80, 200, (hours, nodes, 1))
         self.slopes = rng.uniform(0.1, 1, (nodes, 1))
@@ -99,13 +103,18 @@ class Market:
         i, j, values = map(np.concatenate, zip(*flat, strict=True))
         return sp.csr_array((values.astype(float), (i, j)), shape=(rows, self.size))
 
+    def price_of(self, total: Any) -> Any:
+        if self.is_elastic:
+            return self.heights * ((total + 20) / 50) ** (-1 / ELASTICITY)
+        return self.heights - self.slopes * total
+
     def price(self, x: Vector) -> tuple[Any, Any, Any]:
         """The price at each node and hour, and its first two derivatives."""
         total = x[self.sales].sum(axis=2, keepdims=True)
+        price = self.price_of(total)
         if not self.is_elastic:
-            return self.heights - self.slopes * total, -self.slopes, 0
+            return price, -self.slopes, 0
         power, total = -1 / ELASTICITY, total + 20
-        price = self.heights * (total / 50) ** power
         return price, power * price / total, power * (power - 1) * price / total**2
 
     def fun(self, x: Vector) -> Vector:
@@ -143,8 +152,70 @@ class WithMultipliers:
         return abs(np.clip(self.fun(z), z - self.upper, z - self.lower)).max()
 
 
+def players(market: Market) -> varineq.Model:
+    """The same market from its firms' profits. Its unknowns are those of `WithMultipliers`."""
+    (plant_node, store_node), (plant_firm, store_firm) = market.homes
+    (hours, nodes, _), (tails, heads, limits, swing) = market.sales.shape, market.lines
+    m = varineq.Model()
+    firms, grid = m.players("firm", FIRMS), m.player("grid")
+
+    def hourly(name: str, lower: Any, upper: Any, owner: Any) -> varineq.Expression:
+        return m.variable(
+            name, (hours, len(upper)), lower=lower, upper=upper, owner=owner
+        )
+
+    sales = m.variable("sales", market.sales.shape, lower=0, owner=firms[None, None])
+    output = hourly("output", 0, market.capacities, firms[None, plant_firm])
+    charge, discharge, level = (
+        hourly(name, 0, np.full(len(store_firm), most), firms[None, store_firm])
+        for name, most in (("charge", 50), ("discharge", 50), ("level", 200))
+    )
+    angle, flow = (
+        hourly("angle", -swing, swing, grid),
+        hourly("flow", -limits, limits, grid),
+    )
+
+    def supply(plants: Any, stores: Any, count: int) -> varineq.Expression:
+        return output.sum_by(plants, count, 1) + (discharge - charge).sum_by(
+            stores, count, 1
+        )
+
+    exports = flow.sum_by(tails, nodes, 1) - flow.sum_by(heads, nodes, 1)
+    m.constraint(
+        "node",
+        sales.sum(axis=2) + exports == supply(plant_node, store_node, nodes),
+        shared=True,
+    )
+    m.constraint("own", sales.sum(axis=1) == supply(plant_firm, store_firm, FIRMS))
+    m.constraint(
+        "store", level == np.roll(level, 1, axis=0) + 0.9 * charge - discharge / 0.9
+    )
+    m.constraint("line", flow == 10 * limits * (angle[:, tails] - angle[:, heads]))
+    m.constraint("cap", (output @ market.carbon).sum() <= market.cap, shared=True)
+    price = market.price_of(sales.sum(axis=2, keepdims=True))
+    costs = (market.unit_costs * output.sum(axis=0)).sum_by(plant_firm, FIRMS)
+    firms.maximize((price * sales).sum(axis=(0, 1)) - costs)
+    grid.minimize(0)
+    return m
+
+
+def unknowns(form: str, result: Any) -> Vector:
+    if form != "players":
+        return (
+            np.r_[result.x, result.multipliers] if form == "constraints" else result.x
+        )
+    *variables, node, own, store, line, cap = (
+        result[name] for name in list(result)[2:]
+    )
+    return np.concatenate(
+        [*variables, np.hstack([node, own, store, line]), cap], axis=None
+    )
+
+
 def statement(form: str, whole: WithMultipliers) -> Callable[[], Any]:
     market, zero = whole.market, np.zeros(len(whole.lower))
+    if form == "players":
+        return lambda: players(market).solve()
     if form == "solve_lcp":
         data = whole.jac(zero), whole.fun(zero), whole.lower, whole.upper
         return lambda: varineq.solve_lcp(*data)
@@ -176,7 +247,7 @@ def measure(nodes: str, hours: str, demand: str, form: str) -> None:
     whole = WithMultipliers(Market(int(nodes), int(hours), demand == "elastic"))
     solve, before = statement(form, whole), peak_megabytes()
     result, added, seconds = solve(), peak_megabytes() - before, np.inf
-    z = np.r_[result.x, result.multipliers] if form == "constraints" else result.x
+    z = unknowns(form, result)
     if not (result.success and whole.residual(z) < 1e-4):
         sys.exit(f"{result.message}, with a residual of {whole.residual(z):.1e}")
     for _ in range(REPEATS):
@@ -192,7 +263,7 @@ def measure(nodes: str, hours: str, demand: str, form: str) -> None:
 def main(nodes: str = "30", hours: str = "168", *case: str) -> None:
     if case:
         return measure(nodes, hours, *case)
-    forms = ["constraints", "multipliers"]
+    forms = ["constraints", "multipliers", "players"]
     for demand, own in [("linear", ["solve_lcp", *forms]), ("elastic", forms)]:
         for form in own:
             command = [sys.executable, __file__, nodes, hours, demand, form]

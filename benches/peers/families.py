@@ -82,6 +82,8 @@ def families(
     for name, make, peers in (
         ("small-games", problems.small_games, ["QuantEcon"]),
         ("small-lcps", problems.small_lcps, ["QuantEcon", "DAQP"]),
+        ("stacked-games", problems.stacked_games, ["QuantEcon"]),
+        ("stacked-lcps", problems.stacked_lcps, ["QuantEcon", "DAQP"]),
     ):
         loops = joined(cases(make, 10_000, size=size) for size in (4, 10, 25))
         yield Family(name, loops, peers, target=1e-6)

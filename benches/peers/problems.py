@@ -125,6 +125,18 @@ class Batch:
         return float(np.max([p.accuracy(x) for p, x in zip(self.problems, answers, strict=True)]))
 
 
+class Stack(Batch):
+    """The same, for a solver that may take them all in one call."""
+
+
+def stacked_games(count: int, seed: int, size: int) -> Stack:
+    return Stack(small_games(count, seed, size).problems)
+
+
+def stacked_lcps(count: int, seed: int, size: int) -> Stack:
+    return Stack(small_lcps(count, seed, size).problems)
+
+
 def small_games(count: int, seed: int, size: int) -> Batch:
     return Batch([Problem(a) for a in np.random.default_rng(seed).normal(size=(count, size, size))])
 

@@ -23,7 +23,7 @@ import solvers
 from families import INTERIOR, ROOTS, SIMPLEX, families
 from functions import Function
 from models import Model
-from problems import Array, Batch, Problem, Roads
+from problems import Array, Batch, Problem, Roads, Stack
 from programs import Program
 
 # A quick run is repeated up to this often, within this time, and the median counts.
@@ -36,7 +36,7 @@ def ours(problem: Problem | Batch | Program | Model | Function | Roads) -> solve
     from varineq import solve_game, solve_lcp
 
     def solved(result: Any) -> Any:
-        if not result.success:
+        if result.success is not True and not np.all(result.success):
             raise RuntimeError(result.status)
         return result
 
@@ -57,6 +57,12 @@ def ours(problem: Problem | Batch | Program | Model | Function | Roads) -> solve
             return lambda: strategies(solve_game(payoffs))
         case Problem(matrix, offset):
             return lambda: solved(solve_lcp(matrix, offset)).x
+        case Stack([Problem(_, None), *_] as games):
+            stack = np.array([p.matrix for p in games])
+            return lambda: np.hstack(strategies(varineq.solve_games(stack)))
+        case Stack(lcps):
+            data = np.array([p.matrix for p in lcps]), np.array([p.offset for p in lcps])
+            return lambda: solved(varineq.solve_lcps(*data)).x
         case Batch([Problem(_, None), *_] as games):
             return lambda: [strategies(solve_game(p.matrix)) for p in games]
         case Batch(lcps):

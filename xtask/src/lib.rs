@@ -5,9 +5,13 @@
 struct Readme;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/modelling.md")]
-struct Modelling;
+#[doc = include_str!("../../docs/operators.md")]
+struct Operators;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/methods.md")]
 struct Methods;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/modelling.md")]
+struct Modelling;

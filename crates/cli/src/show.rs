@@ -85,6 +85,8 @@ pub fn point(report: &Report) -> String {
     let parts = [
         ("x", &report.x, &report.names),
         ("multipliers of the constraints", &report.multipliers, &report.constraint_names),
+        ("definitions", &report.definitions, &report.definition_names),
+        ("objectives", &report.objectives, &report.player_names),
         ("row strategy", &report.row_strategy, &report.row_names),
         ("column strategy", &report.column_strategy, &report.column_names),
     ];

@@ -25,6 +25,18 @@ pub(crate) enum Kind {
     Operation(Operation, [Node; 2]),
 }
 
+/// The longest list of users.
+const LISTED: usize = 6;
+
+/// Links in the lists of users. Node 0 is no operation, so it stands for the end.
+#[derive(Clone, Copy, Debug, Default)]
+struct Users {
+    /// The head of the node's own list.
+    latest: u32,
+    /// What follows the node in the list of its newer operand.
+    next: u32,
+}
+
 /// Expressions over numbered variables.
 ///
 /// An expression that is built twice is the same [`Node`], and is evaluated once. Operations on
@@ -48,6 +60,9 @@ pub struct Graph {
     /// Each node comes after its operands.
     pub(crate) nodes: Vec<Kind>,
     pub(crate) labels: Vec<(Node, String)>,
+    /// An operation is looked for among the first users of its newer operand, which lie near one another in memory.
+    users: Vec<Users>,
+    /// The leaves, and the operations for which those lists have no room.
     known: HashMap<Kind, Node>,
 }
 
@@ -120,10 +135,42 @@ impl Graph {
     }
 
     pub(crate) fn intern(&mut self, kind: Kind) -> Node {
+        let new = Node(u32::try_from(self.nodes.len()).expect("a graph has fewer than 2³² nodes"));
+        if let Kind::Operation(_, [a, b]) = kind {
+            let (newer, mut listed) = (a.index().max(b.index()), 0);
+            let mut user = self.users[newer].latest;
+            while user != 0 {
+                if self.nodes[user as usize] == kind {
+                    return Node(user);
+                }
+                (user, listed) = (self.users[user as usize].next, listed + 1);
+            }
+            if listed < LISTED {
+                let next = std::mem::replace(&mut self.users[newer].latest, new.0);
+                self.users.push(Users { latest: 0, next });
+                self.nodes.push(kind);
+                return new;
+            }
+        }
         *self.known.entry(kind).or_insert_with(|| {
-            let index = u32::try_from(self.nodes.len()).expect("a graph has fewer than 2³² nodes");
+            self.users.push(Users::default());
             self.nodes.push(kind);
-            Node(index)
+            new
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_expression_is_found_again_however_many_users_its_operands_have() {
+        let mut graph = Graph::new();
+        let leaves = Vec::from_iter((0..3 * LISTED).map(|j| graph.variable(j)));
+        let pairs = || leaves.iter().flat_map(|&a| leaves.iter().map(move |&b| (a, b)));
+        let mut build = || Vec::from_iter(pairs().map(|(a, b)| graph.binary(Binary::Divide, a, b)));
+        assert_eq!(build(), build());
+        assert_eq!(graph.nodes.len(), leaves.len() + leaves.len().pow(2));
     }
 }

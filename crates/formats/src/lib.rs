@@ -41,7 +41,7 @@ pub use {
     input::number::shown,
     libsvm::Shards,
     nl::Sol,
-    problem::{Options, Setting},
+    problem::{Options, Setting, assignment},
     results::history::write_recording,
     results::output::{check_writable, is_stream, write_whole},
     results::report::Part,

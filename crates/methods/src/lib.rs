@@ -34,6 +34,7 @@ mod relaxation;
 #[doc(hidden)]
 pub mod run;
 mod settings;
+mod sign_steps;
 mod solution;
 mod stall;
 mod substitution;
@@ -58,6 +59,8 @@ pub use papers::{
 pub use pivots::Pivots;
 pub use relaxation::Relaxation;
 pub use settings::Settings;
+#[doc(hidden)]
+pub use sign_steps::SignSteps;
 pub use solution::{Solution, Status};
 #[doc(hidden)]
 pub use substitution::Substitution;

@@ -121,8 +121,8 @@ impl Outcome {
             jacobians,
             seconds
         );
-        put!(label, names, constraint_names, row_names, column_names, value, objective, average_excess_cost, total_travel_time => Some(own) => own);
-        put!(x, multipliers, certificate, row_strategy, column_strategy, link_flows, link_costs, link_tolls => Some(own) => PyArray1::from_slice(py, own));
+        put!(label, names, constraint_names, definition_names, player_names, row_names, column_names, value, objective, average_excess_cost, total_travel_time => Some(own) => own);
+        put!(x, multipliers, definitions, objectives, certificate, row_strategy, column_strategy, link_flows, link_costs, link_tolls => Some(own) => PyArray1::from_slice(py, own));
         put!(class_flows => Some(own) => PyArray2::from_vec2(py, own)?);
         let listed = |pairs: &Vec<Trips>| {
             PyResult::<Vec<_>>::from_iter(pairs.iter().map(|trips| {

@@ -124,10 +124,20 @@ pub fn function(
 }
 
 #[pyfunction]
-pub fn file(py: Python<'_>, path: PathBuf, call: Call) -> Outcomes {
+pub fn file(
+    py: Python<'_>,
+    path: PathBuf,
+    parameters: Vec<(String, f64)>,
+    start: Vec<(String, f64)>,
+    call: Call,
+) -> Outcomes {
     run(py, call.pool(), move |host| {
         let reader = Reader::default();
-        let mut problem = Problem::read_with(&reader, &path)?;
+        let parameters = Vec::from_iter(parameters.iter().map(|(name, value)| (&name[..], *value)));
+        let mut problem = Problem::read_with(&reader, &path, &parameters)?;
+        if !start.is_empty() {
+            problem.start_by_name(start).map_err(|cause| format!("start: {cause}"))?;
+        }
         call.solve(host, &reader, problem.options().clone(), |solver| problem.solve(solver))
     })
 }

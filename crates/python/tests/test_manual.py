@@ -1,8 +1,6 @@
 """The examples of the docstrings, the manual and the README."""
 
 import doctest
-import importlib
-import pkgutil
 import re
 
 import pytest
@@ -25,14 +23,18 @@ def examples_of(page):
 
 def test_docstrings():
     tried = run(varineq.__doc__, "varineq")
-    for found in pkgutil.iter_modules(varineq.__path__):
-        module = importlib.import_module(f"varineq.{found.name}")
-        for name in set(varineq.__all__) & set(vars(module)):
-            tried += run(getattr(module, name).__doc__ or "", name)
+    for name in varineq.__all__:
+        tried += run(getattr(varineq, name).__doc__ or "", name)
     assert tried > 20
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/pyomo.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in ("modelling", "scenarios", "python", "pyomo")),
+    ],
+)
 @pytest.mark.usefixtures("on_path")
 def test_pages(page, monkeypatch):
     monkeypatch.chdir(ROOT)

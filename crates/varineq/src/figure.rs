@@ -109,7 +109,7 @@ impl Figure {
     #[doc(hidden)]
     #[must_use]
     pub fn rows(mut self, label: &str, is_seeded: bool, status: &str, rows: Vec<Row>) -> Self {
-        let has_failed = ["stalled", "diverged", "not-finite"].contains(&status);
+        let has_failed = ["stalled", "diverged", "not-finite", "stationary"].contains(&status);
         let failure = if has_failed { format!(" ({status})") } else { String::new() };
         match self.curves.iter_mut().find(|own| is_seeded && own.is_seeded && own.label == label) {
             Some(curve) => {

@@ -14,6 +14,9 @@ pub struct Arguments {
     /// The problem file, or a model in an .nl file; flags override what it says
     #[arg(value_name = "PROBLEM.toml")]
     pub problem: PathBuf,
+    /// Give a parameter of the file another value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = varineq_formats::assignment)]
+    set: Vec<(String, f64)>,
     #[command(flatten)]
     pub shared: Shared,
     #[command(flatten)]
@@ -29,8 +32,9 @@ impl Arguments {
         mut set_up: impl FnMut(&Problem, &Reader) -> Result<T, Failure>,
     ) -> Result<((Problem, T), Reader), Failure> {
         self.shared.prepare(&[&self.problem])?;
+        let parameters = Vec::from_iter(self.set.iter().map(|(name, value)| (&name[..], *value)));
         self.tables.read(|reader| {
-            let problem = Problem::read_with(reader, &self.problem)?;
+            let problem = Problem::read_with(reader, &self.problem, &parameters)?;
             set_up(&problem, reader).map(|more| (problem, more))
         })
     }

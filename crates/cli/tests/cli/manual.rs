@@ -21,7 +21,8 @@ fn blocks(text: &str) -> impl Iterator<Item = (&str, &str)> {
 fn commands_and_problem_files_give_what_is_shown() {
     let desk = Desk::new();
     for (path, text) in pages() {
-        let all_must_run = path.ends_with("README.md") || path.ends_with("modelling.md");
+        let all_must_run =
+            ["README.md", "modelling.md", "operators.md"].iter().any(|page| path.ends_with(page));
         let mut printed = String::new();
         for (language, body) in blocks(&text) {
             for line in body
@@ -44,7 +45,7 @@ fn commands_and_problem_files_give_what_is_shown() {
                     _ => {}
                 }
             }
-            if language == "toml" && body.contains("[operator]") {
+            if language == "toml" && (body.contains("[operator]") || body.contains("[[players]]")) {
                 desk.write("shown.toml", body);
                 printed = desk.run("solve shown.toml", 0);
             }

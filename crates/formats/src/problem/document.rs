@@ -55,6 +55,11 @@ impl<'a> Table<'a> {
         self.source.fault(self.offset, cause)
     }
 
+    /// Whether the `key` is there. That does not make it known.
+    pub fn has(&self, key: &str) -> bool {
+        self.entries.get(key).is_some()
+    }
+
     pub fn get(&mut self, key: &'static str) -> Option<Value<'a>> {
         if !self.known.contains(&key) {
             self.known.push(key);
@@ -84,7 +89,7 @@ impl<'a> Table<'a> {
 
     /// The keys that say how a file is laid out, on top of those of the enclosing table.
     fn layout(&mut self) -> Result<Layout, Fault> {
-        let count = |value: Value<'a>| match value.value.get_ref().as_bool() {
+        let count = |value: Value<'a>| match value.as_flag() {
             Some(flag) => Ok(usize::from(flag)),
             None => Ok(value.whole(0, 1000)? as usize),
         };
@@ -159,12 +164,21 @@ impl<'a> Value<'a> {
         Ok((self.value.span().start, written.map_or_else(|| self.text(), Ok)?))
     }
 
+    pub fn as_flag(self) -> Option<bool> {
+        self.value.get_ref().as_bool()
+    }
+
+    /// Whether it is text, and not that of a number in the `range`.
+    pub fn is_formula(self, range: Range) -> bool {
+        self.value.get_ref().as_str().is_some_and(|text| range.read(text).is_err())
+    }
+
     pub fn flag(self) -> Result<bool, Fault> {
-        self.value.get_ref().as_bool().ok_or_else(|| self.wanted("true or false"))
+        self.as_flag().ok_or_else(|| self.wanted("true or false"))
     }
 
     /// A number, or text such as "1/3".
-    fn number_in(self, range: Range) -> Result<f64, Fault> {
+    pub fn number_in(self, range: Range) -> Result<f64, Fault> {
         match self.value.get_ref() {
             DeValue::Integer(whole) if whole.radix() == 10 => range.read(whole.as_str()),
             DeValue::Float(number) => range.read(number.as_str()),
@@ -203,6 +217,18 @@ impl<'a> Value<'a> {
             Some(items) if items.is_empty() => Err(self.fault("the list is empty")),
             Some(_) => self.list(read),
             None => Ok(vec![read(self)?]),
+        }
+    }
+
+    /// A list of `len` values, or one for all.
+    pub fn for_each<T: Clone>(
+        self,
+        len: usize,
+        read: impl Fn(Self) -> Result<T, Fault>,
+    ) -> Result<Vec<T>, Fault> {
+        match self.value.get_ref().is_array() {
+            true => self.sized(self.list(read)?, len),
+            false => Ok(vec![read(self)?; len]),
         }
     }
 

@@ -7,12 +7,14 @@ mod geometry;
 mod method;
 mod operator;
 mod options;
+mod parameters;
+mod players;
 mod set;
 mod stated;
 mod term;
 
+use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::Arc;
 
 use toml::de::DeTable;
 use varineq::{Constraints, Game, Operator, Settings, Solution, Solver};
@@ -20,11 +22,14 @@ use varineq::{Constraints, Game, Operator, Settings, Solution, Solver};
 use self::document::{Source, Table};
 pub use self::flags::Setting;
 pub use self::options::Options;
+pub use self::parameters::assignment;
+use self::parameters::{Replacements, replace};
 use self::set::AnySet;
 use self::stated::{Facts, Model};
-use crate::error::Fault;
+use crate::error::{Fault, quoted};
 use crate::input::source::with_bytes;
 use crate::input::text;
+use crate::results::players::Players;
 use crate::{Error, Layout, NamedMatrix, Part, Reader, Report, nl};
 
 const FORMAT: u64 = 1;
@@ -36,17 +41,27 @@ const ITEM: f64 = 220.0;
 /// A variational inequality and its options, as a TOML file states them, or a model in AMPL's `.nl` format.
 ///
 /// Of such a model, [`Problem::dim`] and [`Problem::operator`] show what is left once the variables that
-/// only stand for an expression are substituted. A result has all the variables of the file.
+/// only stand for an expression are substituted. A result has all the variables of the file. Of a file with players they
+/// show the optimality conditions, whose first unknowns are the variables.
 pub struct Problem {
     operator: Box<dyn Operator + Send>,
-    names: Option<Vec<String>>,
-    /// The payoffs, if the problem is a matrix game and nothing more.
-    game: Option<NamedMatrix>,
-    set: AnySet,
     constraints: Constraints,
-    constraint_names: Vec<String>,
     options: Options,
-    nl: Option<Box<varineq_model::rows::Square>>,
+    class: Class,
+}
+
+/// How a problem is solved and reported.
+enum Class {
+    /// The operator on a `set`, under the constraints.
+    General {
+        set: AnySet,
+        names: Option<Vec<String>>,
+        constraint_names: Vec<String>,
+    },
+    /// A matrix game and nothing more.
+    Game(NamedMatrix),
+    Nl(Box<varineq_model::rows::Square>),
+    Players(Players),
 }
 
 impl std::fmt::Debug for Problem {
@@ -58,35 +73,49 @@ impl std::fmt::Debug for Problem {
 impl Problem {
     /// Reads the file, and the matrices and vectors that it points to.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::read_with(&Reader::default(), path.as_ref())
+        Self::read_with_parameters(path, &[])
+    }
+
+    /// The same with other values for some of the file's `parameters`.
+    pub fn read_with_parameters(
+        path: impl AsRef<Path>,
+        parameters: &[(&str, f64)],
+    ) -> Result<Self, Error> {
+        Self::read_with(&Reader::default(), path.as_ref(), parameters)
     }
 
     /// The same with a `reader` for those files.
     #[doc(hidden)]
-    pub fn read_with(reader: &Reader, path: &Path) -> Result<Self, Error> {
+    pub fn read_with(
+        reader: &Reader,
+        path: &Path,
+        parameters: &[(&str, f64)],
+    ) -> Result<Self, Error> {
         with_bytes(path, |bytes| match nl::is_nl(path, bytes) {
-            true => nl::Content::parse(reader, path, bytes).and_then(Self::from_nl),
-            false => Self::parse(reader, path, &text::decode(bytes)?),
+            true => replace(&mut [], parameters)
+                .and_then(|()| nl::Content::parse(reader, path, bytes))
+                .and_then(Self::from_nl),
+            false => Self::parse(reader, path, &text::decode(bytes)?, parameters),
         })
     }
 
     fn from_nl(content: nl::Content) -> Result<Self, Fault> {
         let model = content.model.map_err(Fault::new)?;
-        let (operator, set) = model.square().clone();
         let facts = Facts { kept: Some(model.kept().into()), ..Facts::default() };
         Ok(Self {
-            operator: Box::new(operator),
-            names: None,
-            game: None,
-            set: Arc::new(set),
+            operator: Box::new(model.square().0.clone()),
             constraints: Constraints::new(),
-            constraint_names: Vec::new(),
             options: Options::knowing(model.kept().len(), facts, None),
-            nl: Some(Box::new(model)),
+            class: Class::Nl(Box::new(model)),
         })
     }
 
-    fn parse(reader: &Reader, path: &Path, text: &str) -> Result<Self, Fault> {
+    fn parse(
+        reader: &Reader,
+        path: &Path,
+        text: &str,
+        replacements: Replacements<'_>,
+    ) -> Result<Self, Fault> {
         if text.len() > LARGEST {
             return Err(Fault::new(
                 "the file is larger than the limit of 64 MiB; give matrices as paths",
@@ -101,20 +130,40 @@ impl Problem {
             error.span().map_or(Fault::new(&cause), |span| source.fault(span.start, &cause))
         })?;
         let mut root = Table::new(source, 0, document.get_ref());
-        let problem = Self::from_table(&mut root)?;
+        let problem = Self::from_table(&mut root, replacements)?;
         reader.note(path, problem.summary());
         root.finish().map(|()| problem)
     }
 
-    fn from_table(root: &mut Table<'_>) -> Result<Self, Fault> {
+    fn from_table(root: &mut Table<'_>, replacements: Replacements<'_>) -> Result<Self, Fault> {
         root.optional("format", |value| match value.whole(0, u64::MAX)? {
             FORMAT => Ok(()),
             format => Err(value
                 .fault(format!("the file has format {format}, and this version reads {FORMAT}"))),
         })?;
+        let mut problem = match !root.has("operator") && (root.has("players") || root.has("pairs"))
+        {
+            true => Self::from_players(Players::new(players::read(root, replacements)?)),
+            false => Self::from_operator(root, replacements)?,
+        };
+        problem.options.read(root).map(|()| problem)
+    }
+
+    fn from_players(players: Players) -> Self {
+        let variables = players.parts()[0].1;
+        let facts = Facts { kept: Some((0..variables).collect()), ..Facts::default() };
+        Self {
+            operator: Box::new(players.model.operator()),
+            constraints: Constraints::new(),
+            options: Options::knowing(variables, facts, None),
+            class: Class::Players(players),
+        }
+    }
+
+    fn from_operator(root: &mut Table<'_>, replacements: Replacements<'_>) -> Result<Self, Fault> {
         let model = root.require("operator")?;
         let Model { operator, names, mut game, set, mut constraints, start, mut facts } =
-            model.table(Model::read)?;
+            model.table(|table| Model::read(table, replacements))?;
         let n = operator.dim();
         if game.is_none() {
             model.in_order(names.as_deref())?;
@@ -140,38 +189,63 @@ impl Problem {
             })?;
         }
 
-        let mut options = Options::knowing(n, facts, start);
-        options.read(root)?;
-        Ok(Self { operator, names, game, set, constraints, constraint_names, options, nl: None })
+        let class = game.map_or(Class::General { set, names, constraint_names }, Class::Game);
+        Ok(Self { operator, constraints, options: Options::knowing(n, facts, start), class })
     }
 
     fn summary(&self) -> String {
-        let names = if self.parts().iter().any(|part| part.0 != "multiplier" && part.2.is_some()) {
-            "with"
-        } else {
-            "without"
-        };
-        match (&self.game, self.constraints.rows()) {
-            (Some(game), _) => format!(
-                "a game of {} × {}, {names} names",
-                game.matrix.rows(),
-                game.matrix.columns()
-            ),
-            (None, rows) => {
-                format!("variables: {}, {names} names; constraints: {rows}", self.dim())
+        let has_names = self.parts().iter().any(|part| part.0 != "multiplier" && part.2.is_some());
+        let names = if has_names { "with" } else { "without" };
+        match &self.class {
+            Class::Players(players) => players.summary(),
+            Class::Game(NamedMatrix { matrix, .. }) => {
+                format!("a game of {} × {}, {names} names", matrix.rows(), matrix.columns())
             }
+            _ => format!(
+                "variables: {}, {names} names; constraints: {}",
+                self.dim(),
+                self.constraints.rows()
+            ),
         }
     }
 
     /// What a point of the problem consists of.
     #[doc(hidden)]
     pub fn parts(&self) -> [Part<'_>; 2] {
-        if let Some(model) = &self.nl {
-            return nl::parts(model);
+        match &self.class {
+            Class::General { names, constraint_names, .. } => [
+                ("x", self.dim(), names.as_deref()),
+                ("multiplier", self.constraints.rows(), Some(constraint_names)),
+            ],
+            Class::Game(game) => game.strategies(),
+            Class::Nl(model) => nl::parts(model),
+            Class::Players(players) => players.parts(),
         }
-        let multipliers = ("multiplier", self.constraints.rows(), Some(&self.constraint_names[..]));
-        let plain = [("x", self.dim(), self.names.as_deref()), multipliers];
-        self.game.as_ref().map_or(plain, NamedMatrix::strategies)
+    }
+
+    /// Starts some variables at `values` that are given by name. Without players, the others need a start in the file.
+    #[doc(hidden)]
+    pub fn start_by_name(&mut self, values: Vec<(String, f64)>) -> Result<(), String> {
+        let names = self.parts()[0].2.filter(|_| !matches!(self.class, Class::Game(_)));
+        let names = names
+            .ok_or("the problem has no variables with names, so its start is a vector")?
+            .to_vec();
+        let all =
+            names.iter().cloned().zip(self.options.start.take().unwrap_or_default()).chain(values);
+        if let Class::Players(players) = &mut self.class {
+            players.starts = all.collect();
+            return Ok(());
+        }
+        let mut all = BTreeMap::from_iter(all);
+        let start =
+            Vec::from_iter(names.iter().map(|name| {
+                all.remove(name).ok_or_else(|| format!("{} has no start", quoted(name)))
+            }));
+        if let Some(name) = all.keys().next() {
+            return Err(format!("{} is no variable of the problem", quoted(name)));
+        }
+        self.options.start = Some(start.into_iter().collect::<Result<_, _>>()?);
+        Ok(())
     }
 
     /// The options that the file states.
@@ -207,17 +281,19 @@ impl Problem {
 
     /// Solves with `solver`. The report has the names, and the multipliers or the game's value.
     pub fn solve(&mut self, solver: &mut Solver<'_>) -> Result<(Solution, Report), varineq::Error> {
-        if let Some(model) = &mut self.nl {
-            return nl::solve(model, solver);
-        }
-        if let Some(game) = &self.game {
-            let equilibrium = solver.solve_game(&Game::new(game.matrix.clone()))?;
-            let report = Report::from(&equilibrium).named(&self.parts());
-            return Ok((equilibrium.solution, report));
-        }
-        let found =
-            solver.solve_constrained(&mut self.operator, self.set.clone(), &self.constraints)?;
-        let report = Report::from(&found).named(&self.parts());
-        Ok((found.solution, report))
+        let (report, solution) = match &mut self.class {
+            Class::Nl(model) => return nl::solve(model, solver),
+            Class::Players(players) => return players.solve(solver),
+            Class::Game(game) => {
+                let found = solver.solve_game(&Game::new(game.matrix.clone()))?;
+                (Report::from(&found), found.solution)
+            }
+            Class::General { set, .. } => {
+                let found =
+                    solver.solve_constrained(&mut self.operator, set.clone(), &self.constraints)?;
+                (Report::from(&found), found.solution)
+            }
+        };
+        Ok((solution, report.named(&self.parts())))
     }
 }

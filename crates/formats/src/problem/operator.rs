@@ -5,23 +5,23 @@ use std::sync::Arc;
 use varineq::operators::Bilinear;
 use varineq::{Affine, Product, Simplex};
 use varineq_expr::{Formulas, Place};
-use varineq_kernels::memory;
 
 use super::builtin::builtin;
 use super::document::{Table, Value};
+use super::parameters::{Named, Replacements, replace};
 use super::stated::Model;
 use crate::error::Fault;
 use crate::input::number::Range;
 use crate::{NamedMatrix, Reader};
 
-/// The bytes that compiling takes for each operation and each call in a formula, as measured.
-const OPERATION: f64 = 200.0;
-
 impl Model {
-    pub fn read(table: &mut Table<'_>) -> Result<Self, Fault> {
+    pub fn read(table: &mut Table<'_>, replacements: Replacements<'_>) -> Result<Self, Fault> {
         let kind = table.require("kind")?;
+        if kind.text()? == "formula" {
+            return formulas(table, replacements);
+        }
+        replace(&mut [], replacements)?;
         match kind.text()? {
-            "formula" => formulas(table),
             "affine" => table.with_layout(affine),
             "game" => table.with_layout(game),
             "builtin" => builtin(table),
@@ -30,7 +30,7 @@ impl Model {
     }
 }
 
-fn formulas(table: &mut Table<'_>) -> Result<Model, Fault> {
+fn formulas(table: &mut Table<'_>, replacements: Replacements<'_>) -> Result<Model, Fault> {
     let list = table.require("variables")?;
     let variables = list.list(Value::placed)?;
     if variables.is_empty() {
@@ -38,33 +38,24 @@ fn formulas(table: &mut Table<'_>) -> Result<Model, Fault> {
     }
     let list = table.require("components")?;
     let components = list.sized(list.list(Value::placed)?, variables.len())?;
-    let parameters =
-        table.optional("parameters", |value| value.pairs(Value::number))?.unwrap_or_default();
-    let definitions =
-        table.optional("definitions", |value| value.pairs(Value::placed))?.unwrap_or_default();
+    let named = Named::read(table, replacements)?;
+    named.check_memory(components.iter().map(|text| text.1))?;
 
-    let texts = components.iter().chain(definitions.iter().map(|definition| &definition.1));
-    let operations =
-        texts.flat_map(|text| text.1.bytes()).filter(|byte| b"+-*/^<>=&|!(,".contains(byte));
-    memory::check(OPERATION * (operations.count() + components.len()) as f64)?;
     let mut formulas =
         Formulas::new(variables.iter().map(|name| name.1), components.iter().map(|text| text.1));
-    for &((_, name), value) in &parameters {
+    for &((_, name), value) in &named.parameters {
         formulas = formulas.parameter(name, value);
     }
-    for &((_, name), (_, text)) in &definitions {
+    for &((_, name), (_, text)) in &named.definitions {
         formulas = formulas.definition(name, text);
     }
     let tape = formulas.compile().map_err(|error| {
-        let (offset, _) = match error.place() {
-            Some(Place::Variable(k)) => variables[k],
-            Some(Place::Component(k)) => components[k],
-            Some(Place::Parameter(k)) => parameters[k].0,
-            Some(Place::DefinitionName(k)) => definitions[k].0,
-            Some(Place::Definition(k)) => definitions[k].1,
-            _ => return table.fault(error),
+        let offset = match error.place() {
+            Some(Place::Variable(k)) => Some(variables[k].0),
+            Some(Place::Component(k)) => Some(components[k].0),
+            place => place.and_then(|place| named.offset(place)),
         };
-        table.source.fault(offset, error)
+        offset.map_or_else(|| table.fault(&error), |offset| table.source.fault(offset, &error))
     })?;
     Ok(Model {
         names: Some(variables.into_iter().map(|name| name.1.into()).collect()),

@@ -31,7 +31,7 @@ pub struct Options {
     geometry: Geometry,
     parameters: Parameters,
     noise: Option<Perturbation>,
-    start: Option<Vec<f64>>,
+    pub(super) start: Option<Vec<f64>>,
     method: Option<String>,
     variants: Vec<Variant>,
     length: Option<f64>,

@@ -2,4 +2,5 @@
 
 pub(crate) mod history;
 pub(crate) mod output;
+pub(crate) mod players;
 pub(crate) mod report;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use varineq::{Constrained, Equilibrium, Solution, Status};
 use varineq_traffic::{Traffic, Trips};
 
@@ -62,6 +62,18 @@ pub struct Report {
     /// The names of those constraints.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub constraint_names: Option<Vec<String>>,
+    /// The values of the definitions in a file with players. One that is not finite is `null` in JSON.
+    #[serde(skip_serializing_if = "Option::is_none", default, deserialize_with = "values")]
+    pub definitions: Option<Vec<f64>>,
+    /// Their names.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub definition_names: Option<Vec<String>>,
+    /// The objectives of those players, likewise.
+    #[serde(skip_serializing_if = "Option::is_none", default, deserialize_with = "values")]
+    pub objectives: Option<Vec<f64>>,
+    /// The names of the players.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub player_names: Option<Vec<String>>,
     /// With `infeasible`, the [vector that proves it](Solution::certificate).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<Vec<f64>>,
@@ -131,6 +143,10 @@ impl From<&Solution> for Report {
             names: None,
             multipliers: None,
             constraint_names: None,
+            definitions: None,
+            definition_names: None,
+            objectives: None,
+            player_names: None,
             value: None,
             row_strategy: None,
             column_strategy: None,
@@ -338,9 +354,20 @@ impl Report {
     }
 }
 
-fn costs<'de, D: serde::Deserializer<'de>>(json: D) -> Result<Option<Vec<f64>>, D::Error> {
-    let costs = Option::<Vec<Option<f64>>>::deserialize(json)?;
-    Ok(costs.map(|costs| costs.into_iter().map(|cost| cost.unwrap_or(f64::INFINITY)).collect()))
+fn costs<'de, D: Deserializer<'de>>(json: D) -> Result<Option<Vec<f64>>, D::Error> {
+    with_null_as(f64::INFINITY, json)
+}
+
+fn values<'de, D: Deserializer<'de>>(json: D) -> Result<Option<Vec<f64>>, D::Error> {
+    with_null_as(f64::NAN, json)
+}
+
+fn with_null_as<'de, D: Deserializer<'de>>(
+    null: f64,
+    json: D,
+) -> Result<Option<Vec<f64>>, D::Error> {
+    let list = Option::<Vec<Option<f64>>>::deserialize(json)?;
+    Ok(list.map(|list| list.into_iter().map(|entry| entry.unwrap_or(null)).collect()))
 }
 
 /// JSON with escapes for those control characters too that it need not escape.

@@ -8,6 +8,7 @@ mod matrix_market;
 mod mutations;
 mod nl;
 mod packed;
+mod players;
 mod problems;
 mod roads;
 mod tables;

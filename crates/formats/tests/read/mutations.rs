@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use varineq::{Game, Settings};
+use varineq::{Game, Settings, Solver};
 use varineq_formats::{Error, Problem, read_game, read_start};
 
 use crate::binary::npy;
@@ -146,6 +146,17 @@ fn damaged_results_and_problem_files_are_read_or_refused() {
             Ok(())
         });
     }
+}
+
+#[test]
+fn damaged_files_with_players_are_solved_or_refused() {
+    mutate(crate::players::MARKET.as_bytes(), |path| {
+        let mut problem = Problem::read(path)?;
+        if let Ok((solution, _)) = problem.solve(&mut Solver::new().max_iterations(60)) {
+            assert!(!solution.is_solved() || solution.measure <= 1e-8, "{solution}");
+        }
+        Ok(())
+    });
 }
 
 #[test]

@@ -192,13 +192,13 @@ impl System {
     fn review_variables(&self, gradient: &[Option<Node>]) -> Result<(), Error> {
         let owner =
             |j: usize| if let Role::Choice(player) = self.roles[j] { Some(player) } else { None };
-        let busy = HashSet::<u32>::from_iter(
-            (0..self.stated()).filter(|&j| gradient[j].is_some()).filter_map(owner),
-        );
+        let mut is_busy = vec![false; self.draft.objectives.len()];
+        let busy = (0..self.stated()).filter(|&j| gradient[j].is_some()).filter_map(owner);
+        busy.for_each(|player| is_busy[player as usize] = true);
         for family in self.draft.families.iter().filter(|own| own.kind == Kind::Variables) {
             let is_unused = family.entries.clone().all(|j| gradient[j].is_none());
             for (j, player) in family.entries.clone().filter_map(|j| Some((j, owner(j)?))) {
-                if is_unused || !busy.contains(&player) {
+                if is_unused || !is_busy[player as usize] {
                     refuse!(
                         "neither the objective nor a constraint of `{}` depends on its variable `{}`",
                         self.draft.player_name(player),

@@ -4,6 +4,7 @@ import datetime
 import re
 import sys
 import unicodedata
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -185,3 +186,10 @@ def series(values: Any, index: Any) -> Any:
 
 def names(index: Any) -> list[str] | None:
     return None if index is None else [str(label) for label in index]
+
+
+def items(values: Any, what: str) -> list[tuple[str, Any]]:
+    """The names and values of a dict or a Series."""
+    if values is not None and not isinstance(values, Mapping) and not is_pandas(values):
+        raise TypeError(f"{what} must be a dict by name, not {type(values).__name__}")
+    return [] if values is None else list(values.items())

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ._arrays import Vector
 from ._native import Outcome
 
@@ -39,6 +41,11 @@ class Result:
     names: list[str] | None = None
     multipliers: Any = None
     constraint_names: list[str] | None = None
+    definitions: Any = None
+    """For a file with players, the values of its definitions."""
+    definition_names: list[str] | None = None
+    objectives: Any = None
+    player_names: list[str] | None = None
     certificate: Any = None
     value: Any = None
     """The value of a game to the row player."""
@@ -90,6 +97,12 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_report": repr(self)}
+
+
+def point_of(result: Result) -> Vector:
+    """Its point, in the form of a start."""
+    parts = result.x, result.multipliers, result.row_strategy, result.column_strategy
+    return np.concatenate([np.empty(0), *(part for part in parts if part is not None)])
 
 
 def result_of(outcome: Outcome) -> Result:

@@ -12,8 +12,8 @@ from ._arrays import Vector, matrix, number, shape_of, spread, vector
 from ._call import Call, Callback, History, Methods, Options, are_defaults
 from ._domains import Domain
 from ._function import Function
-from ._labels import Labels, has_labelled_rows, is_pandas, names, series
-from ._result import Result, result_of
+from ._labels import Labels, has_labelled_rows, is_pandas, items, names, series
+from ._result import Result, point_of, result_of
 
 Path = str | os.PathLike[str]
 
@@ -273,6 +273,8 @@ def solve_traffic(
 
 def solve_file(
     path: Path,
+    parameters: Mapping[str, float] | None = None,
+    start: Result | Mapping[str, float] | ArrayLike | None = None,
     *,
     method: str | None = None,
     tol: float | None = None,
@@ -285,10 +287,22 @@ def solve_file(
 ) -> Result:
     """Solve a problem file, or a model in an `.nl` file.
 
-    The keywords are those of `solve`, and override the file.
+    `parameters` gives some of the file's parameters other values. `start` is an earlier result,
+    a vector, or values by name. The keywords are those of `solve`, and override the file.
     """
     call = Call(method, tol, max_iter, time_limit, threads, callback, history, options)
-    return result_of(_native.file(_found(path), call)[0])
+    if start is not None and not isinstance(start, Mapping) and not is_pandas(start):
+        point = point_of(start) if isinstance(start, Result) else start
+        call.start, start = vector(point, "start", None), None
+    named = _numbers_by_name(parameters, "parameters"), _numbers_by_name(start, "start")
+    return result_of(_native.file(_found(path), *named, call)[0])
+
+
+def _numbers_by_name(values: Any, what: str) -> list[tuple[str, float]]:
+    return [
+        (str(name), number(own, f"`{name}` in {what}"))
+        for name, own in items(values, what)
+    ]
 
 
 def compare(
@@ -361,7 +375,7 @@ def compare(
         call = Call(*shared)
         call.compare(methods)
         call.start = None if x0 is None else vector(x0, "x0", None)
-        return list(map(result_of, _native.file(_found(fun), call)))
+        return list(map(result_of, _native.file(_found(fun), [], [], call)))
     exact = sample if fun is None else fun
     problem = Function(
         exact, x0, args, jac, bounds, domain, constraints, jac_sparsity, prox

@@ -143,6 +143,13 @@ pub(crate) static INTERIOR_POINT: MethodInfo =
 /// The same with shifts for players who are not convex. It takes even a matrix for a function.
 pub(crate) static CONVEXIFIED: MethodInfo =
     MethodInfo { build: Own(own::convexified), ..INTERIOR_POINT };
+/// It only prepares a start, so it cannot be chosen by name. Its residual may rise on the way.
+pub(crate) static SIGN_STEPS: MethodInfo =
+    entry("sign-steps", [""; 3], Own(own::sign_steps)).with(Abilities {
+        domain: Domain::Box,
+        watch: Watch { patience: None, factorizes: false },
+        ..PLAIN
+    });
 #[rustfmt::skip]
 pub(crate) static LEMKE: MethodInfo =
     entry("lemke", ["complementary pivots, with Lemke and Howson's start for a game", "a small or medium matrix on a box, which need not be monotone", "memory for its tableau"],

@@ -2,7 +2,7 @@
 
 use varineq_kernels::linear::Factors;
 use varineq_methods::{
-    Anderson, Halpern, InteriorPoint, Lemke, Newton, Pivots, Relaxation, Substitution,
+    Anderson, Halpern, InteriorPoint, Lemke, Newton, Pivots, Relaxation, SignSteps, Substitution,
 };
 
 use super::setup::{Built, Setup};
@@ -107,6 +107,10 @@ pub(super) fn lemke<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 pub(super) fn newton<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     let method = Newton::new(&box_of(setup, "newton")?, setup.start, setup.memory)?;
     Ok(Box::new(method.with_analysis(analysis_of_jacobian(setup))))
+}
+
+pub(super) fn sign_steps<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    Ok(Box::new(SignSteps::new(box_of(setup, "sign-steps")?, setup.start, setup.instance.length)?))
 }
 
 /// On a single block it is Newton's method, for which `auto` has stages already.

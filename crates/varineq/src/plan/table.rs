@@ -8,7 +8,7 @@ use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::catalog::{
     ANDERSON, BRIEF_NEWTON, CONVEXIFIED, DOWNHILL, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo,
-    NEWTON, PIVOTS, RELAXATION, SUBSTITUTION,
+    NEWTON, PIVOTS, RELAXATION, SIGN_STEPS, SUBSTITUTION,
 };
 use crate::instance::{Class, Instance};
 
@@ -41,6 +41,8 @@ pub(super) fn auto(instance: &Instance<'_>) -> &'static [Stage] {
         ] },
         _ => const { &[
             stage(&CONVEXIFIED,     |o| o.has_players(),            Start, Stalled),
+            stage(&SIGN_STEPS,      |o| o.has_players(),            Start, Stalled),
+            stage(&NEWTON,          |o| o.has_players(),            Last,  Stalled),
             stage(&INTERIOR_POINT,  |o| o.prefers_interior_point(), Start, Stalled),
             stage(&NEWTON,          |o| o.has_come_near(),          Best,  Stalled),
             stage(&NEWTON,          |o| o.prefers_newton(),         Start, Stalled),
@@ -63,7 +65,7 @@ pub(super) static LAST_RESORTS: &[Stage] = &[
     stage(&CONVEXIFIED,     |o| o.has_players(),               Start, Stalled),
     stage(&INTERIOR_POINT,  |o| o.is_presolved(),              Start, Stalled).on(Relaxed),
     stage(&NEWTON,          |o| o.is_presolved(),              Start, Stalled).on(Relaxed),
-    stage(&INTERIOR_POINT,  |o| o.is_lcp_that_fits(),       Start, Stalled).on(Conflict),
+    stage(&INTERIOR_POINT,  |o| o.is_lcp_that_fits(),          Start, Stalled).on(Conflict),
     stage(&NEWTON,          |o| o.is_presolved(),              Best,  Stalled).on(Whole),
     stage(&NEWTON,          |o| o.is_presolved(),              Start, Stalled).on(Whole),
     stage(&NEWTON,          |o| o.is_presolved(),              Best,  Stalled).on(Sides),

@@ -16,6 +16,7 @@ mod random;
 mod recursive;
 mod sampled;
 mod selection;
+mod stacks;
 mod terms;
 mod tiny;
 mod units;

@@ -3,7 +3,8 @@
 //! There, doubling the entries that have run off goes unnoticed, while bringing them back does not. A
 //! ray of true solutions looks the same only if it is exactly flat and begins at a kink.
 //!
-//! Doubling is unnoticed if it leaves each |rᵢ| within 4 times its own size and its variation. Bringing back
+//! Doubling is unnoticed if it leaves each |rᵢ| within 4 times its own size and its variation, and so does the first
+//! sixteenth of the way: beyond a true root F may rise, and fade only then. Bringing back
 //! is noticed if some |rᵢ| over its variation is then above 4, and 4 times what it was.
 
 use varineq_operators::Failure;
@@ -90,10 +91,18 @@ fn rows_that_drift(candidate: &mut Candidate<'_>, group: &[usize]) -> Result<Vec
     let probe = candidate.probe(|j| out[j])?;
     let has_moved = group.iter().all(|&j| probe.point[j] / x[j] > 1.5);
     let doubled = candidate.residual_at(probe);
-    let is_unnoticed = |i: usize| {
-        doubled[i].abs() <= UNNOTICED * (candidate.residual[i].abs() + candidate.variation[i])
+    let is_unnoticed = |candidate: &Candidate<'_>, moved: &[f64]| {
+        (0..x.len()).all(|i| {
+            moved[i].abs() <= UNNOTICED * (candidate.residual[i].abs() + candidate.variation[i])
+        })
     };
-    if !has_moved || !(0..x.len()).all(is_unnoticed) {
+    if !has_moved || !is_unnoticed(candidate, &doubled) {
+        return Ok(Vec::new());
+    }
+    let near = times(1.0 + BACK.recip());
+    let probe = candidate.probe(|j| near[j])?;
+    let begun = candidate.residual_at(probe);
+    if !is_unnoticed(candidate, &begun) {
         return Ok(Vec::new());
     }
 

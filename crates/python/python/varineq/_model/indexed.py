@@ -1,13 +1,16 @@
 """What players and expressions share: an array of numbers, with labels."""
 
 from collections.abc import Iterator
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
 from .._labels import is_pandas
 from .axes import Axes, Axis, Labelled, is_index, matched
 from .ledger import Ledger, Numbers
+
+if TYPE_CHECKING:
+    from typing import Self
 
 T = TypeVar("T", bound="Indexed")
 
@@ -21,7 +24,7 @@ class Indexed:
         self._ledger, self._numbers = ledger, np.asarray(numbers)
         self._axes: Axes = (None,) * self._numbers.ndim if axes is None else axes
 
-    def _with(self: T, numbers: Numbers, axes: Axes | None = None) -> T:
+    def _with(self, numbers: Numbers, axes: Axes | None = None) -> "Self":
         return type(self)(self._ledger, numbers, axes)
 
     def _in(self, ledger: Ledger) -> Labelled:
@@ -42,11 +45,11 @@ class Indexed:
         return self._numbers.size
 
     @property
-    def loc(self: T) -> "Locator[T]":
+    def loc(self) -> "Locator[Self]":
         """Picks by label, where brackets pick by position. A Series of labels gives its own index to the result."""
         return Locator(self)
 
-    def unlabelled(self: T) -> T:
+    def unlabelled(self) -> "Self":
         """The same entries without labels, which then go by position."""
         return self._with(self._numbers)
 
@@ -55,18 +58,18 @@ class Indexed:
             raise TypeError("a single entry has no length")
         return len(self._numbers)
 
-    def __iter__(self: T) -> Iterator[T]:
+    def __iter__(self) -> "Iterator[Self]":
         return iter(
             [self._with(self._numbers[k], self._axes[1:]) for k in range(len(self))]
         )
 
-    def __getitem__(self: T, key: Any) -> T:
+    def __getitem__(self, key: Any) -> "Self":
         keys = list(key) if isinstance(key, tuple) else [key]
         if any(isinstance(own, Indexed | str) for own in keys):
             raise TypeError("brackets take positions; use .loc for labels")
         return self._pick(keys, [None] * len(keys))
 
-    def _pick(self: T, keys: list[Any], labels: list[Axis | None]) -> T:
+    def _pick(self, keys: list[Any], labels: list[Axis | None]) -> "Self":
         """An axis that is taken whole keeps its labels, and one that a key picks from has those for that key."""
         plain = [own.to_numpy() if is_pandas(own) else own for own in keys]
         plain = [

@@ -11,7 +11,7 @@ import numpy as np
 from .. import _native
 from .._arrays import Vector, numbers
 from .._call import Call, Callback, History, Options
-from .._labels import is_pandas
+from .._labels import is_pandas, items
 from .._stacks import filled
 from .axes import Axes, Axis, Labelled, axes_of, broadcast, described, is_index, matched
 from .expression import Expression, Relation, operand
@@ -225,7 +225,7 @@ class Model:
         )
         values = [
             (name, flat(self._parameter(name).fitted(own, "the parameter")))
-            for name, own in _items(parameters, "parameters")
+            for name, own in items(parameters, "parameters")
         ]
         compiled = self._ledger.compiled()
         (outcome,), solved = compiled.solve(values, self._start(start, compiled), call)
@@ -255,7 +255,7 @@ class Model:
         call = Call(method, tol, max_iter, time_limit, threads, None, False, options)
         stacks: list[tuple[str, Vector]] = []
         counts, scenarios = set(), None
-        for name, value in _items(parameters, "parameters"):
+        for name, value in items(parameters, "parameters"):
             stack = self._parameter(name).fitted(value, "the stack of", leading=1)
             scenarios, order = matched(
                 scenarios, Axis(value.index) if is_pandas(value) else None
@@ -333,7 +333,7 @@ class Model:
         if not isinstance(start, ModelResult):
             families = [
                 (find(self._families, name, "variable", "constraint"), own)
-                for name, own in _items(start, "start")
+                for name, own in items(start, "start")
             ]
             return None, [
                 (family.name, flat(family.fitted(own, "the start of")))
@@ -391,9 +391,3 @@ def _named(name: str, *operands: Labelled) -> tuple[list[Any], Axes]:
         return broadcast(*operands)
     except ValueError as error:
         raise ValueError(f"in `{name}`, {error}") from None
-
-
-def _items(values: Any, what: str) -> list[tuple[str, Any]]:
-    if values is not None and not isinstance(values, Mapping) and not is_pandas(values):
-        raise TypeError(f"{what} must be a dict by name, not {type(values).__name__}")
-    return [] if values is None else list(values.items())
