@@ -86,9 +86,13 @@ impl Count {
         Self { total, done: AtomicUsize::new(0), started: Instant::now(), bar: OnceLock::new() }
     }
 
-    /// Notes one more problem as done.
-    pub fn add(&self) {
-        let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
+    /// Notes problem `k` as done. Threads that all counted would slow tiny problems down, so one counts for a thousandth of all.
+    pub fn add(&self, k: usize) {
+        let stride = (self.total / 1000).max(1);
+        if !k.is_multiple_of(stride) {
+            return;
+        }
+        let done = self.done.fetch_add(stride, Ordering::Relaxed) + 1;
         if self.started.elapsed().as_secs() >= 1 {
             let style = || {
                 ProgressStyle::with_template("{wide_bar} {pos}/{len} done, {eta} left")

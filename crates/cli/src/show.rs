@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use varineq::Solution;
 pub use varineq_formats::shown as number;
-use varineq_formats::{Report, printable};
+use varineq_formats::{ByPlayer, Report, player_name, printable};
 
 use crate::diagnosis;
 
@@ -85,6 +85,7 @@ pub fn point(report: &Report) -> String {
     let parts = [
         ("x", &report.x, &report.names),
         ("multipliers of the constraints", &report.multipliers, &report.constraint_names),
+        ("velocities", &report.velocities, &None),
         ("definitions", &report.definitions, &report.definition_names),
         ("objectives", &report.objectives, &report.player_names),
         ("row strategy", &report.row_strategy, &report.row_names),
@@ -93,6 +94,54 @@ pub fn point(report: &Report) -> String {
     let vectors = parts.into_iter().filter_map(|(title, values, names)| {
         Some(vector(title, values.as_ref()?, names.as_deref()))
     });
+    if let Some(strategies) = report.strategies.as_ref().filter(|_| report.row_strategy.is_none()) {
+        return players(report, strategies);
+    }
     let value = report.value.map(|value| format!("value to the row player: {}\n", number(value)));
     value.into_iter().chain(vectors).collect()
+}
+
+/// Each player's payoff and strategy. In a tree each information set has a line, with the moves that are played.
+fn players(report: &Report, strategies: &ByPlayer<f64>) -> String {
+    let names = report.move_names.as_ref().map(ByPlayer::players);
+    let describe = |(player, (sets, payoff)): (usize, (&[Vec<f64>], &f64))| {
+        let title = format!(
+            "{} expects {}",
+            player_name(report.player_names.as_deref(), player),
+            number(*payoff)
+        );
+        let (names, Some(set_names)) =
+            (names.as_ref().map(|names| names[player]), &report.set_names)
+        else {
+            return vector(&title, &sets[0], names.as_ref().map(|names| &names[player][0][..]));
+        };
+        let line = |(k, mixed): (usize, &Vec<f64>)| {
+            let name =
+                |a: usize| names.map_or_else(|| (a + 1).to_string(), |names| names[k][a].clone());
+            let played = (0..mixed.len())
+                .filter(|&a| mixed[a] > 0.0)
+                .map(|a| format!("{} {}", name(a), number(mixed[a])));
+            let mut played = Vec::from_iter(played.take(LISTED + 1));
+            played.iter_mut().skip(LISTED).for_each(|more| *more = "…".into());
+            [set_names[player][k].clone(), played.join(", ")]
+        };
+        let more = (sets.len() > LISTED).then(|| {
+            format!(
+                " ({LISTED} of its {} information sets follow, and --json gives all)",
+                sets.len()
+            )
+        });
+        format!(
+            "{title}{}\n{}",
+            more.unwrap_or_default(),
+            table("  ", &Vec::from_iter(sets.iter().enumerate().take(LISTED).map(line)))
+        )
+    };
+    strategies
+        .players()
+        .into_iter()
+        .zip(report.payoffs.iter().flatten())
+        .enumerate()
+        .map(describe)
+        .collect()
 }

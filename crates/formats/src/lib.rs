@@ -16,6 +16,7 @@
 
 mod arrays;
 mod error;
+mod games;
 mod input;
 mod libsvm;
 mod nl;
@@ -30,6 +31,7 @@ pub use arrays::reader::{
 pub use error::Error;
 pub use libsvm::read_samples;
 pub use problem::Problem;
+pub use results::by_player::ByPlayer;
 pub use results::history::write_history;
 pub use results::report::Report;
 pub use roads::flows::write_flows;
@@ -38,10 +40,12 @@ pub use roads::tntp::{NetworkFile, TripsFile, read_network, read_trips, read_tri
 pub use {
     arrays::reader::Reader,
     error::printable,
+    games::finite::FiniteGame,
     input::number::shown,
     libsvm::Shards,
     nl::Sol,
     problem::{Options, Setting, assignment},
+    results::by_player::player_name,
     results::history::write_recording,
     results::output::{check_writable, is_stream, write_whole},
     results::report::Part,

@@ -24,17 +24,18 @@ mod point;
 mod scalar;
 mod set;
 mod sets;
+mod slopes;
 
 pub use error::Error;
-pub use geometries::{BNorm, BoxSimplex, Entropy, Euclidean, Lp, ProductGeometry};
+pub use geometries::{BNorm, BoxSimplex, DilatedEntropy, Entropy, Euclidean, Lp, ProductGeometry};
 #[cfg(feature = "dense")]
 pub use geometries::{Potential, Similarity};
 pub use geometry::Geometry;
 pub use point::{Point, PointMut, PointRef};
 pub use set::{Set, Shape};
 pub use sets::{
-    Ball, BoxSet, GroupNorms, HalfSpace, L1Norm, LpBall, Orthant, Product, Proximal, Simplex,
-    WholeSpace,
+    Ball, BoxSet, Cone, GroupNorms, HalfSpace, L1Norm, LpBall, Orthant, Product, Proximal, Simplex,
+    Treeplex, WholeSpace,
 };
 #[doc(hidden)]
 pub use {

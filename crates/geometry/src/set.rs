@@ -3,7 +3,9 @@
 use varineq_kernels::vector::{self, clip};
 
 use crate::normal_cone::{self, Reaction, Sample};
-use crate::{Ball, BoxSet, Constraint, HalfSpace, L1Norm, LpBall, Product, Simplex};
+use crate::{
+    Ball, BoxSet, Constraint, HalfSpace, L1Norm, LpBall, Product, Simplex, Treeplex, slopes,
+};
 
 /// A closed convex set that is not empty.
 ///
@@ -39,6 +41,15 @@ pub trait Set {
     fn prox(&self, z: &mut [f64], step: f64) {
         let _ = step;
         self.project(z);
+    }
+
+    /// Calls `put(i, j, slope)` on the entries of the projection's derivative at `z`, or at a kink on those of one side.
+    /// Entries that are 0 may be left out. Returns `false` if the set does not know them.
+    ///
+    /// With them `auto` can take Newton steps on the set.
+    fn projection_slopes(&self, z: &[f64], put: &mut dyn FnMut(usize, usize, f64)) -> bool {
+        let is_known = self.shape().is_box() || self.smooth_constraint().is_some();
+        is_known.then(|| slopes::of_box(self, self.smooth_constraint(), z, put)).is_some()
     }
 
     // The rest is what the solver asks of each factor of a set. The defaults need only `project`.
@@ -116,6 +127,8 @@ pub enum Shape<'a> {
     Other,
     /// A box with a weighted ℓ₁ norm as its term.
     L1Norm(&'a L1Norm),
+    /// The plans of a player in a game tree.
+    Treeplex(&'a Treeplex),
 }
 
 impl Shape<'_> {
@@ -145,6 +158,9 @@ macro_rules! forward_set {
             }
             fn prox(&self, z: &mut [f64], step: f64) {
                 (**self).prox(z, step);
+            }
+            fn projection_slopes(&self, z: &[f64], put: &mut dyn FnMut(usize, usize, f64)) -> bool {
+                (**self).projection_slopes(z, put)
             }
             fn entry_bounds(&self) -> Option<BoxSet> {
                 (**self).entry_bounds()

@@ -21,7 +21,36 @@ pub struct Deadline {
     /// The most seconds that it may take.
     pub limit: Option<f64>,
     /// A request to stop.
-    pub interrupt: Option<Arc<AtomicBool>>,
+    pub interrupt: Option<Flag>,
+}
+
+/// A request to stop, which another thread may make.
+#[derive(Clone, Debug)]
+pub struct Flag(Arc<Arc<AtomicBool>>);
+
+impl Flag {
+    /// It is set once `flag` is true.
+    pub fn new(flag: Arc<AtomicBool>) -> Self {
+        Self(Arc::new(flag))
+    }
+
+    /// Whether the request has been made.
+    pub fn is_set(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// The same flag with a count of references of its own. Each job makes a clone, and threads that shared one
+    /// count would fight over its cache line.
+    #[must_use]
+    pub fn for_another_thread(&self) -> Self {
+        Self::new((*self.0).clone())
+    }
+}
+
+impl PartialEq for Flag {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&*self.0, &*other.0)
+    }
 }
 
 /// A deadline, and whether a loop has been told that it has passed.
@@ -52,7 +81,7 @@ impl Deadline {
 
     /// Whether there is a request to stop.
     pub fn is_interrupted(&self) -> bool {
-        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+        self.interrupt.as_ref().is_some_and(Flag::is_set)
     }
 
     /// Whether the time is up after `seconds`.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::simd::{dispatch, prefetch};
+use crate::simd::{dispatch, prefetch, vectorized};
 use crate::threads::{self, Shards};
 
 /// Entries of the matrix in a shard.
@@ -29,8 +29,9 @@ impl Dense {
     }
 
     /// The matrix, for products.
+    #[inline]
     pub fn view(&self) -> Rows<'_> {
-        Rows::new(self.columns, &self.values)
+        Rows { columns: self.columns, values: &self.values }
     }
 
     /// All entries, row after row.
@@ -111,6 +112,54 @@ impl<'a> Rows<'a> {
         Shards::new(strip, self.values.len()).fill(0, out, &|first, out| {
             dispatch(Combine { a: self, first, y, out });
         });
+    }
+
+    /// `out = |A||x|` on the rows from `first` on.
+    pub(crate) fn mul_magnitudes(self, x: &[f64], first: usize, out: &mut [f64]) {
+        assert_eq!(x.len(), self.columns);
+        let (blocks, tail) = x.as_chunks::<4>();
+        vectorized(
+            #[inline(always)]
+            move || {
+                for (i, out) in (first..).zip(out) {
+                    let ((row, rest), mut lanes) = (self.row(i).as_chunks::<4>(), [0.0; 4]);
+                    for (a, x) in row.iter().zip(blocks) {
+                        lanes = std::array::from_fn(|k| lanes[k] + (a[k] * x[k]).abs());
+                    }
+                    let sum = (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+                    *out = rest.iter().zip(tail).fold(sum, |sum, (a, x)| sum + (a * x).abs());
+                }
+            },
+        );
+    }
+
+    /// Writes the largest magnitude in each row and in each column of RAC, for the diagonals `r` and `c`.
+    pub fn largest_scaled(self, [r, c]: [&[f64]; 2], in_rows: &mut [f64], in_columns: &mut [f64]) {
+        assert!(c.len() == self.columns && in_columns.len() == self.columns);
+        in_columns.fill(0.0);
+        let larger = |a: f64, b: f64| if b > a { b } else { a };
+        let ((scales, last_scales), (sizes, last_sizes)) =
+            (c.as_chunks::<4>(), in_columns.as_chunks_mut::<4>());
+        vectorized(
+            #[inline(always)]
+            move || {
+                for (i, (r, in_row)) in r.iter().zip(in_rows).enumerate() {
+                    let ((row, rest), mut lanes) = (self.row(i).as_chunks::<4>(), [0.0; 4]);
+                    for ((a, c), out) in row.iter().zip(scales).zip(&mut *sizes) {
+                        let own: [f64; 4] = std::array::from_fn(|k| (r * a[k] * c[k]).abs());
+                        *out = std::array::from_fn(|k| larger(out[k], own[k]));
+                        lanes = std::array::from_fn(|k| larger(lanes[k], own[k]));
+                    }
+                    let mut largest =
+                        larger(larger(lanes[0], lanes[2]), larger(lanes[1], lanes[3]));
+                    for ((a, c), out) in rest.iter().zip(last_scales).zip(&mut *last_sizes) {
+                        let own = (r * a * c).abs();
+                        (*out, largest) = (larger(*out, own), larger(largest, own));
+                    }
+                    *in_row = largest;
+                }
+            },
+        );
     }
 
     /// `[Au, Av]` in one pass over at most [`Rows::FEW`] long rows.

@@ -15,6 +15,8 @@
 //! assert_eq!(vector::norm(&z), 5.0);
 //! ```
 
+mod block;
+mod block_matrix;
 pub mod deadline;
 mod dense;
 #[cfg(feature = "factor")]
@@ -30,11 +32,19 @@ mod storage;
 pub mod threads;
 pub mod vector;
 
+pub use block::Block;
+pub use block_matrix::BlockMatrix;
 pub use dense::{Dense, Rows};
 #[cfg(feature = "factor")]
 pub use exchange::{Exchange, exchange};
 pub use sparse::Sparse;
 pub use storage::Storage;
+
+/// An error over the size that it is measured by, where 0/0 is 0.
+#[inline(always)]
+pub fn relative(error: f64, size: f64) -> f64 {
+    if error <= 0.0 { 0.0 } else { error / size }
+}
 
 /// The rounding error of a short computation, relative to its terms.
 pub const ROUNDING: f64 = 16.0 * f64::EPSILON;

@@ -117,23 +117,28 @@ impl Storage {
     pub fn mul_magnitudes(&self, x: &[f64], out: &mut [f64]) {
         let work = self.values().len() + out.len();
         let shards = crate::threads::Shards::new((1 << 15) * out.len() / work.max(1), work);
-        shards.fill(0, out, &|first, out| {
-            for (i, out) in (first..).zip(out) {
-                *out = match self {
-                    Self::Dense(dense) => {
-                        vector::sum([dense.view().row(i), x], |[a, x]| (a * x).abs())
-                    }
-                    Self::Sparse(sparse) => {
-                        let (columns, entries) = sparse.row(i);
-                        columns
-                            .iter()
-                            .zip(entries)
-                            .fold(0.0, |sum, (&j, a)| sum + (a * x[j as usize]).abs())
-                    }
-                };
+        shards.fill(0, out, &|first, out| match self {
+            Self::Dense(dense) => dense.view().mul_magnitudes(x, first, out),
+            Self::Sparse(sparse) => {
+                for (i, out) in (first..).zip(out) {
+                    let (columns, entries) = sparse.row(i);
+                    *out = columns
+                        .iter()
+                        .zip(entries)
+                        .fold(0.0, |sum, (&j, a)| sum + (a * x[j as usize]).abs());
+                }
             }
         });
     }
+}
+
+/// Adds ab to a sum, and the rounding errors of both operations to its error.
+#[inline(always)]
+fn add_exactly([sum, error]: [f64; 2], a: f64, b: f64) -> [f64; 2] {
+    let product = a * b;
+    let next = sum + product;
+    let part = next - sum;
+    [next, error + ((sum - (next - part)) + (product - part) + a.mul_add(b, -product))]
 }
 
 /// Not a closure, which would be compiled apart and call a library for each fused product.
@@ -149,21 +154,28 @@ impl pulp::WithSimd for ExactProduct<'_> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) {
         let Self { matrix, x, out } = self;
-        for (i, out) in out.iter_mut().enumerate() {
-            let (mut sum, mut error) = (*out, 0.0);
+        let mut done = 0;
+        if let Storage::Dense(dense) = matrix {
+            // Four rows go side by side, one in each lane.
+            for out in out.as_chunks_mut::<4>().0 {
+                let rows: [_; 4] = std::array::from_fn(|k| &dense.view().row(done + k)[..x.len()]);
+                let (mut sums, mut errors) = (*out, [0.0; 4]);
+                for (j, &x) in x.iter().enumerate() {
+                    for k in 0..4 {
+                        [sums[k], errors[k]] = add_exactly([sums[k], errors[k]], rows[k][j], x);
+                    }
+                }
+                (*out, done) = (std::array::from_fn(|k| sums[k] + errors[k]), done + 4);
+            }
+        }
+        for (i, out) in out.iter_mut().enumerate().skip(done) {
+            let mut parts = [*out, 0.0];
             matrix.for_each_in_row(
                 i,
                 #[inline(always)]
-                |j, entry| {
-                    let product = entry * x[j];
-                    let next = sum + product;
-                    let part = next - sum;
-                    error +=
-                        (sum - (next - part)) + (product - part) + entry.mul_add(x[j], -product);
-                    sum = next;
-                },
+                |j, entry| parts = add_exactly(parts, entry, x[j]),
             );
-            *out = sum + error;
+            *out = parts[0] + parts[1];
         }
     }
 }

@@ -89,12 +89,19 @@ fn fold<const N: usize, const K: usize>(
     assert!(inputs.iter().all(|input| input.len() == len));
     let combine = |a: [f64; K], b: [f64; K]| std::array::from_fn(|k| op(a[k], b[k]));
     let leaf = |range: Range<usize>| {
-        let tail = range.end - range.len() % LANES;
+        let (first, tail) = (range.start, range.end - range.len() % LANES);
+        let rest = |total| {
+            (tail..range.end).fold(total, |total, i| combine(total, f(entries(&inputs, i))))
+        };
+        let mut total = [neutral; K];
+        if tail == first {
+            return rest(total);
+        }
         let lanes = vectorized(
             #[inline(always)]
             move || {
                 let mut lanes = [[neutral; LANES]; K];
-                let mut i = range.start;
+                let mut i = first;
                 while i < tail {
                     let block = block(&inputs, i);
                     for l in 0..LANES {
@@ -108,12 +115,11 @@ fn fold<const N: usize, const K: usize>(
                 lanes
             },
         );
-        let mut total = [neutral; K];
         for (total, lanes) in total.iter_mut().zip(&lanes) {
             let [a, b, c, d, e, f, g, h] = *lanes;
             *total = op(op(op(a, e), op(c, g)), op(op(b, f), op(d, h)));
         }
-        (tail..range.end).fold(total, |total, i| combine(total, f(entries(&inputs, i))))
+        rest(total)
     };
     if len <= SHARD {
         leaf(0..len)

@@ -20,7 +20,7 @@ const SHIFT: f64 = 1e-10;
 
 /// T at one point.
 #[derive(Clone, Debug)]
-pub(crate) struct Image {
+pub struct Image {
     pub point: Vec<f64>,
     /// g, in the method's scaling, and its norm.
     pub residual: Vec<f64>,
@@ -30,7 +30,8 @@ pub(crate) struct Image {
 }
 
 /// What the least-squares problem tells.
-pub(crate) struct Fit {
+#[derive(Debug)]
+pub struct Fit {
     /// The square of the latest change of g.
     pub change: f64,
     /// The fall of ‖g‖² that it predicts.
@@ -38,12 +39,14 @@ pub(crate) struct Fit {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Accelerator {
+pub struct Accelerator {
     /// T at the last point that was kept, and at the newest.
     pub kept: Image,
     pub trial: Image,
     /// Whether the newest point is not a plain step, and so has yet to prove itself.
     pub is_accelerated: bool,
+    /// The weight of ‖g‖²‖γ‖² in the least-squares problem. It keeps γ small where T is far from affine.
+    pub ridge: f64,
     depth: usize,
     /// ΔG and ΔT, in a ring.
     residuals: Vec<f64>,
@@ -55,14 +58,24 @@ pub(crate) struct Accelerator {
 }
 
 impl Accelerator {
-    /// Keeps `depth` differences, at most [`DEPTH`]. Until a trial is kept, the image is `start`.
+    /// Keeps `depth` differences, at most 16. Until a trial is kept, the image is `start`.
     pub fn new(start: &[f64], depth: usize) -> Self {
         let (point, residual) = (start.to_vec(), vec![0.0; start.len()]);
         let (kept, depth) =
             (Image { point, residual, norm: f64::NAN, step: f64::NAN }, depth.min(start.len()));
         let [residuals, images] = [(); 2].map(|()| vec![0.0; depth * start.len()]);
         let (trial, gram) = (kept.clone(), [[0.0; DEPTH]; DEPTH]);
-        Self { kept, trial, is_accelerated: false, depth, residuals, images, gram, added: 0 }
+        Self {
+            kept,
+            trial,
+            is_accelerated: false,
+            ridge: 0.0,
+            depth,
+            residuals,
+            images,
+            gram,
+            added: 0,
+        }
     }
 
     /// The safeguard: an accelerated point must have a residual within `limit`.
@@ -97,7 +110,11 @@ impl Accelerator {
         for (j, &product) in row[..len].iter().enumerate() {
             (self.gram[slot][j], self.gram[j][slot]) = (product, product);
         }
-        self.is_accelerated = solve_gram(&self.gram, SHIFT, &mut weights[..len]);
+        self.is_accelerated = solve_gram(
+            &self.gram,
+            [SHIFT, self.ridge * self.trial.norm.powi(2)],
+            &mut weights[..len],
+        );
         if !self.is_accelerated {
             self.drop_differences();
             return Some(Fit { change: row[slot], gain: 0.0 });

@@ -17,7 +17,8 @@
 //! # Ok::<(), varineq_methods::Error>(())
 //! ```
 
-mod accelerator;
+#[doc(hidden)]
+pub mod accelerator;
 mod anderson;
 mod driver;
 mod error;
@@ -30,6 +31,8 @@ mod newton;
 mod oracle;
 mod papers;
 mod pivots;
+#[doc(hidden)]
+pub mod proximal_newton;
 mod relaxation;
 #[doc(hidden)]
 pub mod run;

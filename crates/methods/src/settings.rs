@@ -1,10 +1,12 @@
 //! When to stop, and what to keep.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 use varineq_geometry::Error as Invalid;
+use varineq_kernels::deadline::Flag;
 
 use crate::{Error, Solution, Status};
 
@@ -21,15 +23,6 @@ pub struct Settings {
     pub(crate) history: bool,
     #[serde(skip)]
     pub(crate) interrupt: Option<Flag>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Flag(pub Arc<AtomicBool>);
-
-impl PartialEq for Flag {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
 }
 
 impl Default for Settings {
@@ -83,7 +76,7 @@ impl Settings {
     /// set-up and into a step.
     #[must_use]
     pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
-        Self { interrupt: Some(Flag(flag)), ..self }
+        Self { interrupt: Some(Flag::new(flag)), ..self }
     }
 
     /// A run has stalled once its measure has not fallen by 1% in this many steps, nor in the
@@ -114,13 +107,19 @@ impl Settings {
         Self { time_limit: self.time_limit.or(Some(10.0)), ..self }
     }
 
-    /// For a member of a stack that has taken these `seconds`: its own settings, or else a result without a point.
+    /// The same, for the solves of one more thread.
     #[doc(hidden)]
-    pub fn after(&self, seconds: f64) -> Result<Self, Box<Solution>> {
+    #[must_use]
+    pub fn for_another_thread(&self) -> Self {
+        Self { interrupt: self.interrupt.as_ref().map(Flag::for_another_thread), ..self.clone() }
+    }
+
+    /// For a member of a stack that was `started` then: its own settings, or else a result without a point.
+    #[doc(hidden)]
+    pub fn after(&self, started: Instant) -> Result<Self, Box<Solution>> {
+        let seconds = self.time_limit.map_or(0.0, |_| started.elapsed().as_secs_f64());
         let status = match self.time_limit {
-            _ if self.interrupt.as_ref().is_some_and(|flag| flag.0.load(Ordering::Relaxed)) => {
-                Status::Interrupted
-            }
+            _ if self.interrupt.as_ref().is_some_and(Flag::is_set) => Status::Interrupted,
             Some(limit) if (0.0..=seconds).contains(&limit) => Status::TimeLimit,
             limit => {
                 return Ok(Self { time_limit: limit.map(|limit| limit - seconds), ..self.clone() });

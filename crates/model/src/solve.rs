@@ -69,9 +69,9 @@ impl Compiled {
             let lowered = Lowered {
                 starts,
                 prefers_start,
-                presolved: None,
                 players: Some(&posed),
                 orderings: Some(&self.0.orderings),
+                ..Lowered::default()
             };
             solver.solve_lowered(&mut tape, &posed.bounds, &lowered)?
         };
@@ -188,7 +188,7 @@ fn solve_on_simplices(
     let mut solution = solver.solve_lowered(
         &mut operator,
         &set,
-        &Lowered { starts, prefers_start, presolved: None, players, orderings: None },
+        &Lowered { starts, prefers_start, players, ..Lowered::default() },
     )?;
     solution.x = posed.unknowns(&solution.x);
     solution.worst_rows.iter_mut().for_each(|row| row.index = order[row.index]);

@@ -109,3 +109,42 @@ impl Entries {
         matrix.map_err(|error| format!("{name}: {error}").into())
     }
 }
+
+/// A matrix by rows: its number of columns, the start of each row, and the column and the value of each entry.
+#[derive(FromPyObject)]
+pub struct Compressed(usize, Vector<i32>, Vector<i32>, Vector);
+
+impl Compressed {
+    pub fn shape(&self) -> [usize; 2] {
+        [self.1.0.len().saturating_sub(1), self.0]
+    }
+
+    pub fn len(&self) -> usize {
+        self.3.0.len()
+    }
+
+    /// An error speaks of the argument with this `name`.
+    pub fn check(&self, name: &str) -> Result<(), String> {
+        let Self(width, Vector(starts), Vector(columns), Vector(values)) = self;
+        let are_rows = starts.first() == Some(&0)
+            && starts.is_sorted()
+            && starts.last().map(|&end| end as usize) == Some(values.len());
+        let largest = columns.iter().fold(0, |largest, &j| (j as u32).max(largest));
+        if !are_rows
+            || columns.len() != values.len()
+            || !columns.is_empty() && largest as usize >= *width
+        {
+            return Err(format!("the indices of {name} do not fit its shape"));
+        }
+        varineq_kernels::vector::first_not_finite(values).map_or(Ok(()), |k| {
+            let row = starts.partition_point(|&start| start as usize <= k);
+            Err(format!("{name} is {} in row {row}, column {}", values[k], columns[k] + 1))
+        })
+    }
+
+    /// The `(column, value)` pairs of row `i`, once it has been checked.
+    pub fn row(&self, i: usize) -> impl Iterator<Item = (usize, f64)> {
+        let entries = self.1.0[i] as usize..self.1.0[i + 1] as usize;
+        self.2.0[entries.clone()].iter().map(|&j| j as usize).zip(self.3.0[entries].iter().copied())
+    }
+}

@@ -61,7 +61,7 @@ pub struct Call {
     tol: Option<f64>,
     max_iter: Option<u64>,
     time_limit: Option<f64>,
-    threads: usize,
+    pub threads: usize,
     callback: Option<Py<PyAny>>,
     history: bool,
     content: Option<Content>,

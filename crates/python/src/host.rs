@@ -144,25 +144,69 @@ pub fn run<T: Send + 'static>(
     place: Place,
     job: impl FnOnce(&Host) -> Result<T, Failure> + Send + 'static,
 ) -> PyResult<T> {
-    let mut host =
-        Host { caller: None, inbox: None, interrupt: Arc::default(), exception: Arc::default() };
-    let (result, warnings) = match place {
-        Place::Here => py.detach(|| logged(|| job(&host))),
-        Place::Pool(threads) => {
-            let (caller, messages) = channel();
-            (host.caller, host.inbox) = (Some(caller), Some(Arc::new(Mutex::new(messages))));
-            let own = host.clone();
-            in_pool(py, threads, &host, move || logged(|| job(&own)))?
+    let (host, logs) = match place {
+        Place::Here => {
+            let host = Host::here();
+            let logs = py.detach(|| logged(|| job(&host)));
+            (host, logs)
         }
+        // After a signal's exception the job is not waited for, since a factorisation cannot be cut short.
+        Place::Pool(threads) => in_pool(py, threads, |pool, host, reply| {
+            let own = host.clone();
+            pool.spawn(move || own.work(job, &reply));
+            host.wait(py)
+        })?,
     };
-    if let Some(exception) = host.take_exception() {
-        return Err(exception);
+    host.conclude(py, logs)
+}
+
+/// The same in a pool, for a job that borrows Python's arrays. It is always waited for.
+pub fn run_borrowing<T: Send>(
+    py: Python<'_>,
+    threads: usize,
+    job: impl FnOnce(&Host) -> Result<T, Failure> + Send,
+) -> PyResult<T> {
+    let (host, logs) = in_pool(py, threads, |pool, host, reply| {
+        pool.in_place_scope(|scope| {
+            scope.spawn(move |_| host.work(job, &reply));
+            host.wait(py)
+        })
+    })?;
+    host.conclude(py, logs)
+}
+
+/// The result of a job, and a line for each of its warnings.
+type Logged<T> = (Result<T, Failure>, String);
+/// The way back for that, or for a panic.
+type Reply<T> = Sender<std::thread::Result<Logged<T>>>;
+
+impl Host {
+    fn here() -> Self {
+        Self { caller: None, inbox: None, interrupt: Arc::default(), exception: Arc::default() }
     }
-    for warning in warnings.lines() {
-        // The frame above the package's own function is the user's.
-        PyErr::warn(py, &py.get_type::<PyRuntimeWarning>(), &CString::new(warning.trim())?, 2)?;
+
+    /// On a thread of the pool: does the `job`, and lets the caller's thread go on.
+    fn work<T>(&self, job: impl FnOnce(&Self) -> Result<T, Failure>, reply: &Reply<T>) {
+        // Nobody listens to a solve that was given up.
+        let _ = reply.send(catch_unwind(AssertUnwindSafe(|| logged(|| job(self)))));
+        self.release();
     }
-    result.map_err(exception)
+
+    /// A solve that is given up must not wait for an answer to its calls.
+    fn wait(&self, py: Python<'_>) -> PyResult<()> {
+        self.serve(py).inspect_err(|_| self.close())
+    }
+
+    fn conclude<T>(&self, py: Python<'_>, (result, warnings): Logged<T>) -> PyResult<T> {
+        if let Some(exception) = self.take_exception() {
+            return Err(exception);
+        }
+        for warning in warnings.lines() {
+            // The frame above the package's own function is the user's.
+            PyErr::warn(py, &py.get_type::<PyRuntimeWarning>(), &CString::new(warning.trim())?, 2)?;
+        }
+        result.map_err(exception)
+    }
 }
 
 pub fn exception(error: impl Into<Failure>) -> PyErr {
@@ -178,14 +222,12 @@ pub fn exception(error: impl Into<Failure>) -> PyErr {
 /// fork never finds it locked.
 static IDLE: Mutex<Vec<(u32, usize, ThreadPool)>> = Mutex::new(Vec::new());
 
-/// Starts `job` in a pool, and makes its calls until it ends. After a signal's exception it
-/// is not waited for, since a factorisation cannot be cut short.
-fn in_pool<T: Send + 'static>(
-    py: Python<'_>,
+/// Has `start` begin a job in a pool, and make its calls until it ends.
+fn in_pool<T>(
+    _: Python<'_>,
     threads: usize,
-    host: &Host,
-    job: impl FnOnce() -> T + Send + 'static,
-) -> PyResult<T> {
+    start: impl FnOnce(&ThreadPool, &Host, Reply<T>) -> PyResult<()>,
+) -> PyResult<(Host, Logged<T>)> {
     let (process, idle) =
         (std::process::id(), || IDLE.lock().unwrap_or_else(PoisonError::into_inner));
     // The threads of a parent's pools do not exist here.
@@ -194,19 +236,15 @@ fn in_pool<T: Send + 'static>(
     let pool = kept.map_or_else(|| ThreadPoolBuilder::new().num_threads(threads).build(), Ok);
     let pool = pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
 
-    let ((reply, result), own) = (channel(), host.clone());
-    pool.spawn(move || {
-        // Nobody listens to a solve that was given up.
-        let _ = reply.send(catch_unwind(AssertUnwindSafe(job)));
-        own.release();
-    });
-    // A solve that is given up must not wait for an answer to its calls.
-    host.serve(py).inspect_err(|_| host.close())?;
+    let ((reply, result), (caller, messages)) = (channel(), channel());
+    let host =
+        Host { caller: Some(caller), inbox: Some(Arc::new(Mutex::new(messages))), ..Host::here() };
+    start(&pool, &host, reply)?;
     if idle().len() < POOLS {
         idle().push((process, threads, pool));
     }
     let result = result.recv().map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
-    Ok(result.unwrap_or_else(|panic| resume_unwind(panic)))
+    Ok((host, result.unwrap_or_else(|panic| resume_unwind(panic))))
 }
 
 thread_local! {

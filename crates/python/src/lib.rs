@@ -43,7 +43,9 @@ mod _native {
     #[pymodule_export]
     use super::outcome::Outcome;
     #[pymodule_export]
-    use super::problems::{file, function, game, lcp, plain_game, plain_lcp, traffic};
+    use super::problems::{
+        file, friction, function, game, lcp, nash, plain_game, plain_lcp, traffic,
+    };
     #[pymodule_export]
     use super::stack::{games, lcps};
     #[pymodule_export]

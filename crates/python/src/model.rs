@@ -7,7 +7,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use varineq_formats::{Options, Reader, Report, printable};
-use varineq_kernels::deadline::Deadline;
+use varineq_kernels::deadline::{Deadline, Flag};
 use varineq_model::{Scenario, Sensitivity};
 
 use crate::arrays::Vector;
@@ -120,7 +120,7 @@ impl Solved {
             let deadline = Deadline {
                 started: Instant::now(),
                 limit: None,
-                interrupt: Some(host.interrupt.clone()),
+                interrupt: Some(Flag::new(host.interrupt.clone())),
             };
             let found = deadline.during(|| match weights {
                 Some(weights) => sensitivity.gradient(&of, &weights.0, &by),

@@ -5,7 +5,7 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 use varineq::{Record, Solution, State};
-use varineq_formats::{Reader, Report};
+use varineq_formats::{ByPlayer, Reader, Report};
 use varineq_traffic::{Skim, Trips};
 
 /// A result, whose text for a person is made only when it is wanted.
@@ -121,8 +121,15 @@ impl Outcome {
             jacobians,
             seconds
         );
-        put!(label, names, constraint_names, definition_names, player_names, row_names, column_names, value, objective, average_excess_cost, total_travel_time => Some(own) => own);
-        put!(x, multipliers, definitions, objectives, certificate, row_strategy, column_strategy, link_flows, link_costs, link_tolls => Some(own) => PyArray1::from_slice(py, own));
+        put!(label, names, constraint_names, definition_names, player_names, set_names, row_names, column_names, value, objective, average_excess_cost, total_travel_time => Some(own) => own);
+        put!(x, multipliers, definitions, objectives, payoffs, velocities, certificate, row_strategy, column_strategy, link_flows, link_costs, link_tolls => Some(own) => PyArray1::from_slice(py, own));
+        let arrays = |lists: &Vec<Vec<f64>>| {
+            Vec::from_iter(lists.iter().map(|own| PyArray1::from_slice(py, own)))
+        };
+        put!(strategies => Some(ByPlayer::Moves(own)) => arrays(own));
+        put!(strategies => Some(ByPlayer::Sets(own)) => Vec::from_iter(own.iter().map(arrays)));
+        put!(move_names => Some(ByPlayer::Moves(own)) => own);
+        put!(move_names => Some(ByPlayer::Sets(own)) => own);
         put!(class_flows => Some(own) => PyArray2::from_vec2(py, own)?);
         let listed = |pairs: &Vec<Trips>| {
             PyResult::<Vec<_>>::from_iter(pairs.iter().map(|trips| {

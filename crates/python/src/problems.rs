@@ -6,9 +6,11 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use varineq::operators::Failure;
 use varineq::{Affine, BoxSet, Constraints, Game, Lcp, Matrix, Settings};
-use varineq_formats::{Options, Problem, Reader, Report, Roads};
+use varineq_contact::Friction;
+use varineq_formats::{FiniteGame, Options, Problem, Reader, Report, Roads};
+use varineq_games::StrategicGame;
 
-use crate::arrays::{Entries, Side, Vector, plain};
+use crate::arrays::{Compressed, Entries, Side, Vector, plain};
 use crate::call::Call;
 use crate::function::{Function, Map};
 use crate::host::run;
@@ -21,11 +23,39 @@ type Outcomes = PyResult<Vec<Outcome>>;
 pub fn game(py: Python<'_>, payoffs: Entries, call: Call) -> Outcomes {
     let dim = payoffs.shape.0 + payoffs.shape.1;
     run(py, call.place(dim, payoffs.len()), move |host| {
-        let game = Game::new(payoffs.into_matrix("payoffs")?);
-        call.solve(host, &Reader::default(), Options::new(dim), |solver| {
-            let equilibrium = solver.solve_game(&game)?;
-            let report = Report::from(&equilibrium);
-            Ok((equilibrium.solution, report))
+        let game = FiniteGame::from(payoffs.into_matrix("payoffs")?);
+        call.solve(host, &Reader::default(), Options::new(dim), |solver| game.solve(solver))
+    })
+}
+
+/// Each player has so many `moves`, any `names` for them, and a table of `payoffs`.
+#[pyfunction]
+pub fn nash(
+    py: Python<'_>,
+    moves: Vec<usize>,
+    names: Vec<Option<Vec<String>>>,
+    payoffs: Vec<Vector>,
+    call: Call,
+) -> Outcomes {
+    let (dim, entries): (usize, usize) =
+        (moves.iter().sum(), payoffs.iter().map(|table| table.0.len()).sum());
+    run(py, call.place(dim, entries.max(dim * dim)), move |host| {
+        let game = StrategicGame::new(&moves, payoffs.into_iter().map(|table| table.0).collect())?;
+        let game = FiniteGame::strategic(game, None, names);
+        call.solve(host, &Reader::default(), Options::new(dim), |solver| game.solve(solver))
+    })
+}
+
+#[pyfunction]
+pub fn friction(py: Python<'_>, matrix: Compressed, q: Vector, mu: Vector, call: Call) -> Outcomes {
+    run(py, call.place_of_function(q.0.len()), move |host| {
+        matrix.check("W")?;
+        let problem =
+            Friction::by_rows(matrix.shape(), matrix.len(), |i| matrix.row(i), &q.0, &mu.0)?;
+        call.solve(host, &Reader::default(), Options::new(q.0.len()), |solver| {
+            let found = problem.solve_with(solver)?;
+            let report = Report::from(&found);
+            Ok((found.solution, report))
         })
     })
 }

@@ -2,24 +2,26 @@
 
 use std::sync::{Arc, Once, OnceLock};
 
+use numpy::PyArray1;
 use pyo3::prelude::*;
 use varineq::operators::Failure;
-use varineq::{Ball, BoxSet, HalfSpace, LpBall, Product, Proximal, Set, Simplex, WholeSpace};
+use varineq::{Ball, BoxSet, Cone, HalfSpace, LpBall, Product, Proximal, Set, Simplex, WholeSpace};
 
-use crate::arrays::Vector;
+use crate::arrays::{Entries, Vector};
 use crate::function::Map;
 use crate::host::Host;
 
 pub type AnySet = Arc<dyn Set + Send + Sync>;
 
-/// A factor of the set: its kind, its dimension, and the numbers, vectors or function of that kind.
+/// A factor of the set: its kind, its dimension, the numbers, vectors or function of that kind, and any derivative of that function.
 #[derive(FromPyObject)]
-pub struct Factor(String, usize, Vec<f64>, Vec<Vector>, Option<Map>);
+pub struct Factor(String, usize, Vec<f64>, Vec<Vector>, Option<Map>, Option<Py<PyAny>>);
 
 struct Projection {
     host: Host,
     dim: usize,
     map: Arc<Map>,
+    slopes: Option<Arc<Py<PyAny>>>,
     /// Its first value, which is a point of the set.
     first: OnceLock<Vec<f64>>,
     warned: Once,
@@ -57,10 +59,21 @@ impl Set for Projection {
             x.copy_from_slice(&nearest);
         }
     }
+
+    fn projection_slopes(&self, z: &[f64], put: &mut dyn FnMut(usize, usize, f64)) -> bool {
+        let Some((slopes, z)) = self.slopes.clone().map(|own| (own, z.to_vec())) else {
+            return false;
+        };
+        let entries = self.host.call(move |py| {
+            slopes.bind(py).call1((PyArray1::from_vec(py, z),))?.extract::<Entries>()
+        });
+        entries.iter().flat_map(Entries::triplets).for_each(|(i, j, slope)| put(i, j, slope));
+        true
+    }
 }
 
 fn factor(
-    Factor(kind, dim, numbers, vectors, map): Factor,
+    Factor(kind, dim, numbers, vectors, map, slopes): Factor,
     host: &Host,
 ) -> Result<AnySet, Failure> {
     Ok(match (&kind[..], &numbers[..], &vectors[..], map) {
@@ -68,6 +81,7 @@ fn factor(
         ("box", _, [lower, upper], _) => Arc::new(BoxSet::new(&lower.0[..], &upper.0[..])?),
         ("simplex", &[total], ..) => Arc::new(Simplex::with_total(dim, total)?),
         ("ball", &[radius], [center], _) => Arc::new(Ball::around(&center.0[..], radius)?),
+        ("cone", &[slope], ..) => Arc::new(Cone::with_slope(dim, slope)?),
         ("lp-ball", &[p, radius], ..) => Arc::new(LpBall::new(dim, p, radius)?),
         ("half-space", &[bound], [normal], _) => Arc::new(HalfSpace::new(&normal.0[..], bound)?),
         ("prox", .., Some(map)) => {
@@ -85,6 +99,7 @@ fn factor(
             host: host.clone(),
             dim,
             map: map.into(),
+            slopes: slopes.map(Arc::new),
             first: OnceLock::new(),
             warned: Once::new(),
         }),

@@ -1,6 +1,6 @@
 //! Many problems in one call. Their results come back as columns.
 
-use numpy::{PyArray1, PyArrayMethods};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use varineq::{Affine, BoxSet, Error, Game, Lcp, Matrix, Solution, Solver};
@@ -9,7 +9,7 @@ use varineq_kernels::memory;
 
 use crate::arrays::{Entries, Vector};
 use crate::call::Call;
-use crate::host::{exception, run};
+use crate::host::{exception, run_borrowing};
 
 /// The bytes of a member's result without its values.
 const RESULT: f64 = 600.0;
@@ -30,20 +30,20 @@ pub fn solve<'py>(
     py: Python<'py>,
     call: Call,
     [count, dim, width]: [usize; 3],
-    pose: impl Fn(&mut Solver<'_>, usize) -> Result<Member, Error> + Send + Sync + 'static,
+    pose: impl Fn(&mut Solver<'_>, usize) -> Result<Member, Error> + Send + Sync,
 ) -> PyResult<Bound<'py, PyDict>> {
     let needed = count as f64 * (RESULT + 16.0 * width as f64);
     memory::check(needed).map_err(|shortage| {
         exception(Error::Memory { need: format!("the results need {shortage}") })
     })?;
-    let members = run(py, call.pool(), move |host| {
+    let members = run_borrowing(py, call.threads, move |host| {
         let progress = Count::new(count);
         let members = call.solver_for_stack(host, dim)?.solve_each(count, |solver, k| {
             let member = pose(solver, k).map(|mut member| {
                 member.solution.x = Vec::new();
                 member
             });
-            progress.add();
+            progress.add(k);
             member
         });
         varineq_model::warn_once(members.iter().map(|own| own.as_ref().ok()?.warning.as_deref()));
@@ -100,18 +100,18 @@ fn columns<'py>(
 
 /// The values of each are both strategies, and then the game's value.
 #[pyfunction]
-pub fn games(
-    py: Python<'_>,
+pub fn games<'py>(
+    py: Python<'py>,
     shape: [usize; 3],
-    payoffs: Vector,
+    payoffs: PyReadonlyArray1<'py, f64>,
     call: Call,
-) -> PyResult<Bound<'_, PyDict>> {
-    let [count, m, n] = shape;
+) -> PyResult<Bound<'py, PyDict>> {
+    let ([count, m, n], payoffs) = (shape, payoffs.as_slice()?);
     solve(py, call, [count, m + n, m + n + 1], move |solver, k| {
         let mut found = solver.solve_game(&Game::new(Matrix::from_row_major(
             m,
             n,
-            part(&payoffs.0, count, k).to_vec(),
+            part(payoffs, count, k).to_vec(),
         )?))?;
         let mut values = std::mem::take(&mut found.solution.x);
         values.push(found.value);
@@ -121,31 +121,32 @@ pub fn games(
 
 /// One matrix for all, or a stack of them.
 #[derive(FromPyObject)]
-pub enum Matrices {
-    Each(Vector),
+pub enum Matrices<'py> {
+    Each(PyReadonlyArray1<'py, f64>),
     Same(Entries),
 }
 
 /// Each of the `vectors` q, lower and upper has `dim` entries for each problem, or once for all.
 #[pyfunction]
-pub fn lcps(
-    py: Python<'_>,
+pub fn lcps<'py>(
+    py: Python<'py>,
     shape: [usize; 2],
-    matrices: Matrices,
+    matrices: Matrices<'py>,
     vectors: [Vector; 3],
     call: Call,
-) -> PyResult<Bound<'_, PyDict>> {
+) -> PyResult<Bound<'py, PyDict>> {
     let [count, dim] = shape;
     let (each, same) = match matrices {
-        Matrices::Each(Vector(all)) => (all, None),
+        Matrices::Each(all) => (Some(all), None),
         Matrices::Same(entries) => (
-            Vec::new(),
+            None,
             Some(
                 Lcp::new(entries.into_matrix("M").map_err(exception)?, vec![0.0; dim])
                     .map_err(exception)?,
             ),
         ),
     };
+    let each = each.as_ref().map_or(Ok(&[][..]), |all| all.as_slice())?;
     solve(py, call, [count, dim, dim], move |solver, k| {
         let [q, lower, upper] = vectors
             .each_ref()
@@ -154,7 +155,7 @@ pub fn lcps(
         let lcp = match &same {
             Some(same) => same.with_offset(q)?.with_bounds(bounds)?,
             None => Lcp::on_box(
-                Affine::new(Matrix::from_row_major(dim, dim, part(&each, count, k).to_vec())?, q)?,
+                Affine::new(Matrix::from_row_major(dim, dim, part(each, count, k).to_vec())?, q)?,
                 bounds,
             )?,
         };

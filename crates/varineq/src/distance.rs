@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 use varineq_geometry::{
-    BNorm, BoxSimplex, Entropy, Error as Invalid, Euclidean, Geometry, Lp, ProductGeometry, Shape,
-    for_each_factor,
+    BNorm, BoxSimplex, DilatedEntropy, Entropy, Error as Invalid, Euclidean, Geometry, Lp,
+    ProductGeometry, Shape, for_each_factor,
 };
 
 use crate::{BoxSet, Error, Set};
@@ -16,7 +16,7 @@ pub enum Distance {
     /// ½‖x‖₂².
     #[default]
     Euclidean,
-    /// Entropy, on a simplex or a product of simplices.
+    /// Entropy on simplices, or the dilated entropy on the plans of a game tree.
     Entropy,
     /// ½‖x‖ₚ² with this p.
     Lp(f64),
@@ -75,6 +75,9 @@ impl Distance {
         };
         Ok(match self {
             Self::Euclidean => (Box::new(Euclidean::new(set)), (1.0, 1.0)),
+            Self::Entropy if let Ok(dilated) = DilatedEntropy::new(set) => {
+                (Box::new(dilated), ((set.dim() as f64).recip(), f64::INFINITY))
+            }
             Self::Entropy => (Box::new(Entropy::new(set)?), (1.0, f64::INFINITY)),
             Self::Lp(p) => {
                 (Box::new(Lp::new(set, *p)?), (1.0, if *p == 2.0 { 1.0 } else { f64::INFINITY }))

@@ -43,6 +43,7 @@ mod recording;
 mod reformulate;
 mod sampling;
 mod solver;
+mod specialist;
 mod stack;
 
 pub use catalog::{MethodInfo, catalog};
@@ -58,8 +59,8 @@ pub use varineq_expr as expr;
 pub use varineq_expr::Formulas;
 pub use varineq_geometry as geometry;
 pub use varineq_geometry::{
-    Ball, BoxSet, GroupNorms, HalfSpace, L1Norm, LpBall, Orthant, Product, Proximal, Set, Simplex,
-    WholeSpace,
+    Ball, BoxSet, Cone, GroupNorms, HalfSpace, L1Norm, LpBall, Orthant, Product, Proximal, Set,
+    Simplex, WholeSpace,
 };
 pub use varineq_methods as methods;
 pub use varineq_methods::{Error, Progress, Record, Settings, Solution, State, Status};

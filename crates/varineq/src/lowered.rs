@@ -7,9 +7,11 @@ pub use varineq_diagnostics::players::{Party, Role};
 use varineq_kernels::factor::Orderings;
 use varineq_operators::Failure;
 
+pub use crate::specialist::{Course, Specialist};
 use crate::{BoxSet, Operator};
 
 /// All that comes with the operator and the set.
+#[derive(Default)]
 pub struct Lowered<'a> {
     /// The points to start from in turn, at least one.
     pub starts: Vec<Vec<f64>>,
@@ -17,6 +19,7 @@ pub struct Lowered<'a> {
     pub prefers_start: bool,
     pub presolved: Option<&'a dyn Presolved>,
     pub players: Option<&'a dyn Players>,
+    pub specialist: Option<&'a dyn Specialist>,
     /// Those of the model's earlier solves.
     pub orderings: Option<&'a Orderings>,
 }

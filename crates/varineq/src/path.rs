@@ -35,17 +35,20 @@ pub(crate) fn solve(
     let given = starts.first().cloned();
     let sides = lowered.and_then(|lowered| lowered.presolved).map(Sides::new);
     let players = lowered.and_then(|lowered| lowered.players);
-    if players.is_some() && options.least_norm {
+    let specialist = lowered.and_then(|lowered| lowered.specialist);
+    if (players.is_some() || specialist.is_some()) && options.least_norm {
         return Err(Error::Missing {
             method: "least_norm",
-            need: "an operator, and not players".into(),
+            need: "an operator on a set, a matrix on a box or a zero-sum matrix game".into(),
         });
     }
     let stated = Instance {
         class,
         set,
         metric: Metric { distance: &options.distance, set, multipliers: None },
-        parameters: options.constants(),
+        parameters: specialist
+            .iter()
+            .fold(options.constants(), |given, own| given.or(&own.constants(&options.distance))),
         length: Invalid::check_positive("the typical length", options.length)?,
         constraints: None,
         sides: sides.as_ref(),
@@ -91,6 +94,7 @@ pub(crate) fn solve(
         let start = start.clone().map_or_else(|| instance.default_start(f.operator()), Ok)?;
         let measure = match &options.sampling {
             Some(sampling) if !sampling.has_exact => Box::new(measure::Unknown),
+            _ if let Some(specialist) = specialist => specialist.measure(),
             _ => measure::of(&instance, f.operator(), slope, (goal.tolerance, options.memory))?,
         };
         Ok::<_, Error>((measure, start))
@@ -102,6 +106,8 @@ pub(crate) fn solve(
     };
     let mut solution = if planner.continues_in_alpha() {
         least_norm::solve(&planner, &mut run, &instance, f, &mut *measure, goal, start)?
+    } else if let Some(specialist) = specialist.filter(|own| planner.is_led_by(*own)) {
+        planner.follow_specialist(specialist, &mut run, f, &mut *measure, goal, &start)?
     } else {
         planner.solve(&mut run, &instance, f, &mut *measure, goal, &start)?
     };

@@ -261,6 +261,11 @@ impl Solver<'_> {
         self.options.start.as_deref()
     }
 
+    /// Whether the method has this `name`.
+    pub fn has_method(&self, name: &str) -> bool {
+        self.options.method == name
+    }
+
     /// Whether the method is one that steps by projections or prox steps, on any set.
     pub fn projects(&self) -> Result<bool, Error> {
         Ok(self.options.named()?.is_some_and(|info| info.abilities.domain == Domain::AnySet))

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use crate::{Equilibrium, Error, Game, Lcp, Solution, Solver};
+use crate::{Equilibrium, Error, Game, Lcp, Settings, Solution, Solver};
 
 impl Solver<'_> {
     /// Solves all `problems` side by side, on the threads of the current rayon pool.
@@ -31,10 +31,10 @@ impl Solver<'_> {
         let member = || {
             let mut solver = Solver::new();
             solver.options = options.clone();
-            solver
+            (solver, settings.for_another_thread())
         };
-        let take_turn = |solver: &mut Solver<'_>, k: usize| {
-            match settings.after(started.elapsed().as_secs_f64()) {
+        let take_turn = |(solver, settings): &mut (Solver<'_>, Settings), k: usize| {
+            match settings.after(started) {
                 Ok(settings) => solver.settings = settings,
                 Err(stopped) => solver.stop = Some(stopped),
             }

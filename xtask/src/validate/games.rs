@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use varineq::Game;
+use varineq_formats::{ByPlayer, Problem};
 
 use super::{require, stem, summary};
 use crate::Result;
@@ -20,24 +21,51 @@ const VALUES: [(&str, f64); 9] = [
     ("roshambo-bots", 0.334_251_578_787),
 ];
 
-/// The games that must be refused, with the reason.
-const REFUSED: [(&str, &str); 3] =
-    [("pd", "not constant-sum"), ("winkels", "not constant-sum"), ("2x2x2", "3 players")];
+/// The payoffs of those that have only one equilibrium and no value.
+const PAYOFFS: [(&str, &[f64]); 1] = [("pd", &[1.0, 1.0])];
+
+/// A Gambit file that is no matrix game.
+fn check_general(path: &Path) -> Result<String> {
+    let mut problem = Problem::read(path)?;
+    let (solution, report) = problem.solve(&mut problem.solver())?;
+    require(solution.is_solved(), || summary(&solution))?;
+    if let Some(ByPlayer::Moves(strategies)) = &report.strategies {
+        // The operator has what each move loses against the best reply, over the player's largest loss.
+        let mut losses = solution.x.clone();
+        problem.operator().evaluate(&solution.x, &mut losses).map_err(|error| error.to_string())?;
+        let mut rest = &losses[..];
+        for mixed in strategies {
+            let own = rest.split_off(..mixed.len()).unwrap_or_default();
+            let regret = mixed.iter().zip(own).map(|(p, loss)| p * loss).sum::<f64>()
+                - own.iter().copied().fold(f64::MAX, f64::min);
+            require(is_strategy(mixed) && regret <= 1e-8, || {
+                format!("a player has the regret {regret:e}")
+            })?;
+        }
+    }
+    let known = PAYOFFS.iter().find(|game| game.0 == stem(path)).map(|game| game.1);
+    require(known.is_none() || known == report.payoffs.as_deref(), || {
+        format!("the payoffs {:?} should be {known:?}", report.payoffs)
+    })?;
+    Ok(summary(&solution))
+}
+
+fn is_strategy(p: &[f64]) -> bool {
+    p.iter().all(|&p| p >= 0.0) && (p.iter().sum::<f64>() - 1.0).abs() < 1e-10
+}
 
 pub fn check(path: &Path) -> Result<String> {
     let (name, table) = (stem(path), varineq_formats::read_game(path));
-    if let Some((_, reason)) = REFUSED.iter().find(|game| game.0 == name) {
-        let refused = table.is_err_and(|error| error.to_string().contains(reason));
-        return require(refused, || format!("should be refused: {reason}"))
-            .map(|()| format!("refused: {reason}"));
+    if table.is_err()
+        && [".nfg", ".efg"].iter().any(|ending| path.to_string_lossy().contains(ending))
+    {
+        return check_general(path);
     }
     let payoffs = table?.matrix;
     let found = Game::new(payoffs.clone()).solve()?;
     require(found.solution.is_solved(), || summary(&found.solution))?;
 
     let (x, y) = (found.row_strategy(), found.column_strategy());
-    let is_strategy =
-        |p: &[f64]| p.iter().all(|&p| p >= 0.0) && (p.iter().sum::<f64>() - 1.0).abs() < 1e-10;
     require(is_strategy(x) && is_strategy(y), || "the strategies are not probabilities".into())?;
     let (mut rows, mut columns) = (vec![0.0; x.len()], vec![0.0; y.len()]);
     payoffs.for_each(|i, j, payoff| {

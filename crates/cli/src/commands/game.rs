@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use varineq::Game;
-use varineq_formats::{Layout, Options, Report};
+use varineq_formats::{FiniteGame, Options};
 
 use crate::args::Shared;
 use crate::laboratory::Laboratory;
@@ -12,8 +11,10 @@ use crate::{Failure, show};
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
-    /// The row player's payoffs: delimited text, a workbook, Matrix Market, .npy, .npz or Gambit's .nfg
+    /// Gambit's .nfg or .efg; or the row player's payoffs as delimited text, a workbook, Matrix Market, .npy or .npz
     payoffs: PathBuf,
+    /// The column player's payoffs, with the same rows and columns [default: minus the row player's]
+    column_payoffs: Option<PathBuf>,
     #[command(flatten)]
     shared: Shared,
     #[command(flatten)]
@@ -23,21 +24,18 @@ pub struct Arguments {
 }
 
 pub fn run(args: &Arguments) -> Result<u8, Failure> {
-    args.shared.prepare(&[&args.payoffs])?;
-    let ((table, mut solver), reader) = args.tables.read(|reader| {
-        let table = reader.game(&args.payoffs, &Layout::new())?;
-        let options = Options::new(table.matrix.rows() + table.matrix.columns());
+    args.shared
+        .prepare(&Vec::from_iter([&args.payoffs].into_iter().chain(&args.column_payoffs)))?;
+    let ((game, mut solver), reader) = args.tables.read(|reader| {
+        let game = match &args.column_payoffs {
+            Some(column) => FiniteGame::read_tables(reader, [&args.payoffs, column]),
+            None => FiniteGame::read(reader, &args.payoffs),
+        }?;
+        let options = Options::new(game.operator().dim());
         let solver =
-            args.laboratory.solver_for_one(&args.shared, reader, options, &table.strategies())?;
-        Ok((table, solver))
+            args.laboratory.solver_for_one(&args.shared, reader, options, &game.parts())?;
+        Ok((game, solver))
     })?;
-    let equilibrium = solver.solve_game(&Game::new(table.matrix.clone()))?;
-    let report = Report::from(&equilibrium).named(&table.strategies());
-    args.shared.finish(
-        args.laboratory.view(),
-        &reader,
-        &equilibrium.solution,
-        &report,
-        &show::point(&report),
-    )
+    let (solution, report) = game.solve(&mut solver)?;
+    args.shared.finish(args.laboratory.view(), &reader, &solution, &report, &show::point(&report))
 }

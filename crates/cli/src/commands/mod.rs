@@ -26,11 +26,11 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
-    /// Solve a two-player zero-sum game; the row player maximises
+    /// Find a Nash equilibrium of a table, of two tables, or of a Gambit file; all players maximise
     Game(game::Arguments),
     /// Solve the complementarity problem for F = Mx + q on a box, by default x ≥ 0
     Lcp(lcp::Arguments),
-    /// Solve the problem in a TOML file, or the model in an .nl file
+    /// Solve the problem in a TOML file, the model in an .nl file, or a Gambit game
     Solve(solve::Arguments),
     /// Run several methods on a problem file: those in --method A,B,…, in its [[compare]] tables, or all
     Compare(solve::Arguments),

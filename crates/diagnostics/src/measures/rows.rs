@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use varineq_geometry::BoxSet;
+pub(super) use varineq_kernels::relative;
 use varineq_kernels::vector::{clip, larger};
 
 /// The most rows that a failure lists.
@@ -52,12 +53,6 @@ pub(super) fn worst(
 #[inline(always)]
 pub(super) fn violation([x, f, lower, upper]: [f64; 4]) -> f64 {
     larger(if x > lower { f } else { 0.0 }, if x < upper { -f } else { 0.0 })
-}
-
-/// A violation over its terms, where 0/0 is 0.
-#[inline(always)]
-pub(super) fn relative(violation: f64, terms: f64) -> f64 {
-    if violation <= 0.0 { 0.0 } else { violation / terms }
 }
 
 /// `x`, or else 0 or a bound if that is `near` it.

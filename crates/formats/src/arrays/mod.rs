@@ -1,9 +1,8 @@
-//! Matrices and vectors: tables, workbooks, Matrix Market, NumPy and Gambit.
+//! Matrices and vectors: tables, workbooks, Matrix Market and NumPy.
 
 pub(crate) mod grid;
 pub(crate) mod layout;
 mod matrix_market;
-mod nfg;
 mod npy;
 mod npz;
 mod order;

@@ -10,8 +10,9 @@ use crate::arrays::order::Order;
 use crate::arrays::sheets::Sheets;
 use crate::arrays::table::{self, Request};
 use crate::arrays::workbook::Sheet;
-use crate::arrays::{matrix_market, nfg, npy, npz};
+use crate::arrays::{matrix_market, npy, npz};
 use crate::error::{Fault, quoted};
+use crate::games::{efg, nfg};
 use crate::input::archive::{self, Archive};
 use crate::input::number::Range;
 use crate::input::source::with_bytes;
@@ -30,17 +31,6 @@ pub struct NamedMatrix {
     pub column_names: Option<Vec<String>>,
 }
 
-impl NamedMatrix {
-    /// The parts of a point of the game with these payoffs.
-    #[doc(hidden)]
-    pub fn strategies(&self) -> [Part<'_>; 2] {
-        [
-            ("row", self.matrix.rows(), self.row_names.as_deref()),
-            ("column", self.matrix.columns(), self.column_names.as_deref()),
-        ]
-    }
-}
-
 /// Reads the files of one problem, checks that their names agree, and keeps an account.
 #[derive(Debug, Default)]
 pub struct Reader {
@@ -53,7 +43,7 @@ pub struct Reader {
 }
 
 /// A reader of text that is neither a table nor Matrix Market. `None` if the text is not its own.
-type Special<'a> = &'a dyn Fn(&str) -> Option<Result<Grid, Fault>>;
+type Special<'a, T = Grid> = &'a dyn Fn(&str) -> Option<Result<T, Fault>>;
 
 impl Reader {
     /// Has `read` take all the files of a problem, with a `layout` for all, and the `sheets` of the workbooks in
@@ -117,8 +107,39 @@ impl Reader {
         special: Special<'_>,
         finish: impl FnOnce(Grid) -> Result<T, Fault>,
     ) -> Result<T, Error> {
+        self.accept(path, self.content(path, request, special)?, finish)
+    }
+
+    fn content<T: From<Grid>>(
+        &self,
+        path: &Path,
+        request: Request<'_>,
+        special: Special<'_, T>,
+    ) -> Result<T, Error> {
         let request = Request { layout: &self.layout.or(request.layout), ..request };
-        let mut grid = with_bytes(path, |bytes| self.grid(bytes, request, special))?;
+        with_bytes(path, |bytes| self.parse(bytes, request, special))
+    }
+
+    /// A matrix that is yet to be [accepted](Reader::accept_matrix), or what `special` makes of the file.
+    pub(crate) fn table_or<T: From<Grid>>(
+        &self,
+        path: &Path,
+        special: Special<'_, T>,
+    ) -> Result<T, Error> {
+        self.content(
+            path,
+            Request { layout: &Layout::new(), range: Range::Finite, lengths: &[] },
+            special,
+        )
+    }
+
+    /// Logs the doubts of a `grid`, and enters it in the account.
+    fn accept<T>(
+        &self,
+        path: &Path,
+        mut grid: Grid,
+        finish: impl FnOnce(Grid) -> Result<T, Fault>,
+    ) -> Result<T, Error> {
         for doubt in grid.doubts.drain(..).map(|doubt| doubt.in_file(path)) {
             tracing::warn!("{doubt}");
             self.doubts.borrow_mut().push(doubt);
@@ -127,22 +148,28 @@ impl Reader {
         finish(grid).map_err(|fault| fault.in_file(path))
     }
 
-    fn grid(
+    fn parse<T: From<Grid>>(
         &self,
         bytes: &[u8],
         request: Request<'_>,
-        special: Special<'_>,
-    ) -> Result<Grid, Fault> {
+        special: Special<'_, T>,
+    ) -> Result<T, Fault> {
         if bytes.starts_with(npy::MAGIC) {
-            return npy::parse(bytes, request.range);
+            return npy::parse(bytes, request.range).map(T::from);
         }
         if bytes.starts_with(archive::MAGIC) {
-            return self.unzip(bytes, request);
+            return self.unzip(bytes, request).map(T::from);
         }
         let text = text::decode(bytes)?;
-        special(&text).unwrap_or_else(|| match matrix_market::is_matrix_market(&text) {
-            true => matrix_market::parse(&text, request.range),
-            false => foreign::check_table(&text).and_then(|()| table::parse(&text, request)),
+        special(&text).unwrap_or_else(|| {
+            let grid = if matrix_market::is_matrix_market(&text) {
+                matrix_market::parse(&text, request.range)
+            } else if nfg::is_nfg(&text) || efg::is_efg(&text) {
+                Err(Fault::new("the file is a Gambit game, not a matrix"))
+            } else {
+                foreign::check_table(&text).and_then(|()| table::parse(&text, request))
+            };
+            grid.map(T::from)
         })
     }
 
@@ -175,21 +202,22 @@ impl Reader {
         layout: &Layout,
         special: Special<'_>,
     ) -> Result<NamedMatrix, Error> {
-        self.read(
+        self.accept_matrix(
             path,
-            Request { layout, range: Range::Finite, lengths: &[] },
-            special,
-            |mut grid| {
-                let (row_names, column_names) = (grid.row_names.take(), grid.column_names.take());
-                Ok(NamedMatrix { matrix: grid.into_matrix()?, row_names, column_names })
-            },
+            self.content(path, Request { layout, range: Range::Finite, lengths: &[] }, special)?,
         )
+    }
+
+    pub(crate) fn accept_matrix(&self, path: &Path, grid: Grid) -> Result<NamedMatrix, Error> {
+        self.accept(path, grid, |mut grid| {
+            let (row_names, column_names) = (grid.row_names.take(), grid.column_names.take());
+            Ok(NamedMatrix { matrix: grid.into_matrix()?, row_names, column_names })
+        })
     }
 
     /// See [`read_matrix`].
     pub fn matrix(&self, path: &Path, layout: &Layout) -> Result<NamedMatrix, Error> {
-        let refusal = || Err(Fault::new("the file is a Gambit game, not a matrix"));
-        self.named(path, layout, &|text| nfg::is_nfg(text).then(refusal))
+        self.named(path, layout, &|_| None)
     }
 
     /// A matrix whose names must keep the order that they have elsewhere.
@@ -202,7 +230,7 @@ impl Reader {
 
     /// See [`read_game`].
     pub fn game(&self, path: &Path, layout: &Layout) -> Result<NamedMatrix, Error> {
-        self.named(path, layout, &|text| nfg::is_nfg(text).then(|| nfg::parse(text)))
+        self.named(path, layout, &|text| nfg::is_nfg(text).then(|| nfg::parse(text)?.into_grid()))
     }
 
     /// See [`read_vector`]. Its names must keep the order that they have elsewhere.

@@ -10,7 +10,7 @@ const R: &str = "load it in R and save it with `write.csv`";
 pub(crate) const WORKBOOK: &str = "save it as .xlsx, .ods or CSV";
 
 /// The offset and the bytes of a signature, what it marks, and how to convert that.
-const SIGNATURES: [(usize, &[u8], &str, &str); 22] = [
+const SIGNATURES: [(usize, &[u8], &str, &str); 21] = [
     (0, b"MATLAB 5.0 MAT", "a MATLAB .mat file", MATLAB),
     (0, b"MATLAB 7.3 MAT", "a MATLAB .mat file", MATLAB),
     (0, b"Octave-1-", "a binary file of Octave", MATLAB),
@@ -27,12 +27,6 @@ const SIGNATURES: [(usize, &[u8], &str, &str); 22] = [
     (0, b"RDX2\n", "an R .RData file", R),
     (0, b"RDX3\n", "an R .RData file", R),
     (0, b"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password", WORKBOOK),
-    (
-        0,
-        b"EFG 2 ",
-        "a Gambit .efg game in extensive form",
-        "export its strategic form as .nfg, for instance with `gambit-convert`",
-    ),
     (0, b"%PDF-", "a PDF document", "copy the table into a spreadsheet"),
     (0, b"\xfd7zXZ", "compressed by xz", UNPACK),
     (0, b"\x28\xb5\x2f\xfd", "compressed by zstd", UNPACK),

@@ -1,4 +1,4 @@
-//! Problem files: format 1, and models in `.nl` files.
+//! Problem files: format 1, Gambit's games, and models in `.nl` files.
 
 mod builtin;
 mod document;
@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use toml::de::DeTable;
-use varineq::{Constraints, Game, Operator, Settings, Solution, Solver};
+use varineq::{Constraints, Operator, Settings, Solution, Solver};
 
 use self::document::{Source, Table};
 pub use self::flags::Setting;
@@ -30,7 +30,7 @@ use crate::error::{Fault, quoted};
 use crate::input::source::with_bytes;
 use crate::input::text;
 use crate::results::players::Players;
-use crate::{Error, Layout, NamedMatrix, Part, Reader, Report, nl};
+use crate::{Error, FiniteGame, Layout, Part, Reader, Report, nl};
 
 const FORMAT: u64 = 1;
 /// The largest problem file, in bytes. Large matrices belong in files of their own.
@@ -38,7 +38,7 @@ const LARGEST: usize = 64 << 20;
 /// The bytes that parsing takes for each value and each table, as measured.
 const ITEM: f64 = 220.0;
 
-/// A variational inequality and its options, as a TOML file states them, or a model in AMPL's `.nl` format.
+/// A variational inequality and its options, as a TOML file states them; a game in one of Gambit's formats; or a model in AMPL's `.nl` format.
 ///
 /// Of such a model, [`Problem::dim`] and [`Problem::operator`] show what is left once the variables that
 /// only stand for an expression are substituted. A result has all the variables of the file. Of a file with players they
@@ -58,8 +58,7 @@ enum Class {
         names: Option<Vec<String>>,
         constraint_names: Vec<String>,
     },
-    /// A matrix game and nothing more.
-    Game(NamedMatrix),
+    Game(FiniteGame),
     Nl(Box<varineq_model::rows::Square>),
     Players(Players),
 }
@@ -95,7 +94,21 @@ impl Problem {
             true => replace(&mut [], parameters)
                 .and_then(|()| nl::Content::parse(reader, path, bytes))
                 .and_then(Self::from_nl),
-            false => Self::parse(reader, path, &text::decode(bytes)?, parameters),
+            false => {
+                let text = &text::decode(bytes)?;
+                let Some(game) = FiniteGame::parse(text) else {
+                    return Self::parse(reader, path, text, parameters);
+                };
+                let game = replace(&mut [], parameters).and(game)?;
+                reader.note(path, game.summary());
+                let (operator, constraints) = (game.operator(), Constraints::new());
+                Ok(Self {
+                    options: Options::new(operator.dim()),
+                    operator,
+                    constraints,
+                    class: Class::Game(game),
+                })
+            }
         })
     }
 
@@ -189,7 +202,9 @@ impl Problem {
             })?;
         }
 
-        let class = game.map_or(Class::General { set, names, constraint_names }, Class::Game);
+        let class = game.map_or(Class::General { set, names, constraint_names }, |game| {
+            Class::Game(game.into())
+        });
         Ok(Self { operator, constraints, options: Options::knowing(n, facts, start), class })
     }
 
@@ -198,9 +213,7 @@ impl Problem {
         let names = if has_names { "with" } else { "without" };
         match &self.class {
             Class::Players(players) => players.summary(),
-            Class::Game(NamedMatrix { matrix, .. }) => {
-                format!("a game of {} × {}, {names} names", matrix.rows(), matrix.columns())
-            }
+            Class::Game(game) => game.summary(),
             _ => format!(
                 "variables: {}, {names} names; constraints: {}",
                 self.dim(),
@@ -217,7 +230,7 @@ impl Problem {
                 ("x", self.dim(), names.as_deref()),
                 ("multiplier", self.constraints.rows(), Some(constraint_names)),
             ],
-            Class::Game(game) => game.strategies(),
+            Class::Game(game) => game.parts(),
             Class::Nl(model) => nl::parts(model),
             Class::Players(players) => players.parts(),
         }
@@ -281,19 +294,16 @@ impl Problem {
 
     /// Solves with `solver`. The report has the names, and the multipliers or the game's value.
     pub fn solve(&mut self, solver: &mut Solver<'_>) -> Result<(Solution, Report), varineq::Error> {
-        let (report, solution) = match &mut self.class {
-            Class::Nl(model) => return nl::solve(model, solver),
-            Class::Players(players) => return players.solve(solver),
-            Class::Game(game) => {
-                let found = solver.solve_game(&Game::new(game.matrix.clone()))?;
-                (Report::from(&found), found.solution)
-            }
+        match &mut self.class {
+            Class::Nl(model) => nl::solve(model, solver),
+            Class::Players(players) => players.solve(solver),
+            Class::Game(game) => game.solve(solver),
             Class::General { set, .. } => {
                 let found =
                     solver.solve_constrained(&mut self.operator, set.clone(), &self.constraints)?;
-                (Report::from(&found), found.solution)
+                let report = Report::from(&found).named(&self.parts());
+                Ok((found.solution, report))
             }
-        };
-        Ok((solution, report.named(&self.parts())))
+        }
     }
 }

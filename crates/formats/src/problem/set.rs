@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use varineq::geometry::LpBall;
-use varineq::{Ball, BoxSet, Constraints, HalfSpace, Orthant, Product, Set, Simplex, WholeSpace};
+use varineq::{
+    Ball, BoxSet, Cone, Constraints, HalfSpace, Orthant, Product, Set, Simplex, WholeSpace,
+};
 
 use super::document::{Table, Value};
 use crate::error::Fault;
@@ -35,6 +37,7 @@ pub(super) fn set(table: &mut Table<'_>, n: usize) -> Result<AnySet, Fault> {
         "lp-ball" => {
             LpBall::new(n, table.require("p")?.number()?, number(table, "radius")?).map(any)
         }
+        "cone" => Cone::with_slope(n, number(table, "slope")?).map(any),
         "simplex" => Simplex::with_total(n, number(table, "total")?).map(any),
         "half-space" => HalfSpace::new(
             table.require("normal")?.vector(n, Finite)?,
@@ -43,9 +46,8 @@ pub(super) fn set(table: &mut Table<'_>, n: usize) -> Result<AnySet, Fault> {
         .map(any),
         "product" => Ok(any(product(table.require("factors")?, n)?)),
         _ => {
-            return Err(
-                kind.unknown("free, orthant, box, ball, lp-ball, simplex, half-space, product")
-            );
+            return Err(kind
+                .unknown("free, orthant, box, ball, lp-ball, cone, simplex, half-space, product"));
         }
     };
     made.map_err(|error| table.fault(error))

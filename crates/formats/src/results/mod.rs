@@ -1,5 +1,6 @@
 //! What a solve leaves behind: reports, histories, and the writing of whole files.
 
+pub(crate) mod by_player;
 pub(crate) mod history;
 pub(crate) mod output;
 pub(crate) mod players;

@@ -4,12 +4,15 @@ use std::path::Path;
 
 use serde::{Deserialize, Deserializer, Serialize};
 use varineq::{Constrained, Equilibrium, Solution, Status};
+use varineq_contact::Contacts;
+use varineq_games::{Behaviour, Nash};
 use varineq_traffic::{Traffic, Trips};
 
 use crate::Error;
 use crate::arrays::table::escaped;
 use crate::error::{Fault, is_control};
 use crate::input::text::{trim, with_text};
+use crate::results::by_player::{ByPlayer, entry_names};
 use crate::results::output::{is_csv, write_csv};
 
 const FORMAT: u32 = 1;
@@ -92,6 +95,21 @@ pub struct Report {
     /// The names of the column player's strategies.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub column_names: Option<Vec<String>>,
+    /// Each player's probabilities in a game. In a tree they come for each information set, in the order of their numbers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub strategies: Option<ByPlayer<f64>>,
+    /// Each player's expected payoff under them.
+    #[serde(skip_serializing_if = "Option::is_none", default, deserialize_with = "values")]
+    pub payoffs: Option<Vec<f64>>,
+    /// The names of those moves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub move_names: Option<ByPlayer<String>>,
+    /// The names of each player's information sets, or else their numbers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub set_names: Option<Vec<Vec<String>>>,
+    /// For contacts, Wr + q.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub velocities: Option<Vec<f64>>,
     /// The objective, where the problem has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub objective: Option<f64>,
@@ -152,6 +170,11 @@ impl From<&Solution> for Report {
             column_strategy: None,
             row_names: None,
             column_names: None,
+            strategies: None,
+            payoffs: None,
+            move_names: None,
+            set_names: None,
+            velocities: None,
             objective: None,
             link_flows: None,
             link_costs: None,
@@ -181,6 +204,44 @@ impl From<&Equilibrium> for Report {
             column_strategy: Some(equilibrium.column_strategy().to_vec()),
             ..Self::from(&equilibrium.solution)
         }
+    }
+}
+
+impl From<&Nash> for Report {
+    fn from(nash: &Nash) -> Self {
+        let [row_strategy, column_strategy] =
+            [0, 1].map(|player| nash.value.map(|_| nash.strategies[player].clone()));
+        let (strategies, payoffs) =
+            (Some(ByPlayer::Moves(nash.strategies.clone())), Some(nash.payoffs.clone()));
+        Self {
+            x: None,
+            value: nash.value,
+            row_strategy,
+            column_strategy,
+            strategies,
+            payoffs,
+            ..Self::from(&nash.solution)
+        }
+    }
+}
+
+impl From<&Behaviour> for Report {
+    fn from(found: &Behaviour) -> Self {
+        let (strategies, payoffs) =
+            (Some(ByPlayer::Sets(found.strategies.to_vec())), Some(found.payoffs.to_vec()));
+        Self {
+            x: None,
+            value: Some(found.value),
+            strategies,
+            payoffs,
+            ..Self::from(&found.solution)
+        }
+    }
+}
+
+impl From<&Contacts> for Report {
+    fn from(found: &Contacts) -> Self {
+        Self { velocities: Some(found.velocities.clone()), ..Self::from(&found.solution) }
     }
 }
 
@@ -317,25 +378,39 @@ impl Report {
         })
     }
 
+    /// The strategies, unless those vectors have them already.
+    fn further_strategies(&self) -> Option<&ByPlayer<f64>> {
+        self.strategies.as_ref().filter(|_| self.row_strategy.is_none())
+    }
+
     /// The point, in the form of a start.
     pub fn point(&self) -> Vec<f64> {
-        self.parts().flat_map(|part| part.1).copied().collect()
+        let strategies = self.further_strategies().into_iter().flat_map(ByPlayer::items);
+        self.parts().flat_map(|part| part.1).chain(strategies).copied().collect()
     }
 
     /// The name of each entry of the point in a saved table.
     fn entry_names(&self) -> impl Iterator<Item = String> {
-        self.parts().flat_map(|(label, values, names)| {
+        let moves = self
+            .further_strategies()
+            .map(|own| self.move_names.clone().unwrap_or_else(|| own.numbered()));
+        let moves = moves.map(|moves| {
+            entry_names(self.player_names.as_deref(), self.set_names.as_deref(), &moves)
+        });
+        let vectors = self.parts().flat_map(|(label, values, names)| {
             (0..values.len()).map(move |i| match names.and_then(|names| names.get(i)) {
                 Some(name) if label == "x" => name.clone(),
                 Some(name) => format!("{label} {name}"),
                 None => format!("{label} {}", i + 1),
             })
-        })
+        });
+        vectors.chain(moves.unwrap_or_default())
     }
 
     /// The same, if any entry has a name of its own.
     pub(crate) fn point_names(&self) -> Option<Vec<String>> {
-        self.parts().any(|part| part.2.is_some()).then(|| self.entry_names().collect())
+        (self.parts().any(|part| part.2.is_some()) || self.further_strategies().is_some())
+            .then(|| self.entry_names().collect())
     }
 
     /// Saves the point as a table of names and values if `path` ends in `.csv`, and otherwise the
@@ -345,7 +420,7 @@ impl Report {
         if !is_csv(path) {
             return crate::write_whole(path, (self.to_json() + "\n").as_bytes());
         }
-        let values = self.parts().flat_map(|part| part.1);
+        let values = self.point();
         write_csv(
             path,
             &["name", "value"],

@@ -8,7 +8,7 @@ use crate::scalar::entropy_remainder;
 use crate::{Error, Geometry, PointMut, PointRef, Set, Shape, Simplex, for_each_factor};
 
 /// The share of the uniform distribution that is mixed into a start with a zero entry.
-const LIFT: f64 = 1e-6;
+pub(super) const LIFT: f64 = 1e-6;
 
 /// d = Σ (xᵢ ln xᵢ − xᵢ) on a simplex or a product of simplices. The prox step is the softmax, the
 /// divergence is Kullback and Leibler's, and the mirror image is ln x.

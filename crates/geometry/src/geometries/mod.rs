@@ -2,6 +2,7 @@
 
 mod b_norm;
 mod box_simplex;
+mod dilated_entropy;
 mod entropy;
 mod euclidean;
 mod lp;
@@ -13,6 +14,7 @@ mod similarity;
 
 pub use b_norm::BNorm;
 pub use box_simplex::BoxSimplex;
+pub use dilated_entropy::DilatedEntropy;
 pub use entropy::Entropy;
 pub use euclidean::Euclidean;
 pub use lp::Lp;

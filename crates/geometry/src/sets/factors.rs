@@ -22,6 +22,7 @@ pub fn for_each_factor<'a>(
         Shape::LpBall(ball) => ball,
         Shape::HalfSpace(half_space) => half_space,
         Shape::Simplex(simplex) => simplex,
+        Shape::Treeplex(plans) => plans,
         _ => set,
     };
     visit(start..start + set.dim(), factor);

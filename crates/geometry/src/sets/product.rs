@@ -65,6 +65,14 @@ impl Set for Product {
         self.factors().all(|(range, set)| set.maximize_linear(&c[range.clone()], &mut out[range]))
     }
 
+    fn projection_slopes(&self, z: &[f64], put: &mut dyn FnMut(usize, usize, f64)) -> bool {
+        self.factors().all(|(range, set)| {
+            set.projection_slopes(&z[range.clone()], &mut |i, j, slope| {
+                put(range.start + i, range.start + j, slope)
+            })
+        })
+    }
+
     fn shape(&self) -> Shape<'_> {
         Shape::Product(self)
     }

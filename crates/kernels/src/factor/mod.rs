@@ -1,5 +1,6 @@
 //! Factorisations, by faer. Its generic code is compiled here, once, behind plain slices.
 
+mod block_lu;
 mod inertia;
 mod ordering;
 mod simplicial;
@@ -7,6 +8,7 @@ mod sparse;
 
 use std::cell::Cell;
 
+pub use block_lu::BlockLu;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting as lu;
 use faer::linalg::matmul::matmul;
@@ -96,6 +98,20 @@ impl DenseLu {
             z[j] -= dot(&self.values[j * n..][j + 1..n], &z[j + 1..]);
             x[self.forward[j]] = z[j];
         }
+    }
+
+    /// Whether the determinant is negative.
+    pub fn has_negative_determinant(&self) -> bool {
+        let (n, mut order) = (self.forward.len(), self.forward.clone());
+        let mut signs = (0..n).filter(|&i| self.values[i * n + i] < 0.0).count();
+        for i in 0..n {
+            while order[i] != i {
+                let other = order[i];
+                order.swap(i, other);
+                signs += 1;
+            }
+        }
+        signs % 2 == 1
     }
 
     /// Replaces `x` by `A⁻ᵀx`.

@@ -86,20 +86,7 @@ impl Ordering {
     }
 
     fn new(n: usize, places: &[[u32; 2]]) -> Option<Self> {
-        u32::try_from(2 * places.len()).ok()?;
-        let (starts, indices, _) = compress(n, places, |i| i);
-        let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &indices);
-        let (mut order, mut ranks) = (vec![0; n], vec![0; n]);
-        let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(n, indices.len())).ok()?;
-        amd::order(
-            &mut order,
-            &mut ranks,
-            pattern,
-            Default::default(),
-            MemStack::new(&mut scratch),
-        )
-        .ok()?;
-
+        let (order, ranks) = minimum_degree(n, places)?;
         let (starts, indices, mut positions) = compress(n, places, |i| ranks[i]);
         for (position, &[i, j]) in positions.iter_mut().zip(places) {
             *position +=
@@ -117,6 +104,18 @@ impl Ordering {
             })
             .clone()
     }
+}
+
+/// The approximate minimum degree order of `n` rows with these `places`, and the rank of each row in it.
+pub(super) fn minimum_degree(n: usize, places: &[[u32; 2]]) -> Option<(Vec<usize>, Vec<usize>)> {
+    u32::try_from(2 * places.len()).ok()?;
+    let (starts, indices, _) = compress(n, places, |i| i);
+    let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &indices);
+    let (mut order, mut ranks) = (vec![0; n], vec![0; n]);
+    let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(n, indices.len())).ok()?;
+    amd::order(&mut order, &mut ranks, pattern, Default::default(), MemStack::new(&mut scratch))
+        .ok()?;
+    Some((order, ranks))
 }
 
 /// The upper triangle of a symmetric pattern by columns, with row i moved to `rank(i)`: the starts,

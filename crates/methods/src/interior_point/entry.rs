@@ -25,6 +25,8 @@ const LONGEST_CRASH: f64 = 1e12;
 enum Entry {
     /// At the latest point, if its residual is below this bound.
     Near(f64),
+    /// At the start, which is off its bounds, with products of at least this size.
+    Inside(f64),
     /// At the same point but far from the bounds, for a start that only seemed warm.
     Wide,
     /// At the box's point nearest 0, with slacks this many times its residual.
@@ -88,6 +90,11 @@ impl Entries {
         })
     }
 
+    /// The one path through a start that is off its bounds.
+    pub fn inside(product: f64) -> Self {
+        Self(vec![Entry::Inside(product)])
+    }
+
     /// The next path, if any is left.
     pub fn next(
         &mut self,
@@ -107,6 +114,11 @@ impl Entries {
                     self.0.extend(system.is_function().then_some(Entry::Near(GAIN * residual)));
                     Walk::enter(system, f, at, SLACKS * residual)?
                 }
+                Entry::Inside(product) => Some(Walk::new(
+                    Path::through(system, at.x.clone(), product.sqrt()),
+                    at.clone(),
+                    system,
+                )),
                 Entry::Wide => {
                     let size = vector::norm_of([&at.x, system.scales()], |[x, d]| x / d);
                     Walk::enter(system, f, at, SLACKS * size / (at.x.len() as f64).sqrt())?

@@ -32,6 +32,7 @@ use varineq_operators::{Affine, Operator, Pattern};
 
 use self::active_set::ActiveSet;
 use self::convexify::Convexifier;
+use self::entry::Entries;
 use self::phases::{Course, Phase};
 use self::system::{System, has_inequality};
 use crate::tangent::{self, Iterate};
@@ -108,6 +109,15 @@ impl InteriorPoint {
     /// Begins anew from the projection of `start`, with the same plan.
     pub fn start_at(&mut self, start: &[f64]) -> Result<(), Error> {
         (self.course, self.phase) = (Self::course_from(&self.system, start)?, Phase::Start);
+        Ok(())
+    }
+
+    /// The same for a `start` that is off its bounds, and near a solution of a matrix. It follows one path from there, on
+    /// which each slack times its multiplier is at first at least `product`.
+    #[doc(hidden)]
+    pub fn start_inside(&mut self, start: &[f64], product: f64) -> Result<(), Error> {
+        self.start_at(start)?;
+        (self.course.entries, self.phase) = (Entries::inside(product), Phase::EnterPath);
         Ok(())
     }
 

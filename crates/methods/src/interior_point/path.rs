@@ -101,6 +101,19 @@ impl Path {
         Self::new(system, embedding, slacks, size)
     }
 
+    /// The same, but the multiplier of a bound that F presses on is raised by that pressure. This suits a point at which the
+    /// equations hold, and the rows have their signs.
+    pub fn through(system: &mut System, x: Vec<f64>, size: f64) -> Self {
+        let mut path = Self::around(system, x, size);
+        let Self { embedding: Embedding { offset, bounds, .. }, at, .. } = &mut path;
+        bounds
+            .iter()
+            .zip(&mut at.multipliers)
+            .for_each(|(b, z)| *z += (b.sign * offset[b.index]).max(0.0));
+        path.first_gap = path.gap(&path.at, 0.0);
+        path
+    }
+
     fn new(system: &System, embedding: Embedding, mut slacks: Vec<f64>, size: f64) -> Self {
         let (y, shift) = (vec![0.0; system.dim()], system.least_shift);
         slacks.push(1.0);

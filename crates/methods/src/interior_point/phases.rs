@@ -38,7 +38,7 @@ pub(super) struct Course {
     pub progress: Progress,
     /// What the last step suggests as a proof that there is no solution.
     pub ray: Option<Vec<f64>>,
-    entries: Entries,
+    pub entries: Entries,
     magnifications: usize,
 }
 

@@ -74,8 +74,8 @@ impl Certifier<'_> {
             }
         };
         let remark = self.remark.filter(|_| !matches!(status, Status::Solved | Status::Infeasible));
-        let message =
-            Vec::from_iter([cause, comparison, detail, remark].into_iter().flatten()).join("; ");
+        let parts = [cause, comparison, detail, remark].into_iter().flatten();
+        let message = parts.reduce(|all, part| all + "; " + &part).unwrap_or_default();
         Ok(Solution {
             measure: verdict.measure,
             residual: verdict.residual,

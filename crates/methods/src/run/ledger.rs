@@ -38,7 +38,7 @@ impl<'a> Run<'a> {
     /// Checks the settings, for a call that the user made at the time `started`.
     pub fn new(settings: Settings, started: Instant) -> Result<Self, Error> {
         settings.validate()?;
-        let interrupt = settings.interrupt.clone().map(|flag| flag.0);
+        let interrupt = settings.interrupt.clone();
         Ok(Self {
             deadline: Deadline { started, limit: settings.time_limit, interrupt },
             settings,

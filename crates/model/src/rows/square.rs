@@ -50,13 +50,8 @@ impl Square {
         let Self { system, square: (tape, bounds), rows } = self;
         let n = system.variables();
         let starts = system.starts(solver.given_start());
-        let lowered = Lowered {
-            starts,
-            prefers_start: true,
-            presolved: Some(system),
-            players: None,
-            orderings: None,
-        };
+        let lowered =
+            Lowered { starts, prefers_start: true, presolved: Some(system), ..Lowered::default() };
         let mut solution = solver.solve_lowered(tape, bounds, &lowered)?;
         for row in &mut solution.worst_rows {
             let (index, sign) = system.place(row.index);

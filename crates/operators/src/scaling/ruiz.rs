@@ -55,18 +55,14 @@ impl Scales {
 
     /// Writes the largest magnitude in each row and in each column of RMC.
     fn largest_entries(&self, matrix: &Storage, in_rows: &mut [f64], in_columns: &mut [f64]) {
+        if let Storage::Dense(dense) = matrix {
+            return dense.view().largest_scaled([&self.rows, &self.columns], in_rows, in_columns);
+        }
         in_columns.fill(0.0);
         for (i, (&r, in_row)) in self.rows.iter().zip(in_rows).enumerate() {
-            let size = move |[entry, c]: [f64; 2]| (r * entry * c).abs();
-            if let Storage::Dense(dense) = matrix {
-                let inputs = [dense.view().row(i), &self.columns];
-                vector::update(in_columns, inputs, move |old, own| vector::larger(old, size(own)));
-                *in_row = vector::max(inputs, size);
-                continue;
-            }
             let mut largest = 0.0;
             matrix.for_each_in_row(i, |j, entry| {
-                let size = size([entry, self.columns[j]]);
+                let size = (r * entry * self.columns[j]).abs();
                 largest = if size > largest { size } else { largest };
                 in_columns[j] = if size > in_columns[j] { size } else { in_columns[j] };
             });

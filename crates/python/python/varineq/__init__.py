@@ -1,7 +1,8 @@
 """A solver of variational inequalities.
 
 Find x in a convex set C with ⟨F(x), y − x⟩ ≥ 0 for every y in C. A `Model` takes the
-players' objectives; `solve` takes a function; `solve_game`, `solve_lcp`, `solve_traffic` and `solve_file` take data; and
+players' objectives; `solve` takes a function; `solve_game`, `solve_nash`,
+`solve_lcp`, `solve_friction`, `solve_traffic` and `solve_file` take data; and
 `compare` runs several of the `methods()` on one problem.
 
 >>> import varineq
@@ -12,7 +13,19 @@ players' objectives; `solve` takes a function; `solve_game`, `solve_lcp`, `solve
 
 from . import _native
 from ._call import Progress
-from ._domains import Ball, Box, Domain, HalfSpace, LpBall, Product, Projection, Simplex
+from ._contact import solve_friction
+from ._domains import (
+    Ball,
+    Box,
+    Cone,
+    Domain,
+    HalfSpace,
+    LpBall,
+    Product,
+    Projection,
+    Simplex,
+)
+from ._games import solve_nash
 from ._gaps import gap, project, strong_gap
 from ._model.expression import Expression, Relation
 from ._model.functions import constant, given, logsumexp
@@ -37,6 +50,7 @@ __version__ = _native.VERSION
 __all__ = [
     "Ball",
     "Box",
+    "Cone",
     "Domain",
     "Expression",
     "Figure",
@@ -63,10 +77,12 @@ __all__ = [
     "project",
     "solve",
     "solve_file",
+    "solve_friction",
     "solve_game",
     "solve_games",
     "solve_lcp",
     "solve_lcps",
+    "solve_nash",
     "solve_traffic",
     "strong_gap",
 ]

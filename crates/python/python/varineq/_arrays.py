@@ -13,6 +13,8 @@ Vector = NDArray[np.float64]
 Indices = NDArray[np.uintp]
 # A dense matrix; or a shape, and the row, the column and the value of each entry.
 Entries = Vector | tuple[tuple[int, int], Indices, Indices, Vector]
+# The number of columns, the start of each row, and the column and the value of each entry.
+Compressed = tuple[int, NDArray[np.int32], NDArray[np.int32], Vector]
 # A function of x, and one that makes a vector of what it returns.
 Map = tuple[Callable[[Vector], Any], Callable[[Any], Vector]]
 
@@ -127,6 +129,24 @@ def matrix(value: Any, name: str, shape: tuple[int, int] | None = None) -> Entri
         wanted = "a matrix" if shape is None else f"a matrix of shape {shape}"
         raise ValueError(f"{name} must be {wanted}, not of shape {found}")
     return entries
+
+
+def compressed(value: Any, name: str) -> Compressed:
+    """A dense or sparse matrix, by rows."""
+    if not is_sparse(value):
+        value = numbers(value, name)
+    if value.ndim != 2:
+        raise ValueError(f"{name} must be a matrix, not of shape {value.shape}")
+    if is_sparse(value):
+        rows = value.tocsr()
+        starts, columns, values = rows.indptr, rows.indices, rows.data
+    else:
+        starts = np.r_[0, np.count_nonzero(value, axis=1).cumsum()]
+        columns, values = value.nonzero()[1], value[value != 0]
+    if max(count := int(starts[-1]), *value.shape) >= 2**31:
+        raise ValueError(f"{name} has more than the limit of 2³¹ entries")
+    indices = (np.ascontiguousarray(own, np.int32) for own in (starts, columns[:count]))
+    return value.shape[1], next(indices), next(indices), numbers(values[:count], name)
 
 
 def _coordinates(sparse: Any) -> tuple[Indices, Indices, Any]:

@@ -2,18 +2,36 @@
 
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Map, Vector, as_map, number, numbers, spread, vector
+from ._arrays import (
+    Entries,
+    Map,
+    Vector,
+    as_map,
+    number,
+    numbers,
+    spread,
+    square,
+    vector,
+)
 from ._labels import Labels, is_pandas
 
-# The kind, the dimension, and the numbers, vectors or function of that kind.
-Factor = tuple[str, int, list[float], list[Vector], Map | None]
+
+class Factor(NamedTuple):
+    """A factor of the set, with the numbers, vectors or functions of its kind."""
+
+    kind: str
+    size: int
+    numbers: Sequence[float] = ()
+    vectors: Sequence[Vector] = ()
+    fun: Map | None = None
+    jac: Callable[[Vector], Entries] | None = None
 
 
 class Domain:
@@ -52,7 +70,7 @@ class Simplex(Domain):
     total: float = 1
 
     def _factors(self, size: int, labels: Labels) -> list[Factor]:
-        return [("simplex", size, [number(self.total, "total")], [], None)]
+        return [Factor("simplex", size, [number(self.total, "total")])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +83,7 @@ class Ball(Domain):
 
     def _factors(self, size: int, labels: Labels) -> list[Factor]:
         center = spread(self.center, "center", size, labels)
-        return [("ball", size, [number(self.radius, "radius")], [center], None)]
+        return [Factor("ball", size, [number(self.radius, "radius")], [center])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +96,23 @@ class LpBall(Domain):
 
     def _factors(self, size: int, labels: Labels) -> list[Factor]:
         values = [number(self.p, "p"), number(self.radius, "radius")]
-        return [("lp-ball", size, values, [], None)]
+        return [Factor("lp-ball", size, values)]
+
+
+@dataclass(frozen=True, eq=False)
+class Cone(Domain):
+    """The x of `n` entries with ‖x[1:]‖₂ ≤ `slope` · x[0], and x[0] ≥ 0.
+
+    >>> import varineq
+    >>> varineq.solve(lambda x: x - [0, 2], [1, 0], domain=varineq.Cone(2)).x.round(6)
+    array([1., 1.])
+    """
+
+    n: int
+    slope: float = 1
+
+    def _factors(self, size: int, labels: Labels) -> list[Factor]:
+        return [Factor("cone", size, [number(self.slope, "slope")])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +135,7 @@ class Box(Domain):
     def _factors(self, size: int, labels: Labels) -> list[Factor]:
         lower = spread(_filled(self.lower, -np.inf), "the lower bound", size, labels)
         upper = spread(_filled(self.upper, np.inf), "the upper bound", size, labels)
-        return [("box", size, [], [lower, upper], None)]
+        return [Factor("box", size, [], [lower, upper])]
 
 
 def _filled(bound: Any, infinity: float) -> Any:
@@ -122,7 +156,7 @@ class HalfSpace(Domain):
 
     def _factors(self, size: int, labels: Labels) -> list[Factor]:
         normal = vector(self.normal, "normal", size, labels)
-        return [("half-space", size, [number(self.bound, "bound")], [normal], None)]
+        return [Factor("half-space", size, [number(self.bound, "bound")], [normal])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +164,8 @@ class Projection(Domain):
     """The set whose point nearest to x is `fun(x)`, in the Euclidean norm.
 
     It must be the nearest: dividing x by its sum, say, leads to wrong answers. A
-    function that is seen not to give the nearest point brings a warning.
+    function that is seen not to give the nearest point brings a warning. With
+    `jac(x)`, the dense or sparse derivative of `fun`, Newton steps can be taken on the set.
 
     >>> import numpy as np, varineq
     >>> ordered = varineq.Projection(lambda x: x if x[0] <= x[1] else [x.mean()] * 2)
@@ -141,10 +176,21 @@ class Projection(Domain):
     fun: Callable[[Vector], ArrayLike]
     _: KW_ONLY
     n: int | None = None
+    jac: Callable[[Vector], Any] | None = None
 
     def _factors(self, size: int, labels: Labels) -> list[Factor]:
         nearest = as_map(self.fun, (), "the projection", size, labels)
-        return [("projection", size, [], [], nearest)]
+        if (jac := self.jac) is None:
+            return [Factor("projection", size, fun=nearest)]
+        if not callable(jac):
+            raise TypeError(
+                f"a projection's jac must be a function, not {type(jac).__name__}"
+            )
+
+        def slopes(z: Vector) -> Entries:
+            return square(jac(z), "the value of the projection's jac", size, labels)
+
+        return [Factor("projection", size, fun=nearest, jac=slopes)]
 
 
 class Product(Domain):
@@ -194,7 +240,7 @@ def factors_of(bounds: Any, domain: Any, size: int, labels: Labels) -> list[Fact
         return box_of(bounds, size, labels)._factors(size, labels)
     if domain is not None:
         return factors(domain, size, labels)
-    return [("free", size, [], [], None)]
+    return [Factor("free", size)]
 
 
 def box_of(bounds: Any, size: int, labels: Labels) -> Box:

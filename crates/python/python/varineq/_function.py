@@ -71,7 +71,7 @@ class Function:
             )
         checked = as_map(prox, (), "prox", self.size, self.labels)
         _check_prox(checked, self.start)
-        return [("prox", self.size, [], [], checked)]
+        return [Factor("prox", self.size, fun=checked)]
 
     def result(self, outcome: Outcome) -> Result:
         result, constraints = result_of(outcome), self._constraints

@@ -4,31 +4,33 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Entries, Map, Vector
+from ._arrays import Compressed, Entries, Map, Vector
 from ._call import Call
 from ._constraints import Rows
 from ._domains import Factor
 
-__all__: TypeAlias = [
-    VERSION,
-    Compiled,
-    Draft,
-    Outcome,
-    Solved,
-    figure,
-    file,
-    function,
-    game,
-    games,
-    gap,
-    lcp,
-    lcps,
-    main,
-    methods,
-    plain_game,
-    plain_lcp,
-    project,
-    traffic,
+__all__ = [
+    "VERSION",
+    "Compiled",
+    "Draft",
+    "Outcome",
+    "Solved",
+    "figure",
+    "file",
+    "friction",
+    "function",
+    "game",
+    "games",
+    "gap",
+    "lcp",
+    "lcps",
+    "main",
+    "methods",
+    "nash",
+    "plain_game",
+    "plain_lcp",
+    "project",
+    "traffic",
 ]
 
 VERSION: str
@@ -106,6 +108,15 @@ def methods() -> list[str]: ...
 def game(payoffs: Entries, call: Call) -> list[Outcome]: ...
 def lcp(
     matrix: Entries, q: Vector, sides: tuple[float | Vector, float | Vector], call: Call
+) -> list[Outcome]: ...
+def nash(
+    moves: Sequence[int],
+    names: list[list[str] | None],
+    payoffs: list[Vector],
+    call: Call,
+) -> list[Outcome]: ...
+def friction(
+    matrix: Compressed, q: Vector, mu: Vector, call: Call
 ) -> list[Outcome]: ...
 def plain_game(payoffs: object) -> Outcome | None: ...
 def plain_lcp(matrix: object, q: object) -> Outcome | None: ...

@@ -1,5 +1,6 @@
 """What a solve returns."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,9 @@ class Result:
     column_strategy: Any = None
     row_names: list[str] | None = None
     column_names: list[str] | None = None
+    move_names: list[Any] | None = None
+    set_names: list[list[str]] | None = None
+    velocities: Any = None
     link_flows: Any = None
     link_costs: Any = None
     class_flows: Any = None
@@ -75,6 +79,20 @@ class Result:
     # The name of the measure in the history.
     _recorded = "stopping"
     _constraint_rows: list[str] | None = None
+
+    @cached_property
+    def strategies(self) -> Any:
+        """In a game, each player's probabilities. In a tree, a list of those for each information set."""
+        return (
+            None
+            if self.row_strategy is None
+            else [self.row_strategy, self.column_strategy]
+        )
+
+    @cached_property
+    def payoffs(self) -> Any:
+        """In a game, each player's expected payoff."""
+        return None if self.value is None else np.array([self.value, 0 - self.value])
 
     @property
     def success(self) -> bool:
@@ -101,7 +119,9 @@ class Result:
 
 def point_of(result: Result) -> Vector:
     """Its point, in the form of a start."""
-    parts = result.x, result.multipliers, result.row_strategy, result.column_strategy
+    parts = [result.x, result.multipliers]
+    for own in result.strategies or []:
+        parts += own if isinstance(own, list) else [own]
     return np.concatenate([np.empty(0), *(part for part in parts if part is not None)])
 
 

@@ -224,6 +224,7 @@ def solve_game(
         rows, columns = payoffs.axes
         result.row_strategy = series(result.row_strategy, rows)
         result.column_strategy = series(result.column_strategy, columns)
+        result.strategies = [result.row_strategy, result.column_strategy]
         result.row_names, result.column_names = names(rows), names(columns)
     return result
 
@@ -285,7 +286,7 @@ def solve_file(
     history: History = False,
     options: Options = None,
 ) -> Result:
-    """Solve a problem file, or a model in an `.nl` file.
+    """Solve a problem file, a model in an `.nl` file, or a game in Gambit's `.nfg` or `.efg`.
 
     `parameters` gives some of the file's parameters other values. `start` is an earlier result,
     a vector, or values by name. The keywords are those of `solve`, and override the file.

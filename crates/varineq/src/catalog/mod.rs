@@ -35,6 +35,8 @@ pub(crate) enum Domain {
     Box,
     /// Whichever of those two the problem is.
     LcpOrBox,
+    /// Any F, on a set that knows the derivative of its projection.
+    Projection,
     AnySet,
 }
 
@@ -162,6 +164,10 @@ pub(crate) static NEWTON: MethodInfo =
 pub(crate) static BRIEF_NEWTON: MethodInfo =
     NEWTON.with(Abilities { watch: FACTORIZING.watch.within(8), ..NEWTON.abilities });
 #[rustfmt::skip]
+pub(crate) static PROXIMAL_NEWTON: MethodInfo =
+    entry("proximal-newton", ["semismooth Newton steps on the natural map, with a proximal term", "F monotone and smooth, on cones or any set that knows the slopes of its projection", "memory for a Jacobian and its factors"],
+        Own(own::proximal_newton)).with(Abilities { domain: Domain::Projection, ..FACTORIZING });
+#[rustfmt::skip]
 pub(crate) static PIVOTS: MethodInfo =
     entry("pivots", ["the simplex method or principal pivots, in one step", "a small game, or a small positive definite matrix on a box", "nothing"],
         Own(own::pivots)).with(Abilities { domain: Domain::Matrix, ..PIVOTING });
@@ -176,9 +182,11 @@ pub(crate) static REGULARIZED: MethodInfo =
 
 #[rustfmt::skip]
 static CATALOG: &[MethodInfo] = &[
-    entry("auto", ["picks among the next eight, and changes over when that pays", LOCAL, "nothing"],
+    entry("auto", ["picks among the next ten, and changes over when that pays", LOCAL, "nothing"],
         Plan),
-    ANDERSON, HALPERN, RELAXATION, INTERIOR_POINT, LEMKE, NEWTON, PIVOTS, SUBSTITUTION,
+    ANDERSON, HALPERN, RELAXATION, INTERIOR_POINT, LEMKE, NEWTON, PIVOTS, SUBSTITUTION, PROXIMAL_NEWTON,
+    entry("logit", ["tracing the logit equilibria, with a Newton finish", "a strategic game of any number of players", "nothing"],
+        Own(own::logit)).with(Abilities { domain: Domain::Projection, ..FACTORIZING }),
     entry("projection", ["the projected step against F", STRONG, "μ and L, or a step"],
         Published(|c| descent(c, MirrorDescent::projection))),
     entry("mirror-descent", ["the same in any geometry", STRONG, "μ and L, or a step"],

@@ -1,6 +1,7 @@
 //! The parts of `auto`.
 
 use varineq_kernels::linear::Factors;
+use varineq_methods::proximal_newton::{OnSet, ProximalNewton};
 use varineq_methods::{
     Anderson, Halpern, InteriorPoint, Lemke, Newton, Pivots, Relaxation, SignSteps, Substitution,
 };
@@ -107,6 +108,25 @@ pub(super) fn lemke<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
 pub(super) fn newton<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
     let method = Newton::new(&box_of(setup, "newton")?, setup.start, setup.memory)?;
     Ok(Box::new(method.with_analysis(analysis_of_jacobian(setup))))
+}
+
+pub(super) fn proximal_newton<'a>(setup: &Setup<'a, '_>) -> Built<'a> {
+    let map = OnSet::new(
+        setup.operator,
+        setup.instance.set,
+        setup.start,
+        setup.instance.length,
+        setup.memory,
+    )?;
+    Ok(Box::new(ProximalNewton::new(map, ProximalNewton::<OnSet<'_>>::WEIGHT, usize::MAX)))
+}
+
+/// The crate for games brings this method, so no other problem has it.
+pub(super) fn logit<'a>(_: &Setup<'a, '_>) -> Built<'a> {
+    Err(Error::Missing {
+        method: "logit",
+        need: "a strategic game with each player's payoffs".into(),
+    })
 }
 
 pub(super) fn sign_steps<'a>(setup: &Setup<'a, '_>) -> Built<'a> {

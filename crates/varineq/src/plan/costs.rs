@@ -9,6 +9,7 @@ use varineq_diagnostics::JacobianMatrix;
 use varineq_kernels::Storage;
 use varineq_kernels::linear::{Factors, Kind};
 use varineq_methods::InteriorPoint;
+use varineq_methods::proximal_newton::OnSet;
 use varineq_operators::{Differences, Failure, Jacobian, Pattern};
 
 use crate::catalog::Analysis;
@@ -126,10 +127,17 @@ pub(super) struct Costs<'a> {
     pub analysis: Analysis,
     /// The box on which a function's Jacobian is factorised, if its set has one.
     pub bounds: Option<BoxSet>,
+    /// If it has none, the entries of its projection's derivative, as far as it knows them.
+    pub projection_slopes: Option<f64>,
 }
 
 impl<'a> Costs<'a> {
-    pub fn new(instance: &'a Instance<'a>, operator: &dyn Operator, memory: usize) -> Self {
+    pub fn new(
+        instance: &'a Instance<'a>,
+        operator: &dyn Operator,
+        start: &[f64],
+        memory: usize,
+    ) -> Self {
         let function = (!matches!(instance.class, Class::Lcp(..) | Class::Game(_))).then(|| {
             let (dim, has_jacobian) = (operator.dim(), operator.has_jacobian());
             // Nothing is known of the slopes of a prox, so the normal map is differenced in full.
@@ -144,9 +152,20 @@ impl<'a> Costs<'a> {
         });
         let bounds =
             function.as_ref().and_then(|_| OnBox::of(instance.set)).map(|form| form.bounds);
-        let suits_newton = function.is_none() || bounds.is_some() || instance.set.has_term();
+        let needs_slopes = function.is_some() && bounds.is_none() && !instance.set.has_term();
+        let projection_slopes =
+            needs_slopes.then(|| OnSet::slopes_of(instance.set, start)).flatten();
+        let suits_newton = !needs_slopes || projection_slopes.is_some();
         let factorization = if suits_newton { OnceCell::new() } else { f64::INFINITY.into() };
-        Self { instance, function, memory, factorization, analysis: Analysis::default(), bounds }
+        Self {
+            instance,
+            function,
+            memory,
+            factorization,
+            analysis: Analysis::default(),
+            bounds,
+            projection_slopes,
+        }
     }
 
     pub fn first_order_step(&self) -> f64 {
@@ -169,7 +188,13 @@ impl<'a> Costs<'a> {
                 self.analysis.of_matrix.set(Some(Box::new(method)));
                 Some(cost)
             }
-            (_, function) => function.as_ref()?.newton_step(self.memory, &self.analysis),
+            (_, function) => {
+                // The factors of a set that ties m entries together have a dense block of that size.
+                let (function, slopes) =
+                    (function.as_ref()?, self.projection_slopes.unwrap_or(0.0));
+                let tied = slopes * slopes / function.dim as f64 / function.first_order_step();
+                Some(function.newton_step(self.memory, &self.analysis)? + tied)
+            }
         };
         *self.factorization.get_or_init(|| find().unwrap_or(f64::INFINITY))
     }

@@ -73,6 +73,7 @@ pub(super) fn form<'a>(
         (Domain::Lcp | Domain::LcpOrBox, Class::Game(payoffs), _) => {
             OnBox::of(instance.set).map(|form| form.for_game(payoffs)).transpose()?.map(boxed)
         }
+        (Domain::Projection, ..) => None,
         (Domain::Box, ..) if instance.set.has_term() => {
             Some(boxed(NormalMap::new(instance.set, rescaling.slope)))
         }

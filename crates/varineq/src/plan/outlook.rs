@@ -99,6 +99,14 @@ impl Outlook<'_> {
         !self.prefers_first_order()
     }
 
+    pub fn prefers_natural_map(&self) -> bool {
+        self.costs.projection_slopes.is_some() && self.prefers_newton()
+    }
+
+    pub fn affords_natural_map(&self) -> bool {
+        self.costs.projection_slopes.is_some() && self.affords_newton()
+    }
+
     pub fn prefers_interior_point(&self) -> bool {
         self.is_large_and_constrained() && self.has_left_first_order()
     }
@@ -172,7 +180,7 @@ impl<'a> Outlook<'a> {
     ) -> Result<Self, Error> {
         let mut this = Self {
             instance,
-            costs: Costs::new(instance, operator, options.memory),
+            costs: Costs::new(instance, operator, start, options.memory),
             has_start,
             tolerance: tolerance.max(f64::EPSILON),
             steps: 0.0,

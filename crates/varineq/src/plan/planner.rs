@@ -17,6 +17,7 @@ use crate::options::Options;
 use crate::perturbation::Perturbed;
 use crate::reformulate::{Reformulated, through};
 use crate::sampling::Sampled;
+use crate::specialist::{Course, Specialist};
 use crate::{Error, Solution};
 
 const NO_COMMON_POINT: &str =
@@ -75,6 +76,37 @@ impl<'a> Planner<'a> {
     pub fn continues_in_alpha(&self) -> bool {
         let regularizes = self.named.is_some_and(|info| info.abilities.regularizes);
         self.options.least_norm && !(regularizes && self.options.constants().noise.is_some())
+    }
+
+    pub fn is_led_by(&self, specialist: &dyn Specialist) -> bool {
+        self.named.is_none_or(|info| specialist.knows(info.name))
+    }
+
+    /// Follows the stages of a `specialist` from a `start` in the set, and has the best point certified.
+    pub fn follow_specialist(
+        &self,
+        specialist: &dyn Specialist,
+        run: &mut Run<'_>,
+        f: &mut Oracle<'_>,
+        measure: &mut dyn Measure,
+        goal: Goal,
+        start: &[f64],
+    ) -> Result<Solution, Error> {
+        let (certifier, memory) =
+            (run.certifier(measure, goal, &self.options.method, start), self.options.memory);
+        let has_start = self.lowered.is_some_and(|own| own.prefers_start);
+        let mut course = Course {
+            run,
+            certifier,
+            f,
+            ending: Ending::Stalled,
+            least: f64::INFINITY,
+            has_start,
+            memory,
+        };
+        specialist.lead(self.named.map_or("auto", |info| info.name), &mut course)?;
+        let Course { certifier, ending, .. } = course;
+        run.certify(certifier, f, ending)
     }
 
     /// Follows the plan for `instance`, and has its best point certified.

@@ -8,7 +8,7 @@ use self::Until::{FactorizingPays, Missed, Stalled};
 use super::outlook::Outlook;
 use crate::catalog::{
     ANDERSON, BRIEF_NEWTON, CONVEXIFIED, DOWNHILL, HALPERN, INTERIOR_POINT, LEMKE, MethodInfo,
-    NEWTON, PIVOTS, RELAXATION, SIGN_STEPS, SUBSTITUTION,
+    NEWTON, PIVOTS, PROXIMAL_NEWTON, RELAXATION, SIGN_STEPS, SUBSTITUTION,
 };
 use crate::instance::{Class, Instance};
 
@@ -46,9 +46,11 @@ pub(super) fn auto(instance: &Instance<'_>) -> &'static [Stage] {
             stage(&INTERIOR_POINT,  |o| o.prefers_interior_point(), Start, Stalled),
             stage(&NEWTON,          |o| o.has_come_near(),          Best,  Stalled),
             stage(&NEWTON,          |o| o.prefers_newton(),         Start, Stalled),
+            stage(&PROXIMAL_NEWTON, |o| o.prefers_natural_map(),    Start, Stalled),
             stage(&ANDERSON,        |_| true,                       Start, FactorizingPays),
             stage(&INTERIOR_POINT,  |o| o.prefers_interior_point(), Best,  Stalled),
             stage(&NEWTON,          |o| o.affords_newton(),         Best,  Stalled),
+            stage(&PROXIMAL_NEWTON, |o| o.affords_natural_map(),    Best,  Stalled),
             stage(&SUBSTITUTION,    |_| true,                       Start, Stalled),
             stage(&INTERIOR_POINT,  |o| o.has_constraints_on_box(), Best,  Stalled).on(Conflict),
             stage(&DOWNHILL,        |o| o.has_climbed,              Start, Stalled),
@@ -77,7 +79,11 @@ pub(super) static ESCAPE: Stage = stage(&CONVEXIFIED, |_| true, Last, Stalled);
 
 /// The method for the one step from a start that is a solution already.
 pub(super) fn refinement(outlook: &Outlook<'_>) -> &'static MethodInfo {
-    if outlook.one_newton_step_is_cheap() { &NEWTON } else { &ANDERSON }
+    match outlook.one_newton_step_is_cheap() {
+        true if outlook.costs.projection_slopes.is_some() => &PROXIMAL_NEWTON,
+        true => &NEWTON,
+        false => &ANDERSON,
+    }
 }
 
 /// What a stage's method solves.

@@ -61,9 +61,9 @@ def expression(value: Any, ledger: Ledger | None = None) -> "Expression":
 
 
 def unary(name: str, a: Any) -> "Expression":
-    a = expression(a)
-    return a._with(
-        a._ledger.call("unary", name, flat(a._numbers)).reshape(a.shape), a._axes
+    x = expression(a)
+    return x._with(
+        x._ledger.call("unary", name, flat(x._numbers)).reshape(x.shape), x._axes
     )
 
 
@@ -88,8 +88,10 @@ def positions(axis: Any, ndim: int) -> list[int]:
     return [own % ndim for own in listed]
 
 
-def reduce(name: str, a: Any, axis: Any = None, keepdims: bool = False) -> "Expression":
-    a = expression(a)
+def reduce(
+    name: str, value: Any, axis: Any = None, keepdims: bool = False
+) -> "Expression":
+    a = expression(value)
     joined = positions(axis, a.ndim)
     kept = [k for k in range(a.ndim) if k not in joined]
     shape, length = [a.shape[k] for k in kept], math.prod(a.shape[k] for k in joined)
@@ -109,8 +111,8 @@ def reduce(name: str, a: Any, axis: Any = None, keepdims: bool = False) -> "Expr
     return a._with(nodes.reshape(shape), tuple(a._axes[k] for k in kept))
 
 
-def accumulate(name: str, a: Any, axis: int | None = None) -> "Expression":
-    a = expression(a)
+def accumulate(name: str, value: Any, axis: int | None = None) -> "Expression":
+    a = expression(value)
     if axis is None:
         a, axis = (a if a.ndim == 1 else a.ravel()), 0
     terms = np.moveaxis(a._numbers, axis, -1)
@@ -153,7 +155,7 @@ def _operator(
     return apply
 
 
-def _method(function: Callable[..., Any]) -> Callable[..., "Expression"]:
+def _method(function: Any) -> Callable[..., "Expression"]:
     def apply(self: "Expression", *arguments: Any, **keywords: Any) -> "Expression":
         result: Expression = FUNCTIONS[function](self, *arguments, **keywords)
         return result

@@ -276,7 +276,7 @@ def _norm(
         return reduce("add" if ord == 1 else "maximum", abs(x), axis, keepdims)
     if ord in (None, 2, "fro"):
         return unary("sqrt", reduce("add", x**2, axis, keepdims))
-    return reduce("add", abs(x) ** ord, axis, keepdims) ** (1 / ord)
+    return binary("power", reduce("add", abs(x) ** ord, axis, keepdims), 1 / ord)
 
 
 def _clip(

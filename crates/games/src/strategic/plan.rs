@@ -1,0 +1,74 @@
+//! The stages for a strategic game.
+
+use varineq::diagnostics::Measure;
+use varineq::lowered::{Course, Specialist};
+use varineq::methods::Lemke;
+use varineq::{Affine, BoxSet, Error, Matrix, Operator};
+use varineq_kernels::memory;
+
+use super::logit::Logit;
+use super::losses::Losses;
+use super::regret::Regret;
+use super::support::Support;
+use crate::error::too_large;
+use crate::on_matrix::{CLOSELY, OnMatrix};
+
+pub(super) struct Plan<'a>(pub &'a Losses);
+
+impl Plan<'_> {
+    /// Lemke and Howson's problem, for positive costs A and B: M = [[0, A], [Bᵀ, 0]] and q = −1.
+    fn lemke(&self, limit: usize) -> Result<(Lemke, Affine), Error> {
+        let n = self.0.dim();
+        memory::check(14.0 * n as f64 * n as f64).map_err(too_large)?;
+        let (players, mut entries) = (self.0.of_players(), vec![0.0; n * n]);
+        for (own, other) in players.iter().zip(players.iter().rev()) {
+            for (a, losses) in own.moves.clone().zip(own.table.chunks_exact(other.moves.len())) {
+                other
+                    .moves
+                    .clone()
+                    .zip(losses)
+                    .for_each(|(b, loss)| entries[a * n + b] = 1.0 + loss);
+            }
+        }
+        let operator = Affine::new(Matrix::from_row_major(n, n, entries)?, vec![-1.0; n])?;
+        Ok((Lemke::new(&operator, &BoxSet::uniform(n, 0.0, f64::INFINITY)?, limit)?, operator))
+    }
+}
+
+impl Specialist for Plan<'_> {
+    fn measure(&self) -> Box<dyn Measure + '_> {
+        Box::new(Regret(self.0))
+    }
+
+    fn knows(&self, method: &str) -> bool {
+        method == "logit" || method == "lemke" && self.0.players().len() == 2
+    }
+
+    fn lead(&self, method: &str, course: &mut Course<'_, '_, '_, '_>) -> Result<(), Error> {
+        let (n, limit, stay) = (self.0.dim() as f64, course.memory, |_, _| false);
+        if !memory::allows(32.0 * n * n, limit) {
+            return Err(Error::Memory {
+                need: format!("a game of {n} moves in all needs {:.0} MB of memory", 32e-6 * n * n),
+            });
+        }
+        if course.has_start
+            && method != "lemke"
+            && course.follow(&mut Support::new(self.0, course.best()), CLOSELY, stay)?
+        {
+            return Ok(());
+        }
+        if method != "logit" && self.0.players().len() == 2 {
+            let ((lemke, operator), restore) =
+                (self.lemke(limit)?, |x: &mut [f64]| self.0.normalize(x));
+            if course.follow(
+                &mut OnMatrix::new(lemke, operator, &restore, course.best()),
+                CLOSELY,
+                stay,
+            )? || method == "lemke"
+            {
+                return Ok(());
+            }
+        }
+        course.follow(&mut Logit::new(self.0, course.best()), CLOSELY, stay).map(drop)
+    }
+}
