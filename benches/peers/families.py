@@ -9,12 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import problems
+from finite_games import Tree, random_game
+from friction import FCLIB, Contacts
 from functions import FUNCTIONS
 from models import MODELS
 from programs import Program
 
 SIMPLEX, INTERIOR = "HiGHS simplex", "HiGHS interior point"
 ROOTS = [f"SciPy {m}" for m in ("krylov", "df-sane", "anderson", "broyden1", "broyden2", "hybr")]
+FRICTION = [f"Siconos {method}" for method in ("NSN_AC", "PROX", "NSGS", "VI_EG", "ADMM")]
 Cases = dict[str, Callable[[], Any]]
 
 
@@ -32,11 +35,28 @@ class Family:
     # Whether a peer is stopped once another has been faster.
     knockout: bool = False
     cost: str = "seconds"
+    # Whether a problem takes part.
+    counts: Callable[[Any], bool] = lambda _: True
+    # A second ratio is given for the cases that cost the best peer this much.
+    slow: float | None = None
+
+
+def has_many_moves(tree: Tree) -> bool:
+    return bool(sum(tree.matrix.shape) >= 1000)
 
 
 def families(
-    seed: int, scale: float, programs: str | None, networks: str | None
+    seed: int = 1,
+    scale: float = 1,
+    programs: str | None = None,
+    networks: str | None = None,
+    trees: str | None = None,
+    contacts: str | None = None,
 ) -> Iterator[Family]:
+    def files(folder: str | None, pattern: str, load: Callable[..., Any], *more: bool) -> Cases:
+        paths = sorted(Path(folder).glob(pattern)) if folder else []
+        return {path.name.split(".")[0]: partial(load, path, *more) for path in paths}
+
     def cases(make: Callable[..., Any], *sizes: int, **more: float) -> Cases:
         tail = "".join(f" {key}={value}" for key, value in more.items())
         scaled = [round(size * scale) for size in sizes]
@@ -67,8 +87,7 @@ def families(
     yield large("put", puts, ["PETSc ssls", "PETSc rsls"], target=1e-5, own_target=1e-6)
 
     for name, ending, highs in ("lp", "mps", [SIMPLEX, INTERIOR]), ("qp", "qps", ["HiGHS"]):
-        paths = sorted(Path(programs).glob(f"*.{ending}")) if programs else []
-        listed: Cases = {path.stem: partial(Program.load, path) for path in paths}
+        listed = files(programs, f"*.{ending}", Program.load)
         yield Family(name, listed, [*highs, "Clarabel", "PIQP"], 1e-6, 1e-6, limit=5)
 
     models = joined(cases(make, *sizes) for make, sizes in MODELS.items())
@@ -87,6 +106,19 @@ def families(
     ):
         loops = joined(cases(make, 10_000, size=size) for size in (4, 10, 25))
         yield Family(name, loops, peers, target=1e-6)
+
+    forest = files(trees, "*.efg*", Tree.load)
+    yield Family("trees", forest, ["PIQP", SIMPLEX, INTERIOR], knockout=True, counts=has_many_moves)
+    sizes = (3, 5), (3, 10), (3, 20), (4, 4), (4, 8), (5, 4), (6, 3)
+    crowds: Cases = {
+        f"{players} players, {moves} moves, game {k}": partial(random_game, players, moves, k)
+        for players, moves in sizes
+        for k in range(3 * seed, 3 * seed + 3)
+    }
+    yield Family("nash", crowds, ["Gambit"])
+    for name, own_target in ("friction", FCLIB), ("friction-default", 1e-7):
+        listed = files(contacts, "*.npz", Contacts.load, own_target == FCLIB)
+        yield Family(name, listed, FRICTION, FCLIB, own_target, 10, knockout=True, slow=1e-3)
 
     stems = (
         [Path(networks, name).resolve() for name in ("SiouxFalls", "Anaheim")] if networks else []

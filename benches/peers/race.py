@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import inspect
 import json
 import os
 import re
@@ -63,9 +64,11 @@ class Workers:
             self.running.popitem()[1].communicate()
 
 
-def race(family: Family, case: str, peers: list[str], workers: Workers) -> dict[str, Entry]:
+def race(family: Family, case: str, peers: list[str], workers: Workers) -> dict[str, Entry] | None:
     """Prints one line, and returns the entries of the solvers whose answers are right."""
     problem, least = family.cases[case](), np.inf
+    if not family.counts(problem):
+        return None
     entries, cells = {}, []
     for solver in [OURS, *peers]:
         run = workers.solve(solver, family, case, least)
@@ -86,11 +89,13 @@ def race(family: Family, case: str, peers: list[str], workers: Workers) -> dict[
 
 
 def main() -> None:
-    names = [family.name for family in families(1, 1, None, None)]
+    names = [family.name for family in families()]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("families", nargs="*", help=f"some of {', '.join(names)}; or kernels")
     parser.add_argument("--programs", type=os.path.abspath, help="a folder of *.mps and *.qps")
     parser.add_argument("--networks", type=os.path.abspath, help="one with SiouxFalls and Anaheim")
+    parser.add_argument("--trees", type=os.path.abspath, help="one of constant-sum *.efg[.gz]")
+    parser.add_argument("--contacts", type=os.path.abspath, help="one of friction problems, *.npz")
     parser.add_argument("--only", default="", help="only the cases that match this pattern")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--scale", type=float, default=1, help="a factor on each size")
@@ -100,7 +105,7 @@ def main() -> None:
     for unknown in set(options.families) - {*names, "kernels"}:
         parser.error(f"there is no family {unknown!r}")
 
-    shared = {key: getattr(options, key) for key in ("seed", "scale", "programs", "networks")}
+    shared = {key: getattr(options, key) for key in inspect.signature(families).parameters}
     results: Results = []
     with tempfile.TemporaryDirectory() as scratch:
         workers = Workers(shared, Path(scratch))
@@ -108,7 +113,8 @@ def main() -> None:
             cases = [case for case in family.cases if re.search(options.only, case)]
             if cases and family.name in (options.families or names):
                 peers = [] if options.alone else family.peers
-                results.append((family, [race(family, case, peers, workers) for case in cases]))
+                raced = (race(family, case, peers, workers) for case in cases)
+                results.append((family, [entries for entries in raced if entries is not None]))
                 workers.stop()
     if results and not options.alone:
         print("", *table(results), sep="\n")

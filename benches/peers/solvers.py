@@ -12,6 +12,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
+from finite_games import Tree
 from problems import Array, Batch, Problem, Roads
 from programs import Program, one_sided
 
@@ -19,10 +20,14 @@ Call = Callable[[], Array]
 THREADS = os.cpu_count() or 1
 
 
-def as_program(problem: Problem | Program) -> tuple[Program, Callable[[Array, Array], Array]]:
+def as_program(
+    problem: Problem | Program | Tree,
+) -> tuple[Program, Callable[[Array, Array], Array]]:
     """The program that a peer is given, and what makes the answer of its x and y."""
     if isinstance(problem, Program):
         return problem, lambda x, y: np.r_[x, y]
+    if isinstance(problem, Tree):
+        return problem.program()
     a, q = sp.csc_matrix(problem.matrix), problem.offset
     (m, n), free = a.shape, np.full(a.shape[1], np.inf)
     if q is None:
@@ -37,7 +42,7 @@ def as_program(problem: Problem | Program) -> tuple[Program, Callable[[Array, Ar
     return Program(a + a.T, q, a, (-q, free), (0 * q, free)), lambda x, _: np.array(x)
 
 
-def highs(problem: Problem | Program, method: str) -> Call:
+def highs(problem: Problem | Program | Tree, method: str) -> Call:
     import highspy
 
     (program, answer), model, solver = as_program(problem), highspy.HighsModel(), highspy.Highs()
@@ -60,9 +65,10 @@ def highs(problem: Problem | Program, method: str) -> Call:
     return call
 
 
-def piqp(program: Program) -> Call:
+def piqp(problem: Program | Tree) -> Call:
     import piqp
 
+    program, answer = as_program(problem)
     (lower, upper), solver = program.sides, piqp.SparseSolver()
     equal, rows = lower == upper, program.rows.tocsr()
     order = np.argsort(~equal, kind="stable").argsort()
@@ -72,7 +78,7 @@ def piqp(program: Program) -> Call:
         solver.setup(program.hessian, program.costs, *data, *program.bounds)
         solver.solve()
         found = solver.result
-        return lambda: np.r_[found.x, np.r_[found.y, found.z_u - found.z_l][order]]
+        return lambda: answer(found.x, np.r_[found.y, found.z_u - found.z_l][order])
 
     return call
 

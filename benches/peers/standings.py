@@ -58,7 +58,11 @@ def table(results: Results) -> Iterator[str]:
             each = list(dict.fromkeys(winners))
         mean = geometric_mean([case[OURS].cost for case in cases if OURS in case] or [np.inf])
         counts = len(cases), solved(cases, [OURS]), solved(cases, family.peers)
-        cells = family.name, *counts, f"{mean:.3g} {family.cost}", ratio(cases, family.peers)
+        lead = ratio(cases, family.peers)
+        if family.slow is not None:
+            slow = [case for case in cases if family.slow <= best(case, family.peers) < np.inf]
+            lead += f" ({ratio(slow, family.peers)} on the {len(slow)} slow ones)"
+        cells = family.name, *counts, f"{mean:.3g} {family.cost}", lead
         yield f"| {' | '.join(map(str, cells))} | {'; '.join(each)} |"
 
 

@@ -18,9 +18,11 @@ from typing import Any
 
 import numpy as np
 
+import friction
 import newton_peers
 import solvers
-from families import INTERIOR, ROOTS, SIMPLEX, families
+from families import FRICTION, INTERIOR, ROOTS, SIMPLEX, families
+from finite_games import Strategic, Tree, gambit
 from functions import Function
 from models import Model
 from problems import Array, Batch, Problem, Roads, Stack
@@ -30,7 +32,7 @@ from programs import Program
 REPEATS, SECONDS = 9, 1.0
 
 
-def ours(problem: Problem | Batch | Program | Model | Function | Roads) -> solvers.Call:
+def ours(problem: Any) -> solvers.Call:
     """With the default options. Only an answer that is called `solved` is handed in."""
     import varineq
     from varineq import solve_game, solve_lcp
@@ -43,10 +45,11 @@ def ours(problem: Problem | Batch | Program | Model | Function | Roads) -> solve
     def strategies(result: Any) -> Array:
         return solved(result).row_strategy, result.column_strategy
 
-    def formulas(model: Model) -> Array:
-        result = solved(varineq.solve_file("model.toml"))
-        model.figures["seconds"] = result.seconds
-        return result.x
+    def from_file(path: Path) -> Any:
+        """Reading is not timed."""
+        result = solved(varineq.solve_file(path))
+        problem.figures["seconds"] = result.seconds
+        return result
 
     def program(system: list[Array], n: int, pick: Array) -> Array:
         x = solved(solve_lcp(*system)).x
@@ -72,7 +75,15 @@ def ours(problem: Problem | Batch | Program | Model | Function | Roads) -> solve
             return partial(program, system, len(problem.costs), pick)
         case Model():
             Path("model.toml").write_text(problem.problem_file())
-            return partial(formulas, problem)
+            return lambda: from_file(Path("model.toml")).x
+        case Tree(path):
+            return lambda: problem.weights(from_file(path).strategies)
+        case Strategic(payoffs):
+            return lambda: solved(varineq.solve_nash(payoffs)).strategies
+        case friction.Contacts(matrix, q, mu, to_fclib):
+            error = {"absolute_tolerance": friction.FCLIB * np.linalg.norm(q)}
+            stop: dict[str, Any] = {"tol": 0, "options": error} if to_fclib else {}
+            return lambda: solved(varineq.solve_friction(matrix, q, mu, **stop)).x
         case Function(_, start, lower):
             fun = problem.counted()
             return lambda: solved(varineq.solve(fun, start, bounds=(lower, np.inf))).x
@@ -91,6 +102,8 @@ SOLVERS: dict[str, Callable[[Any], solvers.Call]] = {
     "QuantEcon": solvers.quantecon,
     "DAQP": solvers.daqp,
     "Siconos": solvers.siconos,
+    **{name: partial(friction.siconos, method=name.split()[1]) for name in FRICTION},
+    "Gambit": gambit,
     "AequilibraE": solvers.aequilibrae,
     "PETSc rsls Cholesky": partial(newton_peers.petsc, method="rsls", factors="cholesky"),
     **{f"PETSc {m}": partial(newton_peers.petsc, method=m) for m in ("rsls", "ssls")},

@@ -1,7 +1,8 @@
 //! The measure of a contact problem: the larger of two errors, neither of which a change of units alters.
 //!
 //! - **As a whole:** ‖wr − Π(wr − û)‖₂ / ‖q‖₂, where w is the mean diagonal entry of W. That is FCLIB's error.
-//! - **Contact by contact:** the same natural map with the contact's own w, over its terms |W||r| + |q|.
+//! - **Contact by contact:** the same natural map with the contact's own w, over its terms |W||r| + |q|, or over
+//!   ‖q‖₂ if that is less. Forces so large that rounding hides q thus never pass.
 
 use varineq::Operator;
 use varineq::diagnostics::Measure;
@@ -16,25 +17,17 @@ use crate::scaled::Scaled;
 /// this fraction of the largest.
 const LEAST_TERMS: f64 = 1e-6;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
 pub(crate) struct Coulomb<'a>(pub &'a Scaled);
 
 impl Coulomb<'_> {
-    /// The norm of the natural map for the forces times `weight`, over this `unit` of speed. Each contact may be wrong
-    /// by the `rounding` of its force.
-    fn whole(&self, x: &[f64], fx: &[f64], [weight, unit]: [f64; 2], rounding: f64) -> f64 {
+    /// The norm of the natural map for the forces times `weight`, over this `unit` of speed. The square of each
+    /// contact's error changes by `doubt` times that of its force, which stands for rounding.
+    fn whole(&self, x: &[f64], fx: &[f64], [weight, unit]: [f64; 2], doubt: f64) -> f64 {
         let (factors, contacts) =
             ([weight / unit, unit.recip()], x.as_chunks().0.iter().zip(fx.as_chunks().0));
         let squares = contacts.zip(&self.0.cones).map(|((&r, &u), cone)| {
             let r = times(factors[0], r);
-            larger(
-                0.0,
-                square(natural_map(cone, r, times(factors[1], u)))
-                    - rounding * rounding * square(r),
-            )
+            larger(0.0, square(natural_map(cone, r, times(factors[1], u))) + doubt * square(r))
         });
         squares.sum::<f64>().sqrt()
     }
@@ -47,11 +40,19 @@ impl Coulomb<'_> {
             let product = problem.matrix.row_magnitudes(k, &r);
             square(std::array::from_fn(|i| product[i] + q[i].abs())).sqrt()
         }));
-        let least = knob("LEAST", LEAST_TERMS) * terms.iter().copied().fold(0.0, larger);
+        let least = LEAST_TERMS * terms.iter().copied().fold(0.0, larger);
         let error = |(k, &u): (usize, &Triple)| {
             let residual =
                 natural_map(&problem.cones[k], r[k], times(problem.speeds[k].recip(), u));
-            (k, relative(square(residual).sqrt(), terms[k].max(least)))
+            let (error, noise) =
+                (square(residual).sqrt(), f64::EPSILON * terms[k].max(square(r[k]).sqrt()));
+            (
+                k,
+                larger(
+                    relative(error, terms[k].max(least)),
+                    (error + noise) * (problem.speeds[k] / self.speed()),
+                ),
+            )
         };
         fx.as_chunks()
             .0
@@ -74,7 +75,7 @@ impl Measure for Coulomb<'_> {
     }
 
     fn estimate(&mut self, x: &[f64], fx: &[f64]) -> f64 {
-        self.whole(x, fx, [self.0.compliance, self.speed()], ROUNDING)
+        self.whole(x, fx, [self.0.compliance, self.speed()], -ROUNDING * ROUNDING)
     }
 
     fn confirm(&mut self, _: &mut dyn Operator, x: &[f64], fx: &[f64]) -> Result<f64, Failure> {
@@ -82,6 +83,6 @@ impl Measure for Coulomb<'_> {
     }
 
     fn residual(&mut self, x: &[f64], fx: &[f64]) -> f64 {
-        self.speed() * self.whole(x, fx, [1.0, self.speed()], 0.0)
+        self.speed() * self.whole(x, fx, [1.0, self.speed()], f64::EPSILON * f64::EPSILON)
     }
 }

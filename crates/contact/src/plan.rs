@@ -7,7 +7,7 @@ use varineq::methods::proximal_newton::ProximalNewton;
 use varineq::methods::run::Watch;
 use varineq_kernels::factor::BlockLu;
 
-use crate::measure::{Coulomb, knob};
+use crate::measure::Coulomb;
 use crate::newton::Map;
 use crate::scaled::Scaled;
 use crate::sweeps::Sweeps;
@@ -38,8 +38,7 @@ fn beyond(budget: f64) -> impl FnMut(u64, f64) -> bool {
     move |steps, least| {
         first = if steps == 0 { least } else { first };
         let is_slow = || steps as f64 * (least / AIM).ln() > budget * (first / least).ln();
-        steps as f64 >= budget
-            || steps > 0 && steps.is_multiple_of(knob("REVIEW", REVIEW as f64) as u64) && is_slow()
+        steps as f64 >= budget || steps > 0 && steps.is_multiple_of(REVIEW) && is_slow()
     }
 }
 
@@ -47,7 +46,7 @@ impl Plan<'_> {
     /// The sweeps that take as long as the factorisations of a solve, going by floating-point operations.
     fn worth_in_sweeps(&self, factors: &mut BlockLu) -> f64 {
         let (contacts, blocks) = (self.0.cones.len() as f64, self.0.matrix.stored() as f64);
-        knob("FACT", FACTORIZATIONS) * (54.0 * factors.products() + 1000.0 * contacts)
+        FACTORIZATIONS * (54.0 * factors.products() + 1000.0 * contacts)
             / (36.0 * blocks + 200.0 * contacts)
     }
 }
@@ -64,9 +63,7 @@ impl Specialist for Plan<'_> {
     fn lead(&self, method: &str, course: &mut Course<'_, '_, '_, '_>) -> Result<(), Error> {
         let (problem, mut sweeps, stay) =
             (self.0, Sweeps::new(self.0, course.best()), |_, _| false);
-        if method == "auto"
-            && course.follow(&mut sweeps, SWEEPING, beyond(knob("FIRST", FIRST_SWEEPS)))?
-        {
+        if method == "auto" && course.follow(&mut sweeps, SWEEPING, beyond(FIRST_SWEEPS))? {
             return Ok(());
         }
         let factors = (method != "relaxation").then(|| BlockLu::analyze(&problem.matrix)).flatten();
@@ -83,7 +80,7 @@ impl Specialist for Plan<'_> {
                 ProximalNewton::new(Map::new(problem, &mut factors, course.best()), weight, tries);
             course.follow(&mut method, watch, |steps, _| steps >= most)
         };
-        let weight = knob("WEIGHT", ProximalNewton::<Map<'_>>::WEIGHT);
+        let weight = ProximalNewton::<Map<'_>>::WEIGHT;
         if method != "auto" {
             return newton(
                 course,
@@ -95,7 +92,7 @@ impl Specialist for Plan<'_> {
             .map(drop);
         }
         if worth > FIRST_SWEEPS && course.follow(&mut sweeps, SWEEPING, beyond(worth))?
-            || newton(course, weight, knob("TRIES", 1.0) as usize, FIRST_STEPS, FACTORIZING)?
+            || newton(course, weight, 1, FIRST_STEPS, FACTORIZING)?
         {
             return Ok(());
         }

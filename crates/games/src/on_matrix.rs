@@ -10,8 +10,8 @@ pub(crate) const CLOSELY: Watch = Watch { patience: None, factorizes: true };
 pub(crate) struct OnMatrix<'a, M> {
     pub method: M,
     operator: Affine,
-    /// Turns the leading entries of the method's point into strategies.
-    restore: &'a dyn Fn(&mut [f64]),
+    /// Writes the strategies that the method's point stands for.
+    restore: &'a dyn Fn(&[f64], &mut [f64]),
     /// Whether to let the method make a solution exact.
     pub polishes: bool,
     x: Vec<f64>,
@@ -23,7 +23,7 @@ impl<'a, M: Method> OnMatrix<'a, M> {
     pub fn new(
         method: M,
         operator: Affine,
-        restore: &'a dyn Fn(&mut [f64]),
+        restore: &'a dyn Fn(&[f64], &mut [f64]),
         start: &[f64],
     ) -> Self {
         Self { method, operator, restore, polishes: false, x: start.to_vec(), value: None }
@@ -37,8 +37,7 @@ impl<'a, M: Method> OnMatrix<'a, M> {
         let mut inner = Oracle::new(&mut self.operator);
         let (result, n) = (job(&mut self.method, &mut inner)?, self.x.len());
         f.charge(inner.evaluations());
-        self.x.copy_from_slice(&self.method.point()[..n]);
-        (self.restore)(&mut self.x);
+        (self.restore)(self.method.point(), &mut self.x);
         f.evaluate(&self.x, self.value.get_or_insert_with(|| vec![0.0; n])).map(|()| result)
     }
 }

@@ -49,7 +49,12 @@ pub(crate) fn power_remainder(t: f64, e: f64) -> f64 {
 
 /// y ln(y/x) − y + x, given `log_ratio` = ln(y/x), without cancellation near y = x.
 pub(crate) fn entropy_remainder(y: f64, x: f64, log_ratio: f64) -> f64 {
-    let t = (y - x) / x;
+    entropy_remainder_by(y - x, [y, x], log_ratio)
+}
+
+/// The same where the `change` y − x is known better than by subtraction.
+pub(crate) fn entropy_remainder_by(change: f64, [y, x]: [f64; 2], log_ratio: f64) -> f64 {
+    let t = change / x;
     if t.abs() <= NEAR {
         let series =
             (2..TERMS).rev().map(f64::from).fold(0.0, |sum, k| (k * (k - 1.0)).recip() - t * sum);

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use varineq_geometry::{
-    Ball, BoxSet, HalfSpace, LpBall, Orthant, Product, Set, Simplex, WholeSpace,
+    Ball, BoxSet, Cone, HalfSpace, LpBall, Orthant, Product, Set, Simplex, Treeplex, WholeSpace,
 };
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -83,8 +83,63 @@ fn projections_meet_their_inequality() {
             check(rng, &LpBall::new(n, p, 2.0).unwrap(), inside);
         }
 
+        let slope = (n % 4) as f64 / 2.0;
+        let in_cone =
+            |x: &[f64]| x[0] >= 0.0 && dot(&x[1..], &x[1..]).sqrt() <= slope * x[0] * (1.0 + 1e-14);
+        check(rng, &Cone::with_slope(n, slope).unwrap(), in_cone);
+
         let product = Product::new().with(Simplex::new(n)).with(Ball::new(2, 1.0).unwrap());
         check(rng, &product, |x| on_simplex(&x[..n], 1.0) && dot(&x[n..], &x[n..]) <= 1.0 + 1e-14);
+    }
+}
+
+#[test]
+fn projections_on_the_plans_of_random_trees_meet_their_inequality() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    for count in 0..40 {
+        let mut end = 1;
+        let sets = (0..count).map(|_| {
+            let own = (rng.random_range(0..end), rng.random_range(1..4));
+            end += own.1;
+            own
+        });
+        let plans = Treeplex::new(Vec::from_iter(sets)).unwrap();
+        check(rng, &plans, |x| {
+            let adds_up = plans
+                .information_sets()
+                .all(|(parent, moves)| (x[moves].iter().sum::<f64>() - x[parent]).abs() < 1e-12);
+            adds_up && x[0] == 1.0 && x.iter().all(|&x| x >= 0.0)
+        });
+    }
+}
+
+#[test]
+fn the_slopes_of_a_projection_are_its_differences() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    let set = Product::new()
+        .with(Cone::new(4))
+        .with(Cone::with_slope(3, 0.3).unwrap())
+        .with(Cone::with_slope(2, 0.0).unwrap())
+        .with(Cone::new(1))
+        .with(Simplex::new(4))
+        .with(Ball::around([0.2, -0.1, 0.3], 0.9).unwrap())
+        .with(HalfSpace::new([1.0, -2.0], 0.1).unwrap())
+        .with(BoxSet::uniform(2, -0.5, 0.5).unwrap())
+        .with(WholeSpace::new(1));
+    let n = set.dim();
+    for _ in 0..50 {
+        let (z, mut slopes) =
+            (Vec::from_iter((0..n).map(|_| rng.random_range(-1.0..1.0))), vec![vec![0.0; n]; n]);
+        assert!(set.projection_slopes(&z, &mut |i, j, slope| slopes[j][i] += slope));
+        for (j, column) in slopes.iter().enumerate() {
+            let [ahead, behind] = [1e-7, -1e-7].map(|step| {
+                projected(&set, &Vec::from_iter((0..n).map(|i| z[i] + step * f64::from(i == j))))
+            });
+            assert!(
+                (0..n).all(|i| (column[i] - (ahead[i] - behind[i]) / 2e-7).abs() < 1e-6),
+                "column {j} at {z:?}"
+            );
+        }
     }
 }
 

@@ -90,6 +90,14 @@ fn geometries(rng: &mut ChaCha8Rng) -> Vec<(Box<dyn Geometry>, Function)> {
     }
     let simplices = Product::new().with(Simplex::new(2)).with(Simplex::with_total(3, 4.0).unwrap());
     all.push((Box::new(Entropy::new(simplices).unwrap()), Box::new(entropy)));
+    // The second set follows move 2 or stands beside the first.
+    for parent in [2, 0] {
+        let d = move |x: &[f64]| entropy(&x[1..]) - entropy(&[x[parent]]);
+        all.push((
+            Box::new(DilatedEntropy::new(Treeplex::new([(0, 2), (parent, 2)]).unwrap()).unwrap()),
+            Box::new(d),
+        ));
+    }
     let mixed = ProductGeometry::new()
         .with(Euclidean::new(Orthant::new(2)))
         .with(Entropy::new(Simplex::new(3)).unwrap());

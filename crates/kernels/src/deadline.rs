@@ -5,7 +5,8 @@
 //! [`passed`]. They may then return anything, since the run discards the job's result, but must
 //! not leave it in a cache.
 
-use std::cell::RefCell;
+use std::cell::Cell;
+use std::ptr::NonNull;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -54,22 +55,22 @@ impl PartialEq for Flag {
 }
 
 /// A deadline, and whether a loop has been told that it has passed.
-type Loan = Option<(Deadline, bool)>;
+type Loan = Option<(NonNull<Deadline>, bool)>;
 
 thread_local! {
-    static LENT: RefCell<Loan> = const { RefCell::new(None) };
+    static LENT: Cell<Loan> = const { Cell::new(None) };
 }
 
 /// Runs `job` under `loan`, and puts back the one before it even if `job` panics.
 #[inline]
-fn under<T>(loan: Loan, job: impl FnOnce() -> T) -> T {
+fn under<T>(loan: Option<&Deadline>, job: impl FnOnce() -> T) -> T {
     struct Restore(Loan);
     impl Drop for Restore {
         fn drop(&mut self) {
-            LENT.set(self.0.take());
+            LENT.with(|lent| lent.set(self.0));
         }
     }
-    let _outer = Restore(LENT.replace(loan));
+    let _outer = Restore(LENT.with(|lent| lent.replace(loan.map(|own| (own.into(), false)))));
     job()
 }
 
@@ -99,7 +100,7 @@ impl Deadline {
     /// Runs `job`. `None` if some part of it was cut short.
     pub fn during<T>(&self, job: impl FnOnce() -> T) -> Option<T> {
         let can_pass = self.limit.is_some() || self.interrupt.is_some();
-        under(can_pass.then(|| (self.clone(), false)), || {
+        under(can_pass.then_some(self), || {
             let result = job();
             (!was_cut()).then_some(result)
         })
@@ -108,18 +109,21 @@ impl Deadline {
 
 /// Whether the present job should be given up. It costs one reading of the clock.
 pub fn passed() -> bool {
-    LENT.with_borrow_mut(|loan| {
-        loan.as_mut().is_some_and(|(deadline, cut)| {
-            let seconds = deadline.seconds();
-            *cut |= seconds > GRACE && (deadline.is_late(seconds) || deadline.is_interrupted());
-            *cut
-        })
-    })
+    let Some((lent, was_cut)) = LENT.get() else { return false };
+    // SAFETY: `under` borrows the deadline for as long as it is lent, and only to its own thread.
+    #[allow(unsafe_code)]
+    let deadline = unsafe { lent.as_ref() };
+    let seconds = deadline.seconds();
+    let is_cut =
+        was_cut || seconds > GRACE && (deadline.is_late(seconds) || deadline.is_interrupted());
+    LENT.set(Some((lent, is_cut)));
+    is_cut
 }
 
 /// Whether some part of the present job has been given up.
+#[inline]
 pub fn was_cut() -> bool {
-    LENT.with_borrow(|loan| loan.as_ref().is_some_and(|loan| loan.1))
+    LENT.get().is_some_and(|loan| loan.1)
 }
 
 /// Runs `job` out of reach of the deadline: a user's operator, or a wait for other threads, during

@@ -15,6 +15,7 @@
 //! assert_eq!(vector::norm(&z), 5.0);
 //! ```
 
+mod allocator;
 mod block;
 mod block_matrix;
 pub mod deadline;
@@ -32,6 +33,7 @@ mod storage;
 pub mod threads;
 pub mod vector;
 
+pub use allocator::Allocator;
 pub use block::Block;
 pub use block_matrix::BlockMatrix;
 pub use dense::{Dense, Rows};

@@ -20,6 +20,9 @@ use std::ffi::OsString;
 
 use pyo3::prelude::*;
 
+#[global_allocator]
+static ALLOCATOR: varineq_kernels::Allocator = varineq_kernels::Allocator;
+
 /// Runs the command line, and returns its exit code.
 #[pyfunction]
 fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {

@@ -84,7 +84,7 @@ impl Compiled {
                 let outcome = model.solve_quietly(solver, &scenario)?;
                 let (values, warning) =
                     (outcome.values().to_vec(), outcome.warning().map(String::from));
-                Ok(Member { values, warning, solution: outcome.solution })
+                Ok(Member::new(outcome.solution, values, warning))
             },
         )
     }

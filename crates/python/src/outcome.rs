@@ -12,8 +12,9 @@ use varineq_traffic::{Skim, Trips};
 #[derive(Debug)]
 #[pyclass(frozen, module = "varineq._native")]
 pub struct Outcome {
-    solution: Solution,
-    report: Report,
+    /// Boxed, since a block above 1 kB takes the allocator's slow path, which a tiny solve notices.
+    solution: Box<Solution>,
+    report: Box<Report>,
     read: Vec<String>,
     /// What stands in place of the point.
     details: Option<String>,
@@ -28,8 +29,8 @@ pub struct Outcome {
 impl Outcome {
     pub fn new(solution: Solution, report: Report, reader: &Reader, recorded: bool) -> Self {
         Self {
-            solution,
-            report,
+            solution: solution.into(),
+            report: report.into(),
             read: reader.account(),
             details: None,
             skims: None,
@@ -53,7 +54,7 @@ impl Outcome {
 
     /// An array for each column. A value that a run does not have is NaN.
     fn history<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (Solution { history, states, .. }, columns) = (&self.solution, PyDict::new(py));
+        let (Solution { history, states, .. }, columns) = (&*self.solution, PyDict::new(py));
         let counts = |read: fn(&Record) -> u64| {
             PyArray1::from_iter(py, history.iter().map(|record| read(record) as i64))
         };

@@ -12,12 +12,25 @@ use crate::call::Call;
 use crate::host::{exception, run_borrowing};
 
 /// The bytes of a member's result without its values.
-const RESULT: f64 = 600.0;
+const RESULT: f64 = 300.0;
 
+/// What is kept of a member's solve.
 pub struct Member {
-    pub solution: Solution,
-    pub values: Vec<f64>,
-    pub warning: Option<String>,
+    values: Vec<f64>,
+    measure: f64,
+    iterations: u64,
+    /// The status and the message, unless it is solved.
+    failure: Option<(String, String)>,
+    warning: Option<String>,
+}
+
+impl Member {
+    pub fn new(solution: Solution, values: Vec<f64>, warning: Option<String>) -> Self {
+        let Solution { measure, iterations, .. } = solution;
+        let failure =
+            (!solution.is_solved()).then(|| (solution.status.to_string(), solution.message));
+        Self { values, measure, iterations, failure, warning }
+    }
 }
 
 /// Part `k` of a stack of `count`.
@@ -39,10 +52,7 @@ pub fn solve<'py>(
     let members = run_borrowing(py, call.threads, move |host| {
         let progress = Count::new(count);
         let members = call.solver_for_stack(host, dim)?.solve_each(count, |solver, k| {
-            let member = pose(solver, k).map(|mut member| {
-                member.solution.x = Vec::new();
-                member
-            });
+            let member = pose(solver, k);
             progress.add(k);
             member
         });
@@ -73,8 +83,7 @@ fn columns<'py>(
     members: &[Result<Member, Error>],
     width: usize,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (fields, solutions) =
-        (PyDict::new(py), || members.iter().map(|own| own.as_ref().ok().map(|own| &own.solution)));
+    let (fields, solutions) = (PyDict::new(py), || members.iter().map(|own| own.as_ref().ok()));
     let mut values = Vec::with_capacity(members.len() * width);
     for (k, member) in members.iter().enumerate() {
         values.extend(member.iter().flat_map(|own| &own.values));
@@ -90,8 +99,7 @@ fn columns<'py>(
         PyArray1::from_iter(py, solutions().map(|own| own.map_or(0, |own| own.iterations as i64))),
     )?;
     let failures = members.iter().enumerate().filter_map(|(k, own)| match own {
-        Ok(own) if own.solution.is_solved() => None,
-        Ok(own) => Some((k, own.solution.status.to_string(), own.solution.message.clone())),
+        Ok(own) => own.failure.clone().map(|(status, message)| (k, status, message)),
         Err(error) => Some((k, "invalid".into(), error.to_string())),
     });
     fields.set_item("failures", Vec::from_iter(failures))?;
@@ -115,7 +123,7 @@ pub fn games<'py>(
         )?))?;
         let mut values = std::mem::take(&mut found.solution.x);
         values.push(found.value);
-        Ok(Member { values, solution: found.solution, warning: None })
+        Ok(Member::new(found.solution, values, None))
     })
 }
 
@@ -160,6 +168,7 @@ pub fn lcps<'py>(
             )?,
         };
         let mut solution = solver.solve_lcp(&lcp)?;
-        Ok(Member { values: std::mem::take(&mut solution.x), solution, warning: None })
+        let values = std::mem::take(&mut solution.x);
+        Ok(Member::new(solution, values, None))
     })
 }

@@ -32,7 +32,17 @@ def test_docstrings():
     "page",
     [
         "README.md",
-        *(f"docs/{name}.md" for name in ("modelling", "scenarios", "python", "pyomo")),
+        *(
+            f"docs/{name}.md"
+            for name in (
+                "modelling",
+                "scenarios",
+                "games",
+                "contact",
+                "python",
+                "pyomo",
+            )
+        ),
     ],
 )
 @pytest.mark.usefixtures("on_path")

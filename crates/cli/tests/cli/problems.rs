@@ -45,8 +45,8 @@ fn compare_runs_what_applies_and_says_what_does_not() {
     assert!(desk.read("figure.svg").contains("golden-ratio"));
 
     let all = desk.json("compare contact.toml --max-iters 2000", 0);
-    assert_eq!(all["results"].as_array().unwrap().len() + 1, varineq::catalog().len());
-    assert_eq!(all["skipped"][0]["method"], "halpern");
+    assert_eq!(all["results"].as_array().unwrap().len() + 2, varineq::catalog().len());
+    assert_eq!([0, 1].map(|k| &all["skipped"][k]["method"]), ["halpern", "logit"]);
     let two = desk.json("compare contact.toml --method tseng,projection --max-iters 1", 1);
     assert_eq!(two["results"][1]["method"], "projection");
     assert!(desk.run("compare contact.toml --method tseng,magic", 2).contains("no method `magic`"));

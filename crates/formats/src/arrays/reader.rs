@@ -164,8 +164,10 @@ impl Reader {
         special(&text).unwrap_or_else(|| {
             let grid = if matrix_market::is_matrix_market(&text) {
                 matrix_market::parse(&text, request.range)
-            } else if nfg::is_nfg(&text) || efg::is_efg(&text) {
+            } else if nfg::is_nfg(&text) {
                 Err(Fault::new("the file is a Gambit game, not a matrix"))
+            } else if efg::is_efg(&text) {
+                Err(Fault::new("the file is a game tree, not a matrix; solve it as a game, or export its strategic form as .nfg"))
             } else {
                 foreign::check_table(&text).and_then(|()| table::parse(&text, request))
             };

@@ -11,7 +11,7 @@ use crate::binary::npy;
 use crate::packed::{bzip2, gzip, sparse_parts, zip};
 use crate::problems::{FIXTURE, RESULT};
 use crate::workbooks::{ODS_CELLS, XLSX_CELLS, ods_parts, sheet, xlsx_parts};
-use crate::{assert_refused, with_file};
+use crate::{assert_refused, games, with_file};
 
 const PIECES: [&str; 22] = [
     "",
@@ -120,6 +120,24 @@ fn damaged_games_are_solved_or_refused() {
                 found.solution.is_solved() && found.value.is_finite(),
                 "{found} for {:?}",
                 game.payoffs()
+            );
+            Ok(())
+        });
+    }
+}
+
+#[test]
+fn damaged_trees_and_general_games_are_solved_or_refused() {
+    let outcomes = r#"NFG 1 R "" { "a" "b" } { { "u" "d" } { "l" "r" } } { { "" 4, -3 } { "" -1 2 } { "" -2 5 } } 1 2 3 0"#;
+    for sample in [games::POKER, games::CROWD, outcomes] {
+        mutate(sample.as_bytes(), |path| {
+            let (report, text) = (games::solve(path)?, std::fs::read(path).unwrap());
+            // Beside a payoff of 1e308 the others underflow, and the solve may stall.
+            let text = String::from_utf8_lossy(&text);
+            assert!(
+                report.status == varineq::Status::Solved || text.contains("e308"),
+                "{} for {text}",
+                report.message
             );
             Ok(())
         });

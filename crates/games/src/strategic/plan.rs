@@ -58,8 +58,11 @@ impl Specialist for Plan<'_> {
             return Ok(());
         }
         if method != "logit" && self.0.players().len() == 2 {
-            let ((lemke, operator), restore) =
-                (self.lemke(limit)?, |x: &mut [f64]| self.0.normalize(x));
+            let (lemke, operator) = self.lemke(limit)?;
+            let restore = |point: &[f64], out: &mut [f64]| {
+                out.copy_from_slice(point);
+                self.0.normalize(out);
+            };
             if course.follow(
                 &mut OnMatrix::new(lemke, operator, &restore, course.best()),
                 CLOSELY,

@@ -132,7 +132,13 @@ impl Method for Support {
     }
 
     fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
-        self.descend(f, self.best.clone());
+        // A move is taken to be off the support if its probability is less than what it loses against the mean.
+        let mut x = self.best.clone();
+        self.linearize(f, &x);
+        for row in self.rows(&x) {
+            x[row.index] *= f64::from(x[row.index] > row.excess);
+        }
+        self.descend(f, x);
         Ok(Step::Stuck)
     }
 

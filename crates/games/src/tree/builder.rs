@@ -8,7 +8,7 @@ use varineq::geometry::Treeplex;
 use varineq_kernels::memory;
 
 use super::game::{InformationSet, Tree};
-use super::sequence_form::{Leaf, SequenceForm};
+use super::leaves::{Leaf, Leaves};
 use crate::error::{refuse, too_large};
 
 /// The probabilities of a chance node may miss 1 by this much, as when they are written with six digits.
@@ -20,7 +20,7 @@ const MOVE: usize = 300;
 
 /// Takes the nodes of a tree depth first: each node, and then all that follows each of its moves in turn.
 ///
-/// The tree may have any depth, and each player 2³² moves. Only its leaves are kept.
+/// The tree may have any depth, and each player 2³¹ moves. Only its leaves are kept.
 ///
 /// ```
 /// use varineq_games::TreeBuilder;
@@ -129,8 +129,8 @@ impl TreeBuilder {
             (Some(set), _) => set,
             (None, Some(moves)) => {
                 let (before, after) = (sets.moves, sets.moves + moves.len());
-                if after >= u32::MAX as usize {
-                    refuse!("a player has more than the limit of 2³² moves");
+                if after >= i32::MAX as usize {
+                    refuse!("a player has more than the limit of 2³¹ moves");
                 }
                 if after.next_power_of_two() > before.next_power_of_two() {
                     memory::check((MOVE * after.next_power_of_two()) as f64).map_err(too_large)?;
@@ -181,7 +181,7 @@ impl TreeBuilder {
             .map(|all| Treeplex::new(all.iter().map(|set| (set.parent as usize, set.moves.len()))));
         sets.iter_mut().for_each(|all| all.sort_by_key(|set| set.number));
         Ok(Tree {
-            form: SequenceForm::new([first?, second?], self.leaves)?,
+            leaves: Leaves::new([first?, second?], self.leaves)?,
             names: self.names,
             sets,
             total: 0.0,

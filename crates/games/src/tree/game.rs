@@ -8,13 +8,13 @@ use varineq::lowered::Lowered;
 use varineq::operators::Bilinear;
 use varineq::{Error, Solution, Solver};
 
+use super::leaves::Leaves;
 use super::plan::Plan;
-use super::sequence_form::SequenceForm;
 
 /// A game of two players with opposed interests and perfect recall. A [`TreeBuilder`](crate::TreeBuilder) makes one.
 #[derive(Clone, Debug)]
 pub struct Tree {
-    pub(super) form: SequenceForm,
+    pub(super) leaves: Leaves,
     pub(super) names: [String; 2],
     pub(super) sets: [Vec<InformationSet>; 2],
     /// The sum of the two payoffs.
@@ -73,12 +73,12 @@ impl Tree {
 
     /// Each player's plans.
     pub fn plans(&self) -> &[Treeplex; 2] {
-        &self.form.plans
+        &self.leaves.form.plans
     }
 
     /// The operator on the product of those plans. If all payoffs have one sign, the one nearest 0 is taken off them.
     pub fn operator(&self) -> Bilinear {
-        Bilinear::new(self.form.matrix.clone())
+        Bilinear::new(self.leaves.form.matrix.clone())
     }
 
     /// Solves with the default options.
@@ -88,7 +88,7 @@ impl Tree {
 
     /// Solves with the options of a `solver`. For a published method, [`Distance::Entropy`](varineq::Distance::Entropy) is the dilated entropy.
     pub fn solve_with(&self, solver: &mut Solver<'_>) -> Result<Behaviour, Error> {
-        let (form, set) = (&self.form, self.form.set());
+        let (form, set) = (&self.leaves.form, self.leaves.form.set());
         let sets = |player: usize| {
             self.sets[player].iter().map(move |own| own.entries()).map(move |own| {
                 let first = form.entries(player).start;
@@ -105,14 +105,14 @@ impl Tree {
         let lowered = Lowered {
             starts: vec![start],
             prefers_start,
-            specialist: Some(&Plan(form)),
+            specialist: Some(&Plan(&self.leaves)),
             ..Lowered::default()
         };
         let mut solution = solver.solve_lowered(&mut self.operator(), &set, &lowered)?;
 
         let mut x = std::mem::take(&mut solution.x);
         form.make_plans(&mut x);
-        let value = form.value(&x);
+        let value = self.leaves.value(&x);
         (0..2).for_each(|player| form.plans[player].make_behaviour(&mut x[form.entries(player)]));
         solution.x = listed.iter().map(|&k| x[k]).collect();
         Ok(Behaviour {

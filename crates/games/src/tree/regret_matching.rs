@@ -6,28 +6,29 @@
 
 use varineq::Error;
 use varineq::methods::{Method, Oracle, Step};
-use varineq_kernels::vector;
 
-use super::sequence_form::SequenceForm;
+use super::pruned::Pruned;
 
 pub(super) struct RegretMatching<'a> {
-    form: &'a SequenceForm,
+    game: &'a Pruned,
     regrets: Vec<f64>,
     behaviour: Vec<f64>,
     plans: Vec<f64>,
     gains: Vec<f64>,
+    /// In the whole game.
     mean: Vec<f64>,
     round: f64,
 }
 
 impl<'a> RegretMatching<'a> {
-    /// From the plans `start`.
-    pub fn new(form: &'a SequenceForm, start: &[f64]) -> Self {
-        let [mut behaviour, plans, gains, mean] = [(); 4].map(|()| start.to_vec());
+    /// From the plans `start` of the whole game.
+    pub fn new(game: &'a Pruned, start: &[f64]) -> Self {
+        let (form, plans, mean) = (&game.form, game.restrict(start), start.to_vec());
+        let [mut behaviour, gains] = [(); 2].map(|()| plans.clone());
         (0..2).for_each(|player| {
             form.plans[player].make_behaviour(&mut behaviour[form.entries(player)])
         });
-        Self { form, regrets: vec![0.0; start.len()], behaviour, plans, gains, mean, round: 0.0 }
+        Self { game, regrets: vec![0.0; form.dim()], behaviour, plans, gains, mean, round: 0.0 }
     }
 }
 
@@ -38,7 +39,7 @@ impl Method for RegretMatching<'_> {
 
     fn step(&mut self, f: &mut Oracle<'_>) -> Result<Step, Error> {
         self.round += 1.0;
-        let (form, t) = (self.form, self.round);
+        let (form, t) = (&self.game.form, self.round);
         let kept = t.powf(1.5) / (t.powf(1.5) + 1.0);
         for (player, sign) in [1.0, -1.0].into_iter().enumerate() {
             let (own, other) = (form.entries(player), &self.plans[form.entries(1 - player)]);
@@ -75,9 +76,9 @@ impl Method for RegretMatching<'_> {
         }
         // t² over the sum of the squares so far.
         let weight = 6.0 * t / ((t + 1.0) * (2.0 * t + 1.0));
-        vector::update(&mut self.mean, [&self.plans], move |mean, [plan]| {
-            mean + weight * (plan - mean)
-        });
+        for (mean, plan) in self.mean.iter_mut().zip(self.game.expand(&self.plans)) {
+            *mean += weight * (plan - *mean);
+        }
         f.charge(1);
         Ok(Step::Moved)
     }

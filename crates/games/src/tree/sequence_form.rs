@@ -8,46 +8,21 @@ use varineq_kernels::{memory, vector};
 
 use crate::error::too_large;
 
-/// An end of the game: the probability of chance's moves on the way, and each player's last move.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Leaf {
-    pub chance: f64,
-    pub payoff: f64,
-    pub last: [u32; 2],
-}
-
 /// A point has both players' plans.
 #[derive(Clone, Debug)]
 pub(super) struct SequenceForm {
     pub plans: [Treeplex; 2],
-    pub leaves: Vec<Leaf>,
-    /// A, for the payoffs less the `shift`, which is the number in their range that is nearest 0.
     pub matrix: Matrix,
-    pub shift: f64,
-    pub range: f64,
-    /// The largest magnitude of those payoffs, unless that is 0.
+    /// The mean magnitude of its stored entries, unless that is 0.
     pub unit: f64,
 }
 
 impl SequenceForm {
-    pub fn new(plans: [Treeplex; 2], leaves: Vec<Leaf>) -> Result<Self, Error> {
-        let [least, greatest] = [f64::min, f64::max]
-            .map(|pick| leaves.iter().map(|leaf| leaf.payoff).fold(f64::NAN, pick));
-        let shift = vector::clip(0.0, least, greatest);
-        memory::check(76.0 * leaves.len() as f64).map_err(too_large)?;
-        let matrix = Matrix::from_entries(plans[0].dim(), plans[1].dim(), |put| {
-            leaves.iter().for_each(|leaf| {
-                put(
-                    leaf.last[0] as usize,
-                    leaf.last[1] as usize,
-                    leaf.chance * (leaf.payoff - shift),
-                )
-            });
-        })?;
-        let unit = Some((greatest - shift).max(shift - least))
-            .filter(|unit| unit.is_normal())
-            .unwrap_or(1.0);
-        Ok(Self { plans, leaves, matrix, shift, range: greatest - least, unit })
+    pub fn new(plans: [Treeplex; 2], matrix: Matrix) -> Self {
+        let entries = matrix.storage().values();
+        let count = entries.len() as f64;
+        let mean = vector::sum([entries], move |[entry]| entry.abs() / count);
+        Self { unit: if mean.is_normal() { mean } else { 1.0 }, plans, matrix }
     }
 
     pub fn set(&self) -> Product {
@@ -60,9 +35,9 @@ impl SequenceForm {
         first..first + self.plans[player].dim()
     }
 
-    /// The entries of a point for each player's last move before a `leaf`.
-    pub fn entries_at(&self, leaf: &Leaf) -> [usize; 2] {
-        [leaf.last[0] as usize, self.matrix.rows() + leaf.last[1] as usize]
+    /// The length of a point.
+    pub fn dim(&self) -> usize {
+        self.entries(1).end
     }
 
     /// The plans of the behaviour that has these `weights`.
@@ -71,22 +46,6 @@ impl SequenceForm {
             plans.make_behaviour(&mut weights[self.entries(player)]);
             plans.make_plan(&mut weights[self.entries(player)]);
         }
-    }
-
-    /// The mean of `f(payoff − shift)` under the plans `x`.
-    pub fn mean(&self, x: &[f64], f: impl Fn(f64) -> f64) -> f64 {
-        let term = |leaf: &Leaf| {
-            leaf.chance
-                * self.entries_at(leaf).map(|k| x[k]).iter().product::<f64>()
-                * f(leaf.payoff - self.shift)
-        };
-        self.leaves.iter().map(term).sum()
-    }
-
-    /// The expected payoff. That of a fair game is 0, and not a rounding error.
-    pub fn value(&self, x: &[f64]) -> f64 {
-        let [mean, terms] = [|own| own, f64::abs].map(|f| self.mean(x, f));
-        self.shift + if mean.abs() < 4.0 * f64::EPSILON * terms { 0.0 } else { mean }
     }
 
     /// Adds to the cost of each move the least that can follow it. Returns the sum of both players' least costs, which for
@@ -101,7 +60,7 @@ impl SequenceForm {
     }
 
     /// The parent and the moves of each information set of both players, as entries of a point.
-    fn information_sets(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+    pub fn information_sets(&self) -> impl DoubleEndedIterator<Item = (usize, Range<usize>)> {
         (0..2).flat_map(move |player| {
             let first = self.entries(player).start;
             self.plans[player].information_sets().map(move |(parent, moves)| {
@@ -110,10 +69,10 @@ impl SequenceForm {
         })
     }
 
-    /// The game as a matrix on a box, in the `unit` of its payoffs. After the plans comes a multiplier for each
+    /// The game as a matrix on a box, with A over its `unit`. After the plans comes a multiplier for each
     /// information set, whose row is the set's parent less its moves.
     pub fn on_box(&self) -> Result<(Affine, BoxSet), Error> {
-        let (m, n) = (self.matrix.rows(), self.entries(1).end);
+        let (m, n) = (self.matrix.rows(), self.dim());
         let dim = n + self.information_sets().count();
         memory::check(60.0 * (self.matrix.storage().values().len() + 2 * dim) as f64)
             .map_err(too_large)?;

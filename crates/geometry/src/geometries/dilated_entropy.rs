@@ -6,7 +6,7 @@ use std::ops::Range;
 use varineq_kernels::vector;
 
 use super::entropy::LIFT;
-use crate::scalar::entropy_remainder;
+use crate::scalar::entropy_remainder_by;
 use crate::{Error, Geometry, PointMut, PointRef, Set, Shape, Treeplex, for_each_factor};
 
 /// d = Σ xₐ ln bₐ on a [`Treeplex`] or a product of them, where bₐ is the probability of the move a at its information set.
@@ -115,12 +115,19 @@ impl<S: Set> Geometry for DilatedEntropy<S> {
     fn divergence(&self, y: PointRef<'_>, x: PointRef<'_>) -> f64 {
         let of_factor = |(range, plans): &(Range<usize>, Treeplex)| {
             let (y, x) = (y.block(range.clone()), x.block(range.clone()));
-            let of_move = |a: usize| {
-                entropy_remainder(y.mirror[a].exp(), x.mirror[a].exp(), y.mirror[a] - x.mirror[a])
+            // How far y's entry is from the one that x's behaviour would give, without cancellation.
+            let of_move = |parent: usize, a: usize| {
+                let played = x.mirror[a].exp();
+                let change = (y.x[a] - x.x[a]) - (y.x[parent] - x.x[parent]) * played;
+                entropy_remainder_by(
+                    change,
+                    [y.x[a], y.x[parent] * played],
+                    y.mirror[a] - x.mirror[a],
+                )
             };
             plans
                 .information_sets()
-                .map(|(parent, moves)| y.x[parent] * moves.map(of_move).sum::<f64>())
+                .flat_map(|(parent, moves)| moves.map(move |a| of_move(parent, a)))
                 .sum::<f64>()
         };
         self.factors.iter().map(of_factor).sum()

@@ -69,10 +69,29 @@ impl InteriorPoint {
         memory: usize,
     ) -> Result<Self, Error> {
         Invalid::check_size("the box", bounds.dim(), operator.dim())?;
-        Self::on(System::of_matrix(operator, bounds, memory), start, memory)
+        let scales = || operator.positive_equilibration(bounds);
+        Self::on(System::of_matrix(operator, bounds, memory, scales), start, memory)
     }
 
-    /// The same for any `f`. The `analysis` of its Jacobian's pattern may have been made already.
+    /// For a matrix that needs no scaling, and a `start` that is off its bounds and near a solution. It follows one path from
+    /// there, on which each slack times its multiplier is at first at least `product`.
+    #[doc(hidden)]
+    pub fn through(
+        operator: &Affine,
+        bounds: &BoxSet,
+        (start, product): (&[f64], f64),
+        memory: usize,
+    ) -> Result<Self, Error> {
+        let mut this = Self::on(
+            System::of_matrix(operator, bounds, memory, || vec![1.0; bounds.dim()]),
+            start,
+            memory,
+        )?;
+        (this.course.entries, this.phase) = (Entries::inside(product), Phase::EnterPath);
+        Ok(this)
+    }
+
+    /// [`InteriorPoint::new`] for any `f`. The `analysis` of its Jacobian's pattern may have been made already.
     #[doc(hidden)]
     pub fn for_function(
         f: &dyn Operator,
@@ -109,15 +128,6 @@ impl InteriorPoint {
     /// Begins anew from the projection of `start`, with the same plan.
     pub fn start_at(&mut self, start: &[f64]) -> Result<(), Error> {
         (self.course, self.phase) = (Self::course_from(&self.system, start)?, Phase::Start);
-        Ok(())
-    }
-
-    /// The same for a `start` that is off its bounds, and near a solution of a matrix. It follows one path from there, on
-    /// which each slack times its multiplier is at first at least `product`.
-    #[doc(hidden)]
-    pub fn start_inside(&mut self, start: &[f64], product: f64) -> Result<(), Error> {
-        self.start_at(start)?;
-        (self.course.entries, self.phase) = (Entries::inside(product), Phase::EnterPath);
         Ok(())
     }
 

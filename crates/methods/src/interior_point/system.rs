@@ -35,11 +35,16 @@ pub(super) struct System {
 
 impl System {
     /// `None` if the factors would take more than `bytes`.
-    pub fn of_matrix(operator: &Affine, bounds: &BoxSet, bytes: usize) -> Option<Self> {
+    pub fn of_matrix(
+        operator: &Affine,
+        bounds: &BoxSet,
+        bytes: usize,
+        scales: impl FnOnce() -> Vec<f64>,
+    ) -> Option<Self> {
         let unscaled = Scales::symmetric(vec![1.0; bounds.dim()]);
         let linear = Linearization::of_matrix(operator.matrix(), unscaled, Kind::Monotone, bytes);
         let mut this = Self::new(Source::Affine(operator.clone()), bounds, linear)?;
-        this.linear.scales = Scales::symmetric(operator.positive_equilibration(bounds));
+        this.linear.scales = Scales::symmetric(scales());
         Some(this)
     }
 

@@ -1,5 +1,7 @@
 //! What a point must meet, and how it compares with that.
 
+use std::fmt::Write;
+
 /// What a point must meet: the tolerance for its measure, or the absolute one for its residual.
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
@@ -34,7 +36,12 @@ impl Goal {
         let tolerance = self.tolerance;
         Some(match self.absolute {
             _ if measure.is_nan() => return None,
-            _ if measure <= tolerance => format!("{name} {measure:.1e} ≤ tolerance {tolerance:e}"),
+            _ if measure <= tolerance => {
+                // Nearly every solve ends here, and a tiny one notices a string that has to grow.
+                let mut message = String::with_capacity(name.len() + 40);
+                write!(message, "{name} {measure:.1e} ≤ tolerance {tolerance:e}").ok()?;
+                message
+            }
             Some(bound) if residual <= bound => {
                 format!("residual {residual:.1e} ≤ absolute tolerance {bound:e}")
             }

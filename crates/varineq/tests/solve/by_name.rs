@@ -13,7 +13,7 @@ const SLOW: [&str; 3] =
 #[test]
 fn every_method_solves_a_strongly_monotone_lcp_with_computed_constants() {
     let lcp = Lcp::new(matrix(2, 2, |i, j| [[2.0, 1.0], [-1.0, 1.0]][i][j]), [-1.0, 3.0]).unwrap();
-    for info in catalog().iter().filter(|info| info.name != "halpern") {
+    for info in catalog().iter().filter(|info| !["halpern", "logit"].contains(&info.name)) {
         let tolerance = if SLOW.contains(&info.name) { 3e-2 } else { 1e-8 };
         let solution =
             Solver::new().method(info.name).tolerance(tolerance).solve_lcp(&lcp).unwrap();

@@ -94,7 +94,8 @@ fn a_comparison_runs_each_variant_as_a_solve_would() {
 fn a_parameter_is_listed_as_unused_exactly_if_it_changes_nothing() {
     let operator =
         Affine::new(matrix(2, 2, |i, j| [[2.0, 1.0], [-1.0, 1.0]][i][j]), [-1.0, 0.7]).unwrap();
-    for info in varineq::catalog().iter().filter(|info| info.name != "halpern") {
+    for info in varineq::catalog().iter().filter(|info| !["halpern", "logit"].contains(&info.name))
+    {
         for key in Parameters::KEYS.iter().filter(|key| **key != "noise") {
             let solve = |factor: f64| {
                 let value = factor * if ["phi", "lipschitz"].contains(key) { 1.3 } else { 0.15 };

@@ -4,6 +4,7 @@ mod by_name;
 mod checks;
 mod closures;
 mod complementarity;
+mod cones;
 mod experiments;
 mod failures;
 mod games;

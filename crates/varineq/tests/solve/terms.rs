@@ -76,7 +76,7 @@ fn every_method_takes_a_term_or_says_that_it_cannot() {
                 Ok(found) => assert_close(&found.x, &solution, error),
                 Err(cause) => {
                     assert!(cause.to_string().contains("without a proximal term"), "{cause}");
-                    assert!(catalog()[2..9].iter().any(|own| own.name == trial.method));
+                    assert!(catalog()[2..11].iter().any(|own| own.name == trial.method));
                 }
             }
         }
