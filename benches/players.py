@@ -26,8 +26,9 @@ def least_seconds(job: Callable[[], Any], repeats: int = 3) -> float:
     return min(times)
 
 
-def ring_cost(x: Any, before: Any, after: Any, further: Any, exp: Any) -> Any:
+def ring_cost(x: Any, neighbours: list[Any], exp: Any) -> Any:
     """Each player on a ring minds three neighbours, so a row of the Jacobian has four entries."""
+    before, after, further = neighbours
     return x * x + exp(x / 4) + 0.2 * x * (before * after - further) - 3 * x
 
 
@@ -35,7 +36,7 @@ def ours(n: int) -> None:
     m = varineq.Model()
     players = m.players("player", n)
     x = m.variable("x", n, lower=0, owner=players)
-    players.minimize(ring_cost(x, *(np.roll(x, k) for k in (1, -1, -2)), np.exp))
+    players.minimize(ring_cost(x, [np.roll(x, k) for k in (1, -1, -2)], np.exp))
     # No step is taken, but F and the pattern of its Jacobian are compiled.
     m.solve(max_iter=0)
 
@@ -46,7 +47,7 @@ def casadi_scalars(n: int) -> None:
 
     x, rivals = casadi.SX.sym("x", n), casadi.SX.sym("rivals", n)
     neighbours = [rivals[np.roll(np.arange(n), k).tolist()] for k in (1, -1, -2)]
-    gradient = casadi.gradient(casadi.sum1(ring_cost(x, *neighbours, casadi.exp)), x)
+    gradient = casadi.gradient(casadi.sum1(ring_cost(x, neighbours, casadi.exp)), x)
     f = casadi.substitute(gradient, rivals, x)
     casadi.Function("f", [x], [f])
     casadi.Function("jacobian", [x], [casadi.jacobian(f, x)])

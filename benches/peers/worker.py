@@ -25,7 +25,7 @@ from families import FRICTION, INTERIOR, ROOTS, SIMPLEX, families
 from finite_games import Strategic, Tree, gambit
 from functions import Function
 from models import Model
-from problems import Array, Batch, Problem, Roads, Stack
+from problems import Array, Batch, Problem, Stack
 from programs import Program
 
 # A quick run is repeated up to this often, within this time, and the median counts.

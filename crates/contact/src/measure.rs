@@ -1,8 +1,9 @@
 //! The measure of a contact problem: the larger of two errors, neither of which a change of units alters.
 //!
-//! - **As a whole:** ‖wr − Π(wr − û)‖₂ / ‖q‖₂, where w is the mean diagonal entry of W. That is FCLIB's error.
+//! - **As a whole:** ‖wr − Π(wr − û)‖₂ / ‖q‖₂, where w is the mean diagonal entry of W. For w = 1 that is FCLIB's error.
 //! - **Contact by contact:** the same natural map with the contact's own w, over its terms |W||r| + |q|, or over
-//!   ‖q‖₂ if that is less. Forces so large that rounding hides q thus never pass.
+//!   ‖q‖₂ if that is less. Forces so large that rounding hides q thus never pass. For a large μ the natural map hardly
+//!   notices uₙ, so min(‖r‖, uₙ) has to be as small beside the terms of uₙ.
 
 use varineq::Operator;
 use varineq::diagnostics::Measure;
@@ -38,21 +39,21 @@ impl Coulomb<'_> {
         problem.enter(x, &mut r);
         let terms = Vec::from_iter(problem.offset.iter().enumerate().map(|(k, q)| {
             let product = problem.matrix.row_magnitudes(k, &r);
-            square(std::array::from_fn(|i| product[i] + q[i].abs())).sqrt()
+            let rows: Triple = std::array::from_fn(|i| product[i] + q[i].abs());
+            [square(rows).sqrt(), rows[0]]
         }));
-        let least = LEAST_TERMS * terms.iter().copied().fold(0.0, larger);
-        let error = |(k, &u): (usize, &Triple)| {
-            let residual =
-                natural_map(&problem.cones[k], r[k], times(problem.speeds[k].recip(), u));
-            let (error, noise) =
-                (square(residual).sqrt(), f64::EPSILON * terms[k].max(square(r[k]).sqrt()));
-            (
-                k,
-                larger(
-                    relative(error, terms[k].max(least)),
-                    (error + noise) * (problem.speeds[k] / self.speed()),
-                ),
-            )
+        let least = LEAST_TERMS * terms.iter().map(|own| own[0]).fold(0.0, larger);
+        let mut velocities = r.clone();
+        problem.velocities(&r, &mut velocities);
+        let error = |(k, &modified): (usize, &Triple)| {
+            let (modified, force) =
+                (times(problem.speeds[k].recip(), modified), square(r[k]).sqrt());
+            let residual = square(natural_map(&problem.cones[k], r[k], modified)).sqrt();
+            let (gap, [all, normal]) = (force.min(velocities[k][0]).abs(), terms[k]);
+            let own = larger(relative(residual, all.max(least)), relative(gap, normal.max(least)));
+            // The natural map cannot see a velocity below the rounding error of the force.
+            let noise = f64::EPSILON * all + (f64::EPSILON * force).min(square(modified).sqrt());
+            (k, larger(own, (larger(residual, gap) + noise) * (problem.speeds[k] / self.speed())))
         };
         fx.as_chunks()
             .0

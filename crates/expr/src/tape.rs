@@ -118,6 +118,11 @@ impl Tape {
 
 #[doc(hidden)]
 impl Tape {
+    /// How many of the values on the way to the latest F were infinite or NaN.
+    pub fn overflows(&self) -> usize {
+        self.values[self.shared.program.first()..].iter().filter(|own| !own.is_finite()).count()
+    }
+
     /// Gives each parameter of the graph its value.
     pub fn set_parameters(&mut self, parameters: &[f64]) {
         let program = &self.shared.program;

@@ -1,6 +1,6 @@
 //! Whether two players' interests are opposed.
 
-/// A sum that varies by more than this fraction of either player's range is not constant, whatever its rounding errors.
+/// A sum may vary by the rounding errors of its terms, but never by more than this fraction of either player's range.
 const NOTICED: f64 = 1e-9;
 
 /// The first of the `outcomes` at which the two payoffs do not add up as at the first, but for rounding. Each comes with the
@@ -13,7 +13,7 @@ pub fn varying_sum(mut outcomes: impl Iterator<Item = ([f64; 2], f64)> + Clone) 
     };
     let (noticed, ([a, b], size)) = (NOTICED * range(0).min(range(1)), outcomes.clone().next()?);
     outcomes.position(|([c, d], terms)| {
-        2.0 * (c.midpoint(d) - a.midpoint(b)).abs()
+        2.0 * (c.midpoint(-a) + d.midpoint(-b)).abs()
             > noticed.min(4.0 * f64::EPSILON * (size + terms))
     })
 }

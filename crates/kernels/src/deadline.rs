@@ -27,6 +27,7 @@ pub struct Deadline {
 
 /// A request to stop, which another thread may make.
 #[derive(Clone, Debug)]
+#[expect(clippy::redundant_allocation)]
 pub struct Flag(Arc<Arc<AtomicBool>>);
 
 impl Flag {

@@ -34,6 +34,12 @@ def test_each_axis_is_one_players_in_any_memory_order():
     )
 
 
+def test_a_start_picks_among_equilibria():
+    sexes = [np.diag([3, 2]), np.diag([2, 3])]
+    result = varineq.solve_nash(sexes, [[0.55, 0.45], [0.45, 0.55]])
+    assert_allclose(result.strategies, [[0.6, 0.4], [0.4, 0.6]])
+
+
 def test_a_tree_is_solved_and_compared():
     result = varineq.solve_file(BLUFF)
     assert_allclose([result.value, result.strategies[0][1][1]], 1 / 3)

@@ -175,3 +175,26 @@ def test_a_file_takes_parameters_and_a_start(examples, command):
     )
     with pytest.raises(ValueError, match="`oil` is no variable"):
         varineq.solve_file(path, start={"oil": 1})
+
+
+def lone_player(cost, value, **bounds):
+    m = varineq.Model()
+    player, p = m.player("player"), m.parameter("p", value)
+    player.minimize(cost(m.variable("x", owner=player, **bounds), p))
+    return m.solve()
+
+
+def test_a_variable_at_zero_without_a_bound_is_not_held():
+    result = lone_player(lambda x, p: 3 * np.exp(0.1 * x) - p * x, 0.3)
+    assert result.derivative("x", "p") == pytest.approx(100 / 3)
+
+
+@pytest.mark.parametrize(
+    "cost", [lambda x, p: (x - np.sqrt(p)) ** 2, lambda x, p: x - p * np.log(x)]
+)
+def test_an_infinite_slope_by_a_parameter_gives_no_derivative(cost):
+    result = lone_player(cost, 0, lower=0)
+    assert result.success and result["player"] == pytest.approx(0)
+    with pytest.warns(RuntimeWarning) as warned:
+        assert np.isnan(result.derivative("x", "p"))
+    assert any("no derivative" in str(own.message) for own in warned)

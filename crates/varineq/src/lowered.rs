@@ -4,11 +4,28 @@ use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 pub use varineq_diagnostics::players::{Party, Role};
+use varineq_expr::Tape;
 use varineq_kernels::factor::Orderings;
 use varineq_operators::Failure;
 
 pub use crate::specialist::{Course, Specialist};
 use crate::{BoxSet, Operator};
+
+/// A row or a distance counts as 0 within this many tolerances of its terms, as a solution may be that far off.
+pub const FORWARD: f64 = 100.0;
+
+/// Whether a row of this sign, which is not 0, presses its unknown `z` against one of its `bounds`. The unknown counts as there if it is
+/// within `reach`, or within this `fraction` of the typical `length` and of the range.
+pub fn is_pressed(
+    z: f64,
+    row: f64,
+    [lower, upper]: [f64; 2],
+    reach: f64,
+    [fraction, length]: [f64; 2],
+) -> bool {
+    let distance = if row > 0.0 { z - lower } else { upper - z };
+    distance.is_finite() && distance <= reach.max(fraction * length.min(upper - lower))
+}
 
 /// All that comes with the operator and the set.
 #[derive(Default)]
@@ -42,7 +59,10 @@ pub trait Players: Sync {
     fn unknowns(&self, x: &[f64]) -> Vec<f64>;
 
     /// F as a player sees it. In its Jacobian what is taken as given stays put, and each kink has its slope.
-    fn as_seen(&self) -> Result<Box<dyn Operator>, Failure>;
+    fn as_seen(&self) -> Result<Tape, Failure>;
+
+    /// The objective of each player.
+    fn objectives(&self, unknowns: &[f64]) -> Vec<f64>;
 
     /// For the unknown of each kink's slope, the terms w of the Lagrangians, which change by w · slope · du
     /// when the row of that slope changes by −du. A convex kink has a positive w.

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use crate::derivative::slopes;
-use crate::operation::times;
+use crate::operation::{Operation, times};
 use crate::program::Program;
-use crate::{Error, Graph, Node};
+use crate::{Binary, Error, Graph, Node};
 
 /// A map y(x, p) of variables and parameters that need not be square.
 #[derive(Debug)]
@@ -25,11 +25,21 @@ impl Functions {
         Program::new(graph, variables, outputs, |j| j).map(|program| Self(Arc::new(program)))
     }
 
-    /// Entries of `x` beyond the variables are ignored.
+    /// Entries of `x` beyond the variables are ignored. A factor of 0 that is made of parameters switches its term off, even an infinite one.
     fn run(&self, x: &[f64], parameters: &[f64]) -> Vec<f64> {
         let mut values = self.0.slots();
         self.0.set_parameters(parameters, &mut values);
-        self.0.run(&x[..self.0.inputs], &mut values);
+        let program = &self.0;
+        values[..program.inputs].copy_from_slice(&x[..program.inputs]);
+        for (slot, instruction) in (program.first()..).zip(&program.instructions) {
+            let [a, b] = instruction.operands();
+            let value = instruction.operation.value(values[a], values[b]);
+            let is_off = || {
+                instruction.operation == Operation::Binary(Binary::Multiply)
+                    && [a, b].iter().any(|&own| values[own] == 0.0 && !program.varies(own))
+            };
+            values[slot] = if value.is_nan() && is_off() { 0.0 } else { value };
+        }
         values
     }
 

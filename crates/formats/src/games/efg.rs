@@ -14,13 +14,13 @@ use foldhash::HashMap;
 use varineq_games::{Tree, TreeBuilder, varying_sum};
 use varineq_kernels::memory;
 
-use super::tokens::{Tokens, begins_with};
+use super::tokens::{Tokens, has_head};
 use crate::error::{Fault, quoted};
 
 const ONLY: &str = "only trees of two players with a constant sum are supported";
 
 pub(crate) fn is_efg(text: &str) -> bool {
-    begins_with(text, "EFG")
+    has_head(text, "EFG")
 }
 
 /// The payoffs so far along a path, and the sum of their terms' magnitudes.

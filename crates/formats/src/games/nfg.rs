@@ -3,12 +3,12 @@
 use varineq_games::StrategicGame;
 use varineq_kernels::memory;
 
-use super::tokens::{Tokens, begins_with};
+use super::tokens::{Tokens, has_head};
 use crate::arrays::grid::{Entries, Grid, zeros};
 use crate::error::Fault;
 
 pub(crate) fn is_nfg(text: &str) -> bool {
-    begins_with(text, "NFG")
+    has_head(text, "NFG")
 }
 
 /// What a file holds.

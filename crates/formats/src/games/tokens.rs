@@ -6,10 +6,14 @@ use crate::error::{Fault, quoted};
 use crate::input::number::Range;
 use crate::input::text;
 
-/// Whether the `text` begins with the `mark` of a format and the number of a version.
-pub(super) fn begins_with(text: &str, mark: &str) -> bool {
-    let mut words = text::trim(text).split_whitespace();
-    words.next() == Some(mark) && words.next().is_some_and(|word| word.parse::<u32>().is_ok())
+/// Whether the `text` begins with a `mark` and a version. A whole head counts after other words too: such a file is
+/// refused, where it could otherwise pass for a table under a title.
+pub(super) fn has_head(text: &str, mark: &str) -> bool {
+    let words = Vec::from_iter(text::trim(text).split_whitespace().take(100));
+    let is_version = |word: &str| word.parse::<u32>().is_ok();
+    let is_head = |own: &[&str]| matches!(own, [first, version, "R" | "D", title] if first.ends_with(mark) && is_version(version) && title.starts_with('"'));
+    matches!(words[..], [first, version, ..] if first == mark && is_version(version))
+        || words.windows(4).any(is_head)
 }
 
 /// The rest of the file, read as braces, quoted strings and words. Commas count as spaces.

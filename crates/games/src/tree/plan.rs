@@ -16,7 +16,7 @@ use crate::on_matrix::{CLOSELY, OnMatrix};
 const ROUNDS: u64 = 70;
 /// That start is mixed with this fraction of the central plans.
 const CENTRAL: f64 = 0.01;
-/// The first products of slack and multiplier add at least this fraction of its gap.
+/// There each probability times its multiplier is raised by this fraction of the duality gap, over the number of moves.
 const PRODUCTS: f64 = 0.1;
 /// Up to this many sequences an exact answer takes no time to speak of.
 const SMALL: usize = 500;
@@ -69,7 +69,7 @@ impl Specialist for Plan<'_> {
         if method != "auto" {
             return interior_point(&game, course, course.has_start).map(drop);
         }
-        // A given start is only checked.
+        // A given start takes the place of these rounds.
         let (rounds, mut matching) =
             (if course.has_start { 0 } else { ROUNDS }, RegretMatching::new(&game, course.best()));
         if course.follow(&mut matching, Watch::FIRST_ORDER, |steps, _| steps >= rounds)? {

@@ -77,9 +77,15 @@ fn random_games_are_solved_with_ties_and_in_each_players_units() {
             )
         };
         let game = StrategicGame::new(moves, moves.iter().map(table).collect()).unwrap();
-        let found = game.solve().unwrap();
-        assert!(found.solution.is_solved() && regret(&game, &found) <= 1e-8, "{round}: {found}");
-        assert_eq!(game.solve().unwrap().strategies, found.strategies);
+        for method in ["auto", "logit"] {
+            let [found, again] =
+                [(); 2].map(|()| game.solve_with(&mut Solver::new().method(method)).unwrap());
+            assert!(
+                found.solution.is_solved() && regret(&game, &found) <= 1e-8,
+                "{round}: {found}"
+            );
+            assert_eq!(again.strategies, found.strategies);
+        }
     }
 }
 
@@ -95,6 +101,14 @@ fn a_huge_payoff_that_is_not_played_hides_nothing() {
     let found = game.solve().unwrap();
     assert!(found.solution.is_solved(), "{found}");
     assert_close(&found.strategies.concat(), &[1.0 / 3.0, 2.0 / 3.0, 0.0, 0.5, 0.5]);
+}
+
+#[test]
+fn a_pure_equilibrium_is_found_beside_any_stakes() {
+    let game =
+        StrategicGame::new(&[2, 2], vec![vec![1e-6, 3e5, 0.0, 0.0], vec![1.0, 0.0, 0.0, 2.0]])
+            .unwrap();
+    assert_eq!(game.solve().unwrap().strategies, [[1.0, 0.0]; 2]);
 }
 
 #[test]

@@ -58,6 +58,9 @@ pub struct Lemke {
 }
 
 impl Lemke {
+    #[doc(hidden)]
+    pub const STEP_WORK: usize = STEP_WORK;
+
     /// Refuses if the tableau would take more than `memory` bytes. It has a row and a column for
     /// each variable that is not fixed, and two for one that can take either sign.
     pub fn new(operator: &Affine, bounds: &BoxSet, memory: usize) -> Result<Self, Error> {

@@ -9,7 +9,7 @@ use varineq::operators::Failure;
 use varineq::{BoxSet, Operator};
 
 use super::programs::Programs;
-use crate::draft::check_bounds;
+use crate::draft::{Kind, check_bounds};
 use crate::error::Error;
 use crate::lower::check_pair;
 
@@ -91,12 +91,19 @@ impl Players for Posed<'_> {
         z
     }
 
-    fn as_seen(&self) -> Result<Box<dyn Operator>, Failure> {
+    fn as_seen(&self) -> Result<Tape, Failure> {
         let (mut tape, mut parameters) =
             (self.programs.as_seen()?.clone(), self.parameters.clone());
         parameters[self.programs.system.draft.parameters.len()..].fill(1.0);
         tape.set_parameters(&parameters);
-        Ok(Box::new(tape))
+        Ok(tape)
+    }
+
+    fn objectives(&self, unknowns: &[f64]) -> Vec<f64> {
+        let values = self.programs.values.evaluate(unknowns, &self.parameters);
+        let players =
+            self.programs.system.draft.families.iter().filter(|own| own.kind == Kind::Players);
+        players.flat_map(|own| &values[own.span()]).copied().collect()
     }
 
     fn kink_weights(&self, unknowns: &[f64]) -> Vec<(usize, Party, f64)> {

@@ -11,7 +11,7 @@
 mod inverse;
 
 use varineq::expr::symbolic::Slopes;
-use varineq::lowered::Role;
+use varineq::lowered::{FORWARD, Role, is_pressed};
 use varineq::operators::scaling::{Scales, at_point};
 use varineq::{Jacobian, Matrix, Operator};
 use varineq_kernels::deadline;
@@ -23,8 +23,6 @@ use crate::draft::{Family, Kind};
 use crate::error::{Error, check_memory, refuse};
 use crate::outcome::Outcome;
 
-/// A row or a distance counts as 0 within this many tolerances of its terms, as the point may be that far off.
-const FORWARD: f64 = 100.0;
 /// A value is free if a move along the null space changes it by this fraction of what other moves do.
 const FREE: f64 = 1e-6;
 
@@ -36,11 +34,13 @@ const FREE: f64 = 1e-6;
 #[derive(Debug)]
 pub struct Sensitivity {
     outcome: Outcome,
-    /// Those of the bounds, the rows and the values.
+    /// The slopes of the bounds, of the rows and of the values.
     slopes: [Slopes; 3],
     /// For each unknown, the end of its range that holds it.
     pins: Vec<Option<usize>>,
     degenerate: Vec<usize>,
+    /// For each parameter, whether some row has an infinite slope by it. That can tear an unknown off any bound.
+    is_steep: Vec<bool>,
     /// With 0 for the unknowns that are held.
     scales: Scales,
     /// The scaled J.
@@ -86,7 +86,9 @@ impl Outcome {
             let ([lower, upper], push) = (posed.range(j), rows[j] * value[j]);
             let is_arbitrary = programs.system.is_idle.get(j) == Some(&true)
                 && matches!(programs.roles[j], Role::Choice(_));
-            if push.abs() > near || lower == upper && !is_arbitrary {
+            let is_held = push.abs() > near
+                && is_pressed(z[j], push, [lower, upper], near * columns[j], [near, 1.0]);
+            if is_held || lower == upper && !is_arbitrary {
                 pins[j] = Some(usize::from(push < 0.0));
             } else if (z[j] - lower).min(upper - z[j]) <= near * columns[j] && !is_arbitrary {
                 pins[j] = Some(usize::from(upper - z[j] < z[j] - lower));
@@ -99,12 +101,18 @@ impl Outcome {
         let slopes = [&programs.bounds, programs.rows()?, &programs.values]
             .map(|own| own.linearize(z, &posed.parameters));
         let matrix = entries(&|i, j, slope| rows[i] * slope * columns[j])?;
-        let scales = Scales { rows, columns };
+        let (scales, mut by_p) = (Scales { rows, columns }, vec![0.0; posed.parameters.len()]);
+        slopes[1].add_transposed(
+            &Vec::from_iter((0..n).map(scattered)),
+            &mut vec![0.0; n],
+            &mut by_p,
+        );
         Ok(Sensitivity {
             outcome: self.clone(),
             slopes,
             pins,
             degenerate,
+            is_steep: by_p.iter().map(|own| !own.is_finite()).collect(),
             scales,
             matrix,
             inverses: [None, None],
@@ -151,8 +159,10 @@ impl Sensitivity {
         ))
     }
 
-    /// The `derivatives`, after any warnings about them.
-    fn reviewed(&self, of: &Family, by: &Family, derivatives: Vec<f64>) -> Vec<f64> {
+    /// The `derivatives` with NaN for a steep parameter, after any warnings about them.
+    fn reviewed(&self, of: &Family, by: &Family, mut derivatives: Vec<f64>) -> Vec<f64> {
+        let steep = derivatives.iter_mut().zip(self.is_steep[by.entries.clone()].iter().cycle());
+        steep.filter(|own| *own.1).for_each(|own| *own.0 = f64::NAN);
         let (programs, z) = (&self.outcome.compiled.0, &self.outcome.solution.x);
         if let Some(&j) = self.degenerate.first() {
             let name = programs.system.unknown_name(j);
@@ -241,7 +251,7 @@ impl Sensitivity {
         )
     }
 
-    /// That of the scaled equations.
+    /// The right-hand side of the scaled equations.
     fn right_side(&self, form: Form, input: &[f64]) -> Vec<f64> {
         let scaled = |own: Vec<f64>, scales: &[f64]| {
             own.iter()
@@ -258,7 +268,7 @@ impl Sensitivity {
         scaled(by_z, &self.scales.columns)
     }
 
-    /// From the solution of the scaled equations.
+    /// What [`Sensitivity::apply`] returns, from the solution of the scaled equations.
     fn output(&self, form: Form, input: &[f64], solved: &[f64]) -> Vec<f64> {
         if form == Form::Forward {
             let mut dz = self.held(input);

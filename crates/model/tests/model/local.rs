@@ -86,3 +86,56 @@ fn firms_with_logit_demand_find_their_markups() {
         assert_solved(&outcome, &[("price", &Vec::from_iter(expected))]);
     }
 }
+
+#[test]
+fn a_rounding_error_in_a_slope_holds_nothing() {
+    for lower in [-1.0, 0.0] {
+        let model = at_origin(lower, |x, y| y * y - (x + std::f64::consts::PI).cos());
+        assert_solved(&model.solve().unwrap(), &[("player", &[1_f64.cos()])]);
+    }
+}
+
+/// The slopes of a CES utility at 0 are made of infinities, and so are those near it.
+#[test]
+fn a_consumer_of_close_complements_buys_something() {
+    for rho in [-1.0, -5.0, -8.0, -30.0] {
+        let model = Model::new();
+        let consumer = model.player("consumer");
+        let x = consumer.variables("x", 2, 0.0..);
+        x.iter().for_each(|&entry| model.start(entry, 0.0));
+        consumer.maximize(
+            (x[0].pow(rho) + x[1].pow(rho)).pow(1.0 / rho) - 0.1 * (x[0] * x[0] + x[1] * x[1]),
+        );
+        assert_solved(&model.solve().unwrap(), &[("x", &[2.5 * 2_f64.powf(1.0 / rho); 2])]);
+    }
+}
+
+/// With the exponent r, each of two players spends r/4 of the prize.
+#[test]
+fn a_contest_does_not_end_at_zero_over_zero() {
+    let model = Model::new();
+    let players = ["a", "b"].map(|name| model.player(name));
+    let x = [0, 1].map(|k| players[k].variable(["x", "y"][k], 0.0..));
+    (0..2)
+        .for_each(|k| players[k].maximize(x[k].pow(1.5) / (x[0].pow(1.5) + x[1].pow(1.5)) - x[k]));
+    assert_solved(&model.solve().unwrap(), &[("x", &[0.375]), ("y", &[0.375])]);
+}
+
+/// The only way down takes the first and the last kink to opposite sides.
+#[test]
+fn no_combination_of_kinks_is_passed_unseen() {
+    for n in [6, 9] {
+        let model = Model::new();
+        let player = model.player("player");
+        let z = player.variables("z", n, -1.0..=1.0);
+        z.iter().for_each(|&entry| model.start(entry, 0.0));
+        let middle = z[1..n - 1].iter().map(|&own| (2.0 * own + 0.1 * z[0]).abs() - own.abs());
+        player.minimize(
+            middle.fold(3.0 * (z[0] + z[n - 1]).abs() - z[0].abs() - z[n - 1].abs(), |sum, own| {
+                sum + own
+            }),
+        );
+        let found = model.solve().unwrap();
+        assert!(!found.is_solved() && n > 6 || found.solution.x[0].abs() == 1.0, "{found}");
+    }
+}

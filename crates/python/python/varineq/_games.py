@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from . import _native
-from ._arrays import numbers
+from ._arrays import numbers, vector
 from ._call import Call, Callback, History, Options
 from ._labels import Labels, is_pandas, names, series
 from ._result import Result, result_of
@@ -12,6 +14,7 @@ from ._result import Result, result_of
 
 def solve_nash(
     payoffs: Sequence[Any],
+    x0: Sequence[Any] | None = None,
     *,
     method: str | None = None,
     tol: float | None = None,
@@ -25,7 +28,8 @@ def solve_nash(
     """Find one Nash equilibrium of a finite game in which all players maximise.
 
     Each player has one array of payoffs, with an axis for each player's moves. So of two players, the
-    first chooses the row in both tables. The result has `strategies` and `payoffs`. The keywords are those of `solve`.
+    first chooses the row in both tables. `x0` has a strategy for each player, near which
+    an equilibrium is looked for first. The result has `strategies` and `payoffs`. The keywords are those of `solve`.
 
     >>> import varineq
     >>> result = varineq.solve_nash([[[3, 0], [5, 1]], [[3, 5], [0, 1]]])
@@ -50,9 +54,16 @@ def solve_nash(
         if tables[k].ndim != len(axes) or tables[k].shape != tables[0].shape:
             raise ValueError(
                 f"payoffs[{k}] has the shape {tables[k].shape}, but each of the {len(axes)} arrays "
-                "needs an axis for each player, and the same shape as the first"
+                f"needs an axis for each player, and the first has {tables[0].shape}"
             )
     moves = tables[0].shape if tables else ()
+    if x0 is not None:
+        if len(x0) != len(moves):
+            raise ValueError(
+                f"x0 needs a strategy for each of the {len(moves)} players"
+            )
+        parts = [vector(own, f"x0[{k}]", moves[k], axes[k]) for k, own in enumerate(x0)]
+        call.start = np.concatenate(parts)
     indices = [labels.index(count) for labels, count in zip(axes, moves, strict=True)]
     named = [None if index is None else names(index) for index in indices]
     result = result_of(

@@ -14,6 +14,7 @@ use std::time::Instant;
 
 use varineq_diagnostics::EquilibratedResidual;
 use varineq_diagnostics::players::{Block, Member};
+use varineq_kernels::deadline;
 use varineq_methods::run::{Run, Watch};
 use varineq_methods::{InteriorPoint, Oracle};
 
@@ -22,29 +23,35 @@ use super::site::{Finding, Gain, Site};
 use crate::lowered::Role;
 use crate::{Affine, BoxSet, Error, Matrix, Operator, Settings};
 
-/// All combinations of sides are tried for this many kinks. Further ones repeat their sides.
-const COMBINED: usize = 5;
+/// All combinations of sides are tried for this many kinks of one block.
+const COMBINED: usize = 7;
 
 pub(super) fn gains(site: &Site<'_>, operator: &mut dyn Operator) -> Result<Finding, Error> {
     let kinks = site.doubtful_kinks();
-    let pieces = if kinks.is_empty() { 0 } else { 1_usize << kinks.len().min(COMBINED) };
-    for sides in (0..pieces).rev() {
+    if kinks.is_empty() {
+        return Ok(Ok(Vec::new()));
+    }
+    let counts = |i: usize| match site.role(i) {
+        Role::Choice(_) => site.bounds(i)[0] < site.bounds(i)[1],
+        _ => site.is_balanced(i),
+    };
+    let place = |member: &Member| kinks.binary_search(&member.unknown()).ok();
+    let mut blocks = site.blocks(counts);
+    blocks.retain(|own| own.members.iter().any(|member| place(member).is_some()));
+    let groups = Vec::from_iter(
+        blocks.iter().map(|own| Vec::from_iter(own.members.iter().filter_map(place))),
+    );
+    let colours = colours(kinks.len(), &groups);
+    let count = colours.iter().max().map_or(0, |last| last + 1);
+    for sides in (0..1_usize << count.min(COMBINED)).rev().take_while(|_| !deadline::passed()) {
         let mut z = site.z.clone();
-        kinks
-            .iter()
-            .enumerate()
-            .for_each(|(k, &slope)| z[slope] = site.bounds(slope)[sides >> (k % COMBINED) & 1]);
+        for (&slope, colour) in kinks.iter().zip(&colours) {
+            z[slope] = site.bounds(slope)[sides >> colour.min(&(COMBINED - 1)) & 1];
+        }
         let Some(piece) = Site::new(site.players, operator, z, site.limits)? else { continue };
-        let counts = |i: usize| match site.role(i) {
-            Role::Choice(_) => site.bounds(i)[0] < site.bounds(i)[1],
-            _ => site.is_balanced(i),
-        };
-        let is_doubtful = |member: &Member| kinks.binary_search(&member.unknown()).is_ok();
         let mut gains = Vec::new();
-        for mut block in
-            piece.blocks(counts).into_iter().filter(|own| own.members.iter().any(is_doubtful))
-        {
-            match examine(&piece, &mut block)? {
+        for block in &mut blocks {
+            match examine(&piece, block)? {
                 Ok(gain) => gains.extend(gain),
                 Err(doubt) => return Ok(Err(doubt)),
             }
@@ -53,7 +60,30 @@ pub(super) fn gains(site: &Site<'_>, operator: &mut dyn Operator) -> Result<Find
             return Ok(Ok(gains));
         }
     }
-    Ok(Ok(Vec::new()))
+    let crowded =
+        blocks.iter().zip(&groups).find(|(_, own)| own.iter().any(|&k| colours[k] >= COMBINED));
+    Ok(crowded.map_or(Ok(Vec::new()), |(block, _)| {
+        Err(format!(
+            "{} is on too many kinks that are not convex to check them all",
+            site.players.player_name(block.team)
+        ))
+    }))
+}
+
+/// A small number for each of `count` kinks, which differs between any two of one of the `groups`. Kinks of one colour change
+/// sides together. The last colour, [`COMBINED`], is for all that are left.
+fn colours(count: usize, groups: &[Vec<usize>]) -> Vec<usize> {
+    let (mut owners, mut taken) = (vec![Vec::new(); count], vec![0_u32; groups.len()]);
+    groups
+        .iter()
+        .enumerate()
+        .for_each(|(group, own)| own.iter().for_each(|&k| owners[k].push(group)));
+    let colour = |groups: &Vec<usize>| {
+        let first_free = groups.iter().fold(0, |all, &own| all | taken[own]).trailing_ones();
+        groups.iter().for_each(|&own| taken[own] |= 1 << first_free.min(COMBINED as u32));
+        (first_free as usize).min(COMBINED)
+    };
+    owners.iter().map(colour).collect()
 }
 
 /// The range of ν for a dual, which is added to its multiplier, and the change of the dual for ν = 1.
@@ -90,7 +120,8 @@ fn examine(piece: &Site<'_>, block: &mut Block) -> Result<Result<Option<Gain>, S
     for (k, &member) in block.members.iter().enumerate() {
         match member {
             Member::Choice(i) => {
-                offset[k] = if piece.is_balanced(i) { 0.0 } else { piece.value[i] };
+                offset[k] =
+                    if piece.value[i].abs() <= piece.noise(i) { 0.0 } else { piece.value[i] };
                 let side = piece.inward(i, piece.z[i]);
                 side.into_iter().for_each(|side| {
                     *(if side > 0.0 { &mut lower[k] } else { &mut upper[k] }) = 0.0

@@ -4,13 +4,14 @@
 //! |---|---|
 //! | `curvature` | One of negative curvature, among those that cost nothing at first order |
 //! | `kinks` | One off a kink that is not convex |
-//! | `corners` | One off several bounds at once, where the slopes jump |
+//! | `corners` | One off several bounds at once, where the slopes or the objective jump |
 
 mod corners;
 mod curvature;
 mod kinks;
 mod site;
 
+use varineq_expr::Tape;
 use varineq_kernels::vector::{self, clip};
 use varineq_methods::run::{Objection, Objector};
 
@@ -57,7 +58,7 @@ pub(crate) fn new<'a>(
 
 fn find_gains(
     players: &dyn Players,
-    operator: &mut dyn Operator,
+    operator: &mut Tape,
     z: &[f64],
     limits: Limits,
 ) -> Result<Finding, Error> {
@@ -65,10 +66,11 @@ fn find_gains(
         return Ok(Err("the Jacobian is too large for the second-order check".into()));
     };
     let mut finding = curvature::gains(&site);
-    for test in [kinks::gains, corners::gains] {
-        if finding.as_ref().is_ok_and(Vec::is_empty) {
-            finding = test(&site, operator)?;
-        }
+    if finding.as_ref().is_ok_and(Vec::is_empty) {
+        finding = kinks::gains(&site, operator)?;
+    }
+    if finding.as_ref().is_ok_and(Vec::is_empty) {
+        finding = corners::gains(&site, operator)?;
     }
     Ok(finding)
 }

@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use varineq_diagnostics::players::{Block, Member, blocks};
+use varineq_kernels::ROUNDING;
 
-use crate::lowered::{Party, Players, Role};
+use crate::lowered::{FORWARD, Party, Players, Role, is_pressed};
 use crate::{Error, Jacobian, Operator};
 
-/// A row or a multiplier counts as 0 within this many tolerances of its terms, as x may be that far off.
-const FORWARD: f64 = 100.0;
 /// What stands for an infinite slope.
 const STEEP: f64 = 1e100;
 
@@ -50,6 +49,8 @@ pub(super) struct Site<'a> {
     pub jacobian: Jacobian,
     /// |J||z| + |F|.
     pub terms: Vec<f64>,
+    /// The size up to which each row counts as 0. Where all its terms vanish, that is the rounding error of typical ones.
+    noise: Vec<f64>,
     /// For each unknown, the least change that some row would notice.
     resolution: Vec<f64>,
     weights: BTreeMap<usize, Vec<(Party, f64)>>,
@@ -71,6 +72,14 @@ impl<'a> Site<'a> {
         jacobian.for_each(|i, j, slope| {
             terms[i] += if slope.is_finite() { (slope * z[j]).abs() } else { 0.0 }
         });
+        let mut noise = Vec::from_iter(terms.iter().map(|own| FORWARD * limits.tolerance * own));
+        let typical =
+            |j: usize| limits.length.min(players.bounds().upper()[j] - players.bounds().lower()[j]);
+        jacobian.for_each(|i, j, slope| {
+            if i == j && slope.is_finite() {
+                noise[i] += ROUNDING * slope.abs() * typical(j);
+            }
+        });
         for slope in jacobian.values_mut() {
             *slope = if slope.is_nan() { 0.0 } else { slope.clamp(-STEEP, STEEP) };
         }
@@ -82,7 +91,7 @@ impl<'a> Site<'a> {
         for (slope, party, weight) in players.kink_weights(&z) {
             weights.entry(slope).or_default().push((party, weight));
         }
-        Ok(Some(Self { players, limits, z, value, jacobian, terms, resolution, weights }))
+        Ok(Some(Self { players, limits, z, value, jacobian, terms, noise, resolution, weights }))
     }
 
     pub fn role(&self, i: usize) -> &Role {
@@ -95,13 +104,20 @@ impl<'a> Site<'a> {
 
     /// The size up to which row `i` counts as 0.
     pub fn noise(&self, i: usize) -> f64 {
-        FORWARD * self.limits.tolerance * self.terms[i]
+        self.noise[i]
     }
 
-    /// Whether unknown `i` may move, and its row is 0.
+    /// Whether a `row` of this value holds unknown `i` at a bound.
+    fn holds(&self, i: usize, row: f64) -> bool {
+        let near = [FORWARD * self.limits.tolerance, self.limits.length];
+        row.abs() > self.noise[i]
+            && is_pressed(self.z[i], row, self.bounds(i), self.resolution[i], near)
+    }
+
+    /// Whether unknown `i` may move at no cost of first order.
     pub fn is_balanced(&self, i: usize) -> bool {
         let [lower, upper] = self.bounds(i);
-        lower < upper && self.value[i].abs() <= self.noise(i)
+        lower < upper && !self.holds(i, self.value[i])
     }
 
     /// The players' blocks, with the choices and the duals that `count`.
@@ -140,7 +156,7 @@ impl<'a> Site<'a> {
         match member {
             Member::Sum(_) => Hold::Loose,
             Member::Definition(_) => Hold::Tight,
-            Member::Choice(i) if (self.value[i] + change).abs() > self.noise(i) => Hold::Tight,
+            Member::Choice(i) if self.holds(i, self.value[i] + change) => Hold::Tight,
             Member::Choice(i) => self.inward(i, self.z[i]).map_or(Hold::Loose, Hold::OneSided),
             Member::Dual(i)
                 if matches!(self.role(i), Role::Slope(_)) && self.weight(i, player).is_none() =>

@@ -94,7 +94,7 @@ pub(super) fn project(plans: &Treeplex, z: &mut [f64]) {
         }
         z[0] = 1.0;
         for (k, (parent, moves)) in plans.information_sets().enumerate() {
-            // The next number up leaves the best move some weight, where z is so large that it hides the reach.
+            // If z is huge, adding the parent's weight may not change the slope. The next number up then leaves the best move some weight.
             let (reach, lowest) = (z[parent], room.sets[k].0.first);
             let slope = room.at(&room.sets[k].0, reach).max(lowest.next_up());
             moves.clone().for_each(|a| z[a] = room.at(&room.moves[a].0, slope).max(0.0));
