@@ -28,7 +28,6 @@ fn one_contact_lifts_off_sticks_or_slides() {
     for (fall, mu, force, velocity) in [
         (-1.0, 0.5, [0.0; 3], [1.0, 3.0, 4.0]),
         (10.0, 0.6, [20.0, -6.0, -8.0], [0.0; 3]),
-        (0.001, 1e9, [0.002, -6.0, -8.0], [0.0; 3]),
         (10.0, 0.25, [20.0, -3.0, -4.0], [0.0, 1.5, 2.0]),
         (10.0, 0.0, [20.0, 0.0, 0.0], [0.0, 3.0, 4.0]),
     ] {
@@ -118,6 +117,18 @@ fn a_light_contact_is_judged_beside_a_heavy_one() {
         .solution;
     assert!(!wrong.is_solved() && wrong.message.contains("contact 2"), "{wrong}");
     assert_close(&problem.solve().unwrap().solution.x[3..], &[1.0, 0.0, 0.0], 1.0);
+}
+
+#[test]
+fn neither_huge_friction_nor_fast_slip_hides_a_penetration() {
+    for (slip, mu, force) in [(2.0, 1e9, [1.0, -2.0, 0.0]), (1e9, 0.0, [1.0, 0.0, 0.0])] {
+        let found = Friction::new(&diagonal(&[1.0; 3]), &[-1.0, slip, 0.0], &[mu])
+            .unwrap()
+            .solve()
+            .unwrap();
+        assert!(found.solution.is_solved(), "{found}");
+        assert_close(&found.solution.x, &force, 1.0);
+    }
 }
 
 #[test]

@@ -222,3 +222,13 @@ pub fn scattered(i: usize) -> f64 {
     z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     ((z >> 12) as f64 + 0.5) / (1u64 << 51) as f64 - 1.0
 }
+
+/// Divides `weights` by their sum. One below 0 counts as 0, and if all do they become equal.
+#[inline]
+pub fn normalize_weights(weights: &mut [f64]) {
+    let total: f64 = weights.iter().map(|own| own.max(0.0)).sum();
+    let uniform = (weights.len() as f64).recip();
+    weights
+        .iter_mut()
+        .for_each(|own| *own = if total > 0.0 { own.max(0.0) / total } else { uniform });
+}

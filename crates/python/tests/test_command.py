@@ -11,14 +11,17 @@ import scipy.sparse
 import varineq
 
 
+def as_lists(value):
+    if isinstance(value, list):
+        return [as_lists(own) for own in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 def assert_same(result, report):
     """Every field but the time, to the bit."""
     for key, expected in report.items():
-        found = getattr(result, key)
         if key != "seconds":
-            assert (
-                found.tolist() if hasattr(found, "tolist") else found
-            ) == expected, key
+            assert as_lists(getattr(result, key)) == expected, key
 
 
 @pytest.mark.parametrize("size", [6, 400])

@@ -139,7 +139,7 @@ def test_every_method_and_geometry_is_reachable():
     def fun(x):
         return x - [0.7, 0.5]
 
-    own = {"halpern", "relaxation", "lemke", "pivots"}
+    own = {"halpern", "relaxation", "lemke", "pivots", "logit"}
     with pytest.warns(RuntimeWarning, match="was not run"):
         runs = varineq.compare(
             fun,

@@ -12,7 +12,7 @@ use crate::operation::Operation;
 use crate::{Binary, Graph, Node, Unary};
 
 /// Names that are made only when a message needs one.
-pub trait Names: std::fmt::Debug + Send + Sync {
+pub trait Names: std::fmt::Debug + Send + Sync + std::panic::RefUnwindSafe {
     /// What to call component `i` of an operator.
     fn component(&self, i: usize) -> String;
 }

@@ -23,7 +23,10 @@ fn both_forms_list_the_first_player_fastest() {
 #[test]
 fn other_games_are_refused_with_the_reason() {
     assert_refused("NFG 1 R \"\" { \"a\" \"b\" \"c\" } { 1 1 1 } 0 0 0", "3 players");
-    assert_refused(format!("My game\n{HEAD} {{ 1 2 }}\n1 -1\n2 -2\n"), "line 1: expected `NFG`");
+    assert_refused(
+        format!("My game\n{HEAD} {{ 1 2 }}\n1 -1\n2 -2\n"),
+        "line 1: the file should start with `NFG",
+    );
     for (rest, expected) in [
         ("{ 2 1 }\n3 3\n5 0", "line 3: the game is not constant-sum: the payoffs add up to 6"),
         ("{ 2 1 }\n1 -1", "expected a payoff, found the end of the file"),

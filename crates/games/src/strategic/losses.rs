@@ -72,15 +72,7 @@ impl Losses {
 
     /// Divides each player's weights by their sum. One without any weight plays uniformly.
     pub fn normalize(&self, x: &mut [f64]) {
-        for own in self.players() {
-            let (total, uniform) = (
-                x[own.clone()].iter().map(|p| p.max(0.0)).sum::<f64>(),
-                (own.len() as f64).recip(),
-            );
-            x[own]
-                .iter_mut()
-                .for_each(|p| *p = if total > 0.0 { p.max(0.0) / total } else { uniform });
-        }
+        self.players().for_each(|own| vector::normalize_weights(&mut x[own]));
     }
 
     /// Writes the expected loss of each move. Unless `slopes` is empty, it gets their Jacobian, row after row; the entries for a player's

@@ -5,6 +5,8 @@ mod projection;
 use std::ops::Range;
 use std::sync::Arc;
 
+use varineq_kernels::vector;
+
 use crate::{BoxSet, Error, Set, Shape};
 
 /// The realisation plans of a player with perfect recall, in von Stengel's sequence form.
@@ -66,16 +68,7 @@ impl Treeplex {
     /// below 0 counts as 0, and a set without any weight is played uniformly.
     pub fn make_behaviour(&self, x: &mut [f64]) {
         x[0] = 1.0;
-        for (_, moves) in self.information_sets() {
-            let weights = &mut x[moves];
-            let (total, uniform) = (
-                weights.iter().map(|own| own.max(0.0)).sum::<f64>(),
-                (weights.len() as f64).recip(),
-            );
-            weights
-                .iter_mut()
-                .for_each(|own| *own = if total > 0.0 { own.max(0.0) / total } else { uniform });
-        }
+        self.information_sets().for_each(|(_, moves)| vector::normalize_weights(&mut x[moves]));
     }
 
     /// Turns a behaviour strategy into its plan.
