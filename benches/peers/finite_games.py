@@ -149,7 +149,13 @@ class Strategic:
 
 
 def random_game(players: int, moves: int, seed: int) -> Strategic:
-    return Strategic(np.random.default_rng(seed).random((players, *[moves] * players)))
+    """One without an equilibrium in pure strategies, which a mere search would find."""
+    rng = np.random.default_rng(seed)
+    while True:
+        payoffs = rng.random((players, *[moves] * players))
+        is_best = [table == table.max(axis, keepdims=True) for axis, table in enumerate(payoffs)]
+        if not np.all(is_best, axis=0).any():
+            return Strategic(payoffs)
 
 
 def gambit(problem: Strategic) -> Callable[[], Array]:

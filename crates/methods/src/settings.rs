@@ -23,6 +23,10 @@ pub struct Settings {
     pub(crate) history: bool,
     #[serde(skip)]
     pub(crate) interrupt: Option<Flag>,
+    /// Whether a solved problem gets no message, whose numbers take a tiny solve long to write.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub is_terse: bool,
 }
 
 impl Default for Settings {
@@ -36,6 +40,7 @@ impl Default for Settings {
             check_every: 10,
             history: false,
             interrupt: None,
+            is_terse: false,
         }
     }
 }

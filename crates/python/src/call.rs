@@ -168,7 +168,8 @@ impl Call {
 
     /// The solver for the members of a stack, which have `dim` unknowns.
     pub fn solver_for_stack(mut self, host: &Host, dim: usize) -> Result<Solver<'static>, Failure> {
-        self.solver(host, &Reader::default(), &mut Options::new(dim)).map(|(solver, _)| solver)
+        self.solver(host, &Reader::default(), &mut Options::new(dim))
+            .map(|(solver, _)| solver.terse())
     }
 
     /// A comparison on `samples`, in which `function` may serve the measures.

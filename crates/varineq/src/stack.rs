@@ -20,7 +20,15 @@ impl Solver<'_> {
         self.solve_each(games.len(), |solver, k| solver.solve_game(&games[k]))
     }
 
-    /// The same for `count` problems of any kind, which `solve` poses by number.
+    /// Leaves out the message of each problem that is solved.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn terse(mut self) -> Self {
+        self.settings.is_terse = true;
+        self
+    }
+
+    /// [`Solver::solve_lcps`] for `count` problems of any kind, which `solve` poses by number.
     #[doc(hidden)]
     pub fn solve_each<T: Send>(
         &self,

@@ -3,6 +3,7 @@
 use super::certify::Certifier;
 use super::ending::Ending;
 use super::goal::{Goal, Verdict};
+use super::ledger::Run;
 use crate::error::if_finite;
 use crate::{Error, Oracle, Solution, Status};
 
@@ -14,27 +15,26 @@ const LOST_ROW: &str = "the worst row is 0 only by underflow or rounding";
 const NO_SOLUTION: &str = "there is no solution, as the certificate proves";
 
 impl Certifier<'_> {
-    /// The best point with its status, after the last stage has ended so. `limit` tells of the limit
-    /// that a status stands for, and `steps` have been taken.
+    /// The best point with its status, after the last stage of the `run` has ended so.
     pub(super) fn certify(
         mut self,
         f: &mut Oracle<'_>,
         ending: Ending,
-        limit: impl Fn(Status) -> String,
-        steps: u64,
+        run: &Run<'_>,
     ) -> Result<Solution, Error> {
         let has_passed = self.review(f)?;
         self.objector = None;
         let (status, cause) = match ending {
             _ if has_passed => (Status::Solved, None),
             _ if self.refuted => (Status::Infeasible, Some(NO_SOLUTION.into())),
-            Ending::Stopped(status) => (status, Some(limit(status))),
+            Ending::Stopped(status) => (status, Some(run.stop_message(status))),
             _ if let Some(own) = self.stationary.take() => {
                 (self.best, self.verdict, self.remark) = (own.x, Some(own.verdict), None);
                 (Status::Stationary, Some(own.objection.cause))
             }
             Ending::NoiseLevel => {
-                let cause = format!("the stopping rule k(δ) ended the run at step {steps}");
+                let cause =
+                    format!("the stopping rule k(δ) ended the run at step {}", run.iterations());
                 (Status::NoiseLevel, Some(cause))
             }
             Ending::RanOff(size) => {
@@ -50,10 +50,11 @@ impl Certifier<'_> {
         let met = met.transpose()?.flatten();
         // The measure is about the least tolerance that the point meets.
         verdict.measure = met.map_or(verdict.measure, |met| met.min(verdict.measure));
-        let comparison = self
-            .goal
-            .compare(self.measure.name(), verdict)
-            .filter(|_| !self.refuted && (!self.noisy || status == Status::NoiseLevel));
+        let is_told = !self.refuted && (!self.noisy || status == Status::NoiseLevel);
+        let is_wanted = !has_passed || !run.settings.is_terse;
+        let comparison = (is_told && is_wanted)
+            .then(|| self.goal.compare(self.measure.name(), verdict))
+            .flatten();
         let mut worst_rows = Vec::new();
         if !matches!(
             status,

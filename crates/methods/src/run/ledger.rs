@@ -108,7 +108,7 @@ impl<'a> Run<'a> {
         f: &mut Oracle<'_>,
         ending: Ending,
     ) -> Result<Solution, Error> {
-        certifier.certify(f, ending, |status| self.stop_message(status), self.record.iteration)
+        certifier.certify(f, ending, self)
     }
 
     /// The steps so far.
@@ -189,7 +189,7 @@ impl<'a> Run<'a> {
             .or(self.deadline.is_late(seconds).then_some(Status::TimeLimit));
     }
 
-    fn stop_message(&self, status: Status) -> String {
+    pub(super) fn stop_message(&self, status: Status) -> String {
         let Settings { max_iterations, time_limit, .. } = self.settings;
         match status {
             Status::IterationLimit => {
