@@ -9,16 +9,19 @@ use varineq_kernels::vector::{self, larger};
 use super::leaves::{Leaf, Leaves};
 use crate::PLAYED;
 
-/// What the players gain together by their best responses, over the range of the payoffs. If ten times the mean distance of
-/// the payoffs that are played from the value is less, that takes its place.
+/// What the players gain together by their best responses, over the range of the payoffs.
+///
+/// A huge payoff must not hide the others. So ten times either of two sizes takes the place of the range if it is less: the mean distance from the value
+/// of the payoffs that are played, which leaves out those that are not; and the stakes, which leave out those that no move affects.
 pub(super) struct Gap<'a> {
     leaves: &'a Leaves,
+    stakes: f64,
     costs: Vec<f64>,
 }
 
 impl<'a> Gap<'a> {
     pub fn new(leaves: &'a Leaves) -> Self {
-        Self { leaves, costs: vec![0.0; leaves.form.dim()] }
+        Self { leaves, stakes: leaves.form.stakes(), costs: vec![0.0; leaves.form.dim()] }
     }
 }
 
@@ -43,7 +46,8 @@ impl Measure for Gap<'_> {
             self.costs[i] += chance * plans[j] * (rounding * payoff.abs() - payoff);
             self.costs[j] += chance * plans[i] * (rounding * payoff.abs() + payoff);
         }
-        let size = leaves.range.min(PLAYED * leaves.mean(&plans, |payoff| (payoff - value).abs()));
+        let played = leaves.mean(&plans, |payoff| (payoff - value).abs());
+        let size = leaves.range.min(PLAYED * played.min(self.stakes));
         Ok(relative(-leaves.form.fold_costs(&mut self.costs), size).min(1.0))
     }
 

@@ -59,6 +59,26 @@ impl SequenceForm {
         costs[0] + costs[self.entries(1).start]
     }
 
+    /// F(x): what each move costs its player, in this `unit`.
+    fn costs(&self, x: &[f64], unit: f64) -> Vec<f64> {
+        let (mut costs, m) = (x.to_vec(), self.matrix.rows());
+        self.matrix.mul(&x[m..], &mut costs[..m]);
+        self.matrix.mul_transposed(&x[..m], &mut costs[m..]);
+        costs
+            .iter_mut()
+            .enumerate()
+            .for_each(|(k, cost)| *cost /= if k < m { -unit } else { unit });
+        costs
+    }
+
+    /// How much better the players' best responses are than their worst, against plans that have no symmetry.
+    pub fn stakes(&self) -> f64 {
+        let mut plans = Vec::from_iter((0..self.dim()).map(|k| (2.0 * vector::scattered(k)).exp()));
+        self.make_plans(&mut plans);
+        let [best, worst] = [1.0, -1.0].map(|sign| self.fold_costs(&mut self.costs(&plans, sign)));
+        (best + worst).abs()
+    }
+
     /// The parent and the moves of each information set of both players, as entries of a point.
     pub fn information_sets(&self) -> impl DoubleEndedIterator<Item = (usize, Range<usize>)> {
         (0..2).flat_map(move |player| {
@@ -96,15 +116,9 @@ impl SequenceForm {
     /// A point of that box for the plans `x` mixed with this `fraction` of the central ones, and its duality gap. The multipliers are
     /// those of the best responses, with which no row is negative.
     pub fn inside(&self, x: &[f64], fraction: f64) -> (Vec<f64>, f64) {
-        let (mut point, m) = (central_point(&self.set(), 1.0), self.matrix.rows());
+        let mut point = central_point(&self.set(), 1.0);
         vector::update(&mut point, [x], move |center, [x]| x + fraction * (center - x));
-        let mut costs = point.clone();
-        self.matrix.mul(&point[m..], &mut costs[..m]);
-        self.matrix.mul_transposed(&point[..m], &mut costs[m..]);
-        costs
-            .iter_mut()
-            .enumerate()
-            .for_each(|(k, cost)| *cost /= if k < m { -self.unit } else { self.unit });
+        let mut costs = self.costs(&point, self.unit);
         let gap = -self.fold_costs(&mut costs);
         point.extend(
             self.information_sets().map(|(_, moves)| vector::max([&costs[moves]], |[cost]| -cost)),

@@ -196,6 +196,13 @@ fn a_huge_payoff_that_is_not_played_hides_nothing() {
     assert_close(&[solved(&root, &mut Solver::new(), 1e-6).value], &[-1.0 / 18.0]);
 }
 
+#[test]
+fn a_huge_payoff_that_no_move_affects_hides_nothing() {
+    let root = Chance(vec![End(-1e8), kuhn()]);
+    let (tree, found) = (root.tree().unwrap(), solved(&root, &mut Solver::new(), 1e-5));
+    assert!((by_name(&tree, &found)[1]["1 raised"][1] - 1.0 / 3.0).abs() < 1e-4, "{found}");
+}
+
 /// Whoever stops loses a little, and Ann wins 1 at the end. So Bob stops at once.
 #[test]
 fn a_deep_tree_needs_no_stack() {
