@@ -141,10 +141,20 @@ impl Program {
 
     /// Fills [`Program::slots`] with the values at `x`.
     pub fn run(&self, x: &[f64], values: &mut [f64]) {
+        self.run_with(x, values, |operation, [a, b], values| operation.value(values[a], values[b]));
+    }
+
+    /// The same, where `value` gives the result of an operation on two slots.
+    #[inline(always)]
+    pub fn run_with(
+        &self,
+        x: &[f64],
+        values: &mut [f64],
+        value: impl Fn(Operation, [usize; 2], &[f64]) -> f64,
+    ) {
         values[..self.inputs].copy_from_slice(x);
         for (slot, instruction) in (self.first()..).zip(&self.instructions) {
-            let [a, b] = instruction.operands();
-            values[slot] = instruction.operation.value(values[a], values[b]);
+            values[slot] = value(instruction.operation, instruction.operands(), values);
         }
     }
 }

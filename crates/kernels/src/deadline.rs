@@ -41,7 +41,7 @@ impl Flag {
         self.0.load(Ordering::Relaxed)
     }
 
-    /// The same flag with a count of references of its own. Each job makes a clone, and threads that shared one
+    /// The same flag with a count of references of its own. Each solve makes several clones, and threads that shared one
     /// count would fight over its cache line.
     #[must_use]
     pub fn for_another_thread(&self) -> Self {

@@ -223,6 +223,13 @@ pub fn scattered(i: usize) -> f64 {
     ((z >> 12) as f64 + 0.5) / (1u64 << 51) as f64 - 1.0
 }
 
+/// Copies `weights` to `out`, with 0 for each that is at most `least`. Returns whether that changed any.
+#[inline]
+pub fn drop_small(out: &mut [f64], weights: &[f64], least: f64) -> bool {
+    map(out, [weights], move |[p]| if p <= least { 0.0 } else { p });
+    out != weights
+}
+
 /// Divides `weights` by their sum. One below 0 counts as 0, and if all do they become equal.
 #[inline]
 pub fn normalize_weights(weights: &mut [f64]) {

@@ -96,8 +96,7 @@ impl Measure for GameGap {
     }
 
     fn round(&mut self, x: &[f64], _: &[f64], fraction: f64, out: &mut [f64]) -> bool {
-        vector::map(out, [x], move |[p]| if p <= fraction { 0.0 } else { p });
-        let moved = out != x;
+        let moved = vector::drop_small(out, x, fraction);
         let (rows, columns) = out.split_at_mut(self.payoffs.rows());
         let totals = [rows, columns].map(|strategy| {
             let total = vector::sum([strategy], |[p]| p);

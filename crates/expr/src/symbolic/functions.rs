@@ -29,17 +29,13 @@ impl Functions {
     fn run(&self, x: &[f64], parameters: &[f64]) -> Vec<f64> {
         let mut values = self.0.slots();
         self.0.set_parameters(parameters, &mut values);
-        let program = &self.0;
-        values[..program.inputs].copy_from_slice(&x[..program.inputs]);
-        for (slot, instruction) in (program.first()..).zip(&program.instructions) {
-            let [a, b] = instruction.operands();
-            let value = instruction.operation.value(values[a], values[b]);
-            let is_off = || {
-                instruction.operation == Operation::Binary(Binary::Multiply)
-                    && [a, b].iter().any(|&own| values[own] == 0.0 && !program.varies(own))
-            };
-            values[slot] = if value.is_nan() && is_off() { 0.0 } else { value };
-        }
+        self.0.run_with(&x[..self.0.inputs], &mut values, |operation, [a, b], values| {
+            let (value, is_off) = (operation.value(values[a], values[b]), |own: usize| {
+                values[own] == 0.0 && !self.0.varies(own)
+            });
+            let is_product = operation == Operation::Binary(Binary::Multiply);
+            if value.is_nan() && is_product && (is_off(a) || is_off(b)) { 0.0 } else { value }
+        });
         values
     }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod by_player;
 pub(crate) mod history;
+mod of_classes;
 pub(crate) mod output;
 pub(crate) mod players;
 pub(crate) mod report;

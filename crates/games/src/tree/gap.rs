@@ -52,8 +52,7 @@ impl Measure for Gap<'_> {
     }
 
     fn round(&mut self, x: &[f64], _: &[f64], fraction: f64, out: &mut [f64]) -> bool {
-        vector::map(out, [x], move |[p]| if p <= fraction { 0.0 } else { p });
-        let has_moved = out != x;
+        let has_moved = vector::drop_small(out, x, fraction);
         self.leaves.form.make_plans(out);
         has_moved
     }

@@ -75,24 +75,22 @@ impl Specialist for Plan<'_> {
         if course.follow(&mut matching, Watch::FIRST_ORDER, |steps, _| steps >= rounds)? {
             return Ok(());
         }
-        match interior_point(&game, course, true) {
-            Ok(true) => return Ok(()),
+        let stay = |_, _| false;
+        let is_over = match interior_point(&game, course, true) {
             // Without room for the factors, regret matching is the quickest way on.
-            Err(Error::Missing { .. } | Error::Memory { .. })
-                if course.follow(&mut matching, Watch::FIRST_ORDER, |_, _| false)? =>
-            {
-                return Ok(());
+            Err(Error::Missing { .. } | Error::Memory { .. }) => {
+                course.follow(&mut matching, Watch::FIRST_ORDER, stay)?
             }
-            Ok(false) | Err(Error::Missing { .. } | Error::Memory { .. }) => {}
-            Err(error) => return Err(error),
-        }
-        course
-            .follow(
+            ended => ended?,
+        };
+        if !is_over {
+            course.follow(
                 &mut Anderson::new(self.0.form.set(), course.best())?,
                 Watch::FIRST_ORDER,
-                |_, _| false,
-            )
-            .map(drop)
+                stay,
+            )?;
+        }
+        Ok(())
     }
 
     /// The unit ball of the dilated entropy's norm has pure plans for corners, up to signs. So no payoff is above L.

@@ -16,10 +16,8 @@ use self::standard::Standard;
 use crate::error::if_finite;
 use crate::{Error, Method, Oracle, Step};
 
-/// The work of a step, in tableau entries updated: a few hundredths of a second.
-const STEP_WORK: usize = 150_000_000;
 /// The work of a run. Paths can be exponentially long, so some cannot be followed to their end.
-const RUN_WORK: u64 = 1500 * STEP_WORK as u64;
+const RUN_WORK: u64 = 1500 * Lemke::STEP_WORK as u64;
 
 /// Lemke's method for F = Mx + q on a box, where M need not be monotone.
 ///
@@ -58,8 +56,9 @@ pub struct Lemke {
 }
 
 impl Lemke {
+    /// The work of a step, in tableau entries updated: a few hundredths of a second.
     #[doc(hidden)]
-    pub const STEP_WORK: usize = STEP_WORK;
+    pub const STEP_WORK: usize = 150_000_000;
 
     /// Refuses if the tableau would take more than `memory` bytes. It has a row and a column for
     /// each variable that is not fixed, and two for one that can take either sign.
@@ -107,7 +106,7 @@ impl Method for Lemke {
             }
         };
         let mut work = 0;
-        while work < STEP_WORK && self.error > vertex::EXACT && !search.is_exhausted() {
+        while work < Self::STEP_WORK && self.error > vertex::EXACT && !search.is_exhausted() {
             let Some(places) = search.advance(&mut work) else { continue };
             let (x, error) = vertex::compute(&search.problem, &places, &mut work);
             let mut fx = vec![0.0; x.len()];
