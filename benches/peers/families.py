@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import markets
+import objectives
 import problems
 from finite_games import Tree, random_game
 from friction import FCLIB, Contacts
@@ -89,6 +91,27 @@ def families(
     for name, ending, highs in ("lp", "mps", [SIMPLEX, INTERIOR]), ("qp", "qps", ["HiGHS"]):
         listed = files(programs, f"*.{ending}", Program.load)
         yield Family(name, listed, [*highs, "Clarabel", "PIQP"], 1e-6, 1e-6, limit=5)
+
+    parts = [
+        cases(markets.electricity, 10, hours=672),
+        cases(markets.electricity, 30, hours=168),
+        cases(markets.electricity, 100, hours=48),
+        cases(markets.dispatch, 30, hours=168),
+        cases(markets.trade, 20, goods=8),
+        cases(markets.trade, 60, goods=3),
+    ]
+    solvers = ["PIQP", "Clarabel", "HiGHS", INTERIOR]
+    yield Family("markets", joined(parts), solvers, 1e-6, 1e-6, knockout=True)
+
+    parts = [
+        cases(objectives.oligopoly, 3, 10, markets=1),
+        cases(objectives.oligopoly, 5, markets=20),
+        cases(objectives.oligopoly, 10, markets=50),
+        cases(objectives.contest, 4, 12, prizes=5),
+        cases(objectives.radio, 2, 8, channels=16),
+        cases(objectives.aquifer, 2, 5, years=40),
+    ]
+    yield large("objectives", joined(parts), ["nashopt trf", "nashopt lm"], 1e-6, 1e-6)
 
     models = joined(cases(make, *sizes) for make, sizes in MODELS.items())
     newton = ["PETSc ssls", "PETSc rsls", "SciPy hybr", "SciPy lm"]

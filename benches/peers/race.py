@@ -11,6 +11,7 @@ import select
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ import numpy as np
 
 from families import Family, families
 from kernels import openblas
-from standings import OURS, Entry, Results, draw, table
+from standings import OURS, Case, Entry, Results, draw, table
 from worker import SECONDS
 
 HERE = Path(__file__).resolve().parent
@@ -54,7 +55,8 @@ class Workers:
         if not in_time or process.stdout.readline() != b"done\n":
             process.kill()
             process.wait()
-            return {"failure": "crashed" if in_time else f"over {limit:.3g} s"}
+            failure = "crashed" if in_time else f"over {limit:.3g} s"
+            return {"failure": failure, "was_beaten": not in_time and limit < family.limit}
         self.running[solver] = process
         with np.load(self.folder / "run.npz") as saved:
             return dict(saved)
@@ -64,28 +66,45 @@ class Workers:
             self.running.popitem()[1].communicate()
 
 
-def race(family: Family, case: str, peers: list[str], workers: Workers) -> dict[str, Entry] | None:
-    """Prints one line, and returns the entries of the solvers whose answers are right."""
+def race(family: Family, case: str, solvers: list[str], workers: Workers) -> Case | None:
+    """Prints one line, and returns the entries of the solvers whose answers are right.
+
+    A peer that is wrong, fails or passes the family's limit is taken out of `solvers`.
+    """
     problem, least = family.cases[case](), np.inf
     if not family.counts(problem):
         return None
     entries, cells = {}, []
-    for solver in [OURS, *peers]:
+    for solver in list(solvers):
         run = workers.solve(solver, family, case, least)
         if "failure" in run:
             cells.append(f"{solver} {run['failure']}")
-            continue
-        with np.errstate(all="ignore"):
-            accuracy = problem.accuracy(run["answer"])
-        cost = float(run[family.cost])
-        right = accuracy <= (family.own_target if solver == OURS else family.target)
-        cells.append(f"{solver} {cost:.3g} ({accuracy:.0e}{'' if right else ', WRONG'})")
-        if right:
-            entries[solver] = Entry(cost, cost - float(run.get("callbacks", 0)))
-        if right and family.knockout and solver != OURS:
-            least = min(least, cost)
+        else:
+            with np.errstate(all="ignore"):
+                accuracy = problem.accuracy(run["answer"])
+            cost = float(run[family.cost])
+            right = accuracy <= (family.own_target if solver == OURS else family.target)
+            cells.append(f"{solver} {cost:.3g} ({accuracy:.0e}{'' if right else ', WRONG'})")
+            if right:
+                entries[solver] = Entry(cost, cost - float(run.get("callbacks", 0)))
+            if right and family.knockout and solver != OURS:
+                least = min(least, cost)
+        if not (solver in entries or solver == OURS or run.get("was_beaten")):
+            solvers.remove(solver)
     print(f"{family.name}, {case}: {'; '.join(cells)}", flush=True)
     return entries
+
+
+def races(chosen: list[Family], count: int, workers: Workers) -> Results:
+    """All families in turn, `count` times, so that the runs of a case lie far apart in time."""
+    solvers = {(own.name, case): [OURS, *own.peers] for own in chosen for case in own.cases}
+    results: Results = [(family, []) for family in chosen]
+    for _ in range(count):
+        for family, runs in results:
+            raced = (race(family, own, solvers[family.name, own], workers) for own in family.cases)
+            runs.append([entries for entries in raced if entries is not None])
+            workers.stop()
+    return results
 
 
 def main() -> None:
@@ -97,6 +116,7 @@ def main() -> None:
     parser.add_argument("--trees", type=os.path.abspath, help="one of constant-sum *.efg[.gz]")
     parser.add_argument("--contacts", type=os.path.abspath, help="one of friction problems, *.npz")
     parser.add_argument("--only", default="", help="only the cases that match this pattern")
+    parser.add_argument("--runs", type=int, default=3, help="each side's least cost counts")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--scale", type=float, default=1, help="a factor on each size")
     parser.add_argument("--alone", action="store_true", help="leave out the peers")
@@ -106,16 +126,13 @@ def main() -> None:
         parser.error(f"there is no family {unknown!r}")
 
     shared = {key: getattr(options, key) for key in inspect.signature(families).parameters}
-    results: Results = []
+    chosen = []
+    for family in families(**shared):
+        cases = {name: own for name, own in family.cases.items() if re.search(options.only, name)}
+        if cases and family.name in (options.families or names):
+            chosen.append(replace(family, cases=cases, peers=[] if options.alone else family.peers))
     with tempfile.TemporaryDirectory() as scratch:
-        workers = Workers(shared, Path(scratch))
-        for family in families(**shared):
-            cases = [case for case in family.cases if re.search(options.only, case)]
-            if cases and family.name in (options.families or names):
-                peers = [] if options.alone else family.peers
-                raced = (race(family, case, peers, workers) for case in cases)
-                results.append((family, [entries for entries in raced if entries is not None]))
-                workers.stop()
+        results = races(chosen, options.runs, Workers(shared, Path(scratch)))
     if results and not options.alone:
         print("", *table(results), sep="\n")
         if options.figure:

@@ -25,6 +25,7 @@ from families import FRICTION, INTERIOR, ROOTS, SIMPLEX, families
 from finite_games import Strategic, Tree, gambit
 from functions import Function
 from models import Model
+from objectives import Game, nashopt
 from problems import Array, Batch, Problem, Stack
 from programs import Program
 
@@ -76,6 +77,9 @@ def ours(problem: Any) -> solvers.Call:
         case Model():
             Path("model.toml").write_text(problem.problem_file())
             return lambda: from_file(Path("model.toml")).x
+        case Game():
+            model = problem.model()
+            return lambda: solved(model.solve())["x"].ravel()
         case Tree(path):
             return lambda: problem.weights(from_file(path).strategies)
         case Strategic(payoffs):
@@ -104,6 +108,7 @@ SOLVERS: dict[str, Callable[[Any], solvers.Call]] = {
     "Siconos": solvers.siconos,
     **{name: partial(friction.siconos, method=name.split()[1]) for name in FRICTION},
     "Gambit": gambit,
+    **{f"nashopt {method}": partial(nashopt, method=method) for method in ("trf", "lm")},
     "AequilibraE": solvers.aequilibrae,
     "PETSc rsls Cholesky": partial(newton_peers.petsc, method="rsls", factors="cholesky"),
     **{f"PETSc {m}": partial(newton_peers.petsc, method=m) for m in ("rsls", "ssls")},
@@ -115,9 +120,9 @@ def measure(
     prepare: Callable[[], solvers.Call], problem: Any, ready: Callable[[], None]
 ) -> dict[str, Any]:
     """The answer and the figures of the median run, or why there is no answer."""
-    began = time.perf_counter()
     call, runs = prepare(), []
     ready()
+    began = time.perf_counter()
     while True:
         started = time.perf_counter()
         try:
