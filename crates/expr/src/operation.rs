@@ -122,6 +122,26 @@ impl Operation {
         }
     }
 
+    /// Calls `job` with itself. For the cheapest operations that is a constant, so that a loop in `job` is compiled for it alone.
+    #[inline(always)]
+    pub fn specialized(self, mut job: impl FnMut(Self)) {
+        match self {
+            Self::Binary(Binary::Add) => job(Self::Binary(Binary::Add)),
+            Self::Binary(Binary::Subtract) => job(Self::Binary(Binary::Subtract)),
+            Self::Binary(Binary::Multiply) => job(Self::Binary(Binary::Multiply)),
+            Self::Binary(Binary::Divide) => job(Self::Binary(Binary::Divide)),
+            Self::Binary(Binary::Power) => job(Self::Binary(Binary::Power)),
+            Self::Unary(Unary::Negate) => job(Self::Unary(Unary::Negate)),
+            Self::Chain => job(Self::Chain),
+            other => job(other),
+        }
+    }
+
+    /// Whether its slope depends on the side from which a point is approached.
+    pub fn has_kink(self) -> bool {
+        matches!(self, Self::Unary(Unary::Abs) | Self::Binary(Binary::Min | Binary::Max))
+    }
+
     /// The number of its operands.
     pub fn arity(self) -> u8 {
         if matches!(self, Self::Unary(_) | Self::Given | Self::Frozen) { 1 } else { 2 }

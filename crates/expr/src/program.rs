@@ -1,13 +1,14 @@
 //! The part of a graph that some components use, as a list of instructions.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use crate::graph::Kind;
 use crate::operation::Operation;
 use crate::{Binary, Error, Graph, Node, Unary};
 
 /// The nodes that are reordered together.
-const WINDOW: usize = 1 << 11;
+const WINDOW: usize = 1 << 13;
 
 /// How a value depends on x, by the form of its expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,6 +58,8 @@ pub(crate) struct Program {
     /// The slot and the number of each parameter that is used.
     pub parameters: Vec<(usize, usize)>,
     pub instructions: Vec<Instruction>,
+    /// The instructions again, as stretches of one operation.
+    pub stretches: Vec<(Operation, Range<usize>)>,
     /// The slot of each component.
     pub outputs: Vec<usize>,
     /// The degree of each slot.
@@ -105,6 +108,10 @@ impl Program {
                 program.degrees.push(Degree::of(operation, program.degrees[a], program.degrees[b]));
             }
         }
+        for alike in program.instructions.chunk_by(|a, b| a.operation == b.operation) {
+            let start = program.stretches.last().map_or(0, |last| last.1.end);
+            program.stretches.push((alike[0].operation, start..start + alike.len()));
+        }
         program.outputs = components.iter().map(|node| slots[node.index()]).collect();
         for (node, label) in graph.labels.iter().filter(|(node, _)| used[node.index()]) {
             program.labels.entry(slots[node.index()]).or_insert_with(|| label.clone());
@@ -141,7 +148,12 @@ impl Program {
 
     /// Fills [`Program::slots`] with the values at `x`.
     pub fn run(&self, x: &[f64], values: &mut [f64]) {
-        self.run_with(x, values, |operation, [a, b], values| operation.value(values[a], values[b]));
+        self.run_with(
+            x,
+            values,
+            #[inline(always)]
+            |operation, [a, b], values| operation.value(values[a], values[b]),
+        );
     }
 
     /// The same, where `value` gives the result of an operation on two slots.
@@ -153,8 +165,27 @@ impl Program {
         value: impl Fn(Operation, [usize; 2], &[f64]) -> f64,
     ) {
         values[..self.inputs].copy_from_slice(x);
-        for (slot, instruction) in (self.first()..).zip(&self.instructions) {
-            values[slot] = value(instruction.operation, instruction.operands(), values);
+        self.for_each(
+            #[inline(always)]
+            |slot, operation, operands| values[slot] = value(operation, operands, values),
+        );
+    }
+
+    /// Calls `job` with the slot, the operation and the operands of each instruction in turn.
+    #[inline(always)]
+    pub fn for_each(&self, mut job: impl FnMut(usize, Operation, [usize; 2])) {
+        let first = self.first();
+        for (operation, stretch) in &self.stretches {
+            operation.specialized(
+                #[inline(always)]
+                |operation| {
+                    for (slot, own) in
+                        (first + stretch.start..).zip(&self.instructions[stretch.clone()])
+                    {
+                        job(slot, operation, own.operands());
+                    }
+                },
+            );
         }
     }
 }

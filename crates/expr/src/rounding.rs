@@ -10,19 +10,27 @@ use crate::{Binary, Unary};
 /// max |f(a ± δa, b ± δb) − f(a, b)| + ε|f(a, b)|. One that has underflowed adds the least normal number.
 pub(crate) fn error_bounds(program: &Program, values: &[f64]) -> Vec<f64> {
     let mut errors = vec![0.0; values.len()];
-    for (slot, instruction) in (program.first()..).zip(&program.instructions) {
-        let (operation, value) = (instruction.operation, values[slot]);
-        let [(a, da), (b, db)] = instruction.operands().map(|from| (values[from], errors[from]));
-        let corners = [(-da, -db), (-da, db), (da, -db), (da, db)].into_iter();
-        // A corner outside the function's domain gives NaN, which `max` passes over.
-        let passed_on = corners
-            .map(|(da, db)| (operation.value(a + da, b + db) - value).abs())
-            .fold(0.0, f64::max);
-        let exactly_zero = [a == 0.0 && da == 0.0, b == 0.0 && db == 0.0];
-        let underflow = value.abs() < f64::MIN_POSITIVE && cannot_vanish(operation, exactly_zero);
-        let own = if underflow { f64::MIN_POSITIVE } else { f64::EPSILON * value.abs() };
-        errors[slot] = passed_on + own;
-    }
+    program.for_each(
+        #[inline(always)]
+        |slot, operation, operands| {
+            let (value, [(a, da), (b, db)]) =
+                (values[slot], operands.map(|from| (values[from], errors[from])));
+            // A corner outside the function's domain gives NaN, which `max` passes over.
+            let change = |da: f64, db: f64| (operation.value(a + da, b + db) - value).abs();
+            let mut passed_on = 0.0_f64;
+            if da != 0.0 || db != 0.0 {
+                passed_on = passed_on.max(change(-da, -db)).max(change(da, db));
+            }
+            if da != 0.0 && db != 0.0 && operation.arity() == 2 {
+                passed_on = passed_on.max(change(-da, db)).max(change(da, -db));
+            }
+            let exactly_zero = [a == 0.0 && da == 0.0, b == 0.0 && db == 0.0];
+            let underflow =
+                value.abs() < f64::MIN_POSITIVE && cannot_vanish(operation, exactly_zero);
+            let own = if underflow { f64::MIN_POSITIVE } else { f64::EPSILON * value.abs() };
+            errors[slot] = passed_on + own;
+        },
+    );
     errors
 }
 

@@ -128,6 +128,17 @@ impl Sparse {
         }
     }
 
+    /// Whether each entry of a square matrix has a mirror image.
+    pub fn has_symmetric_pattern(&self) -> bool {
+        // The mirror images in each row are asked for in the order of their columns.
+        let (mut next, mut is_symmetric) = (self.starts.clone(), true);
+        self.for_each(|i, j, _| {
+            is_symmetric &= next[j] < self.starts[j + 1] && self.indices[next[j]] as usize == i;
+            next[j] += 1;
+        });
+        is_symmetric
+    }
+
     /// A transposed copy.
     pub fn transposed(&self) -> Self {
         assert!(u32::try_from(self.rows()).is_ok());

@@ -3,91 +3,123 @@
 //! A *source* is a variable or a block: variable j is source j, and block b is source n + b.
 
 use super::lists::Lists;
+use super::slopes::At;
 use crate::operation::times;
 use crate::program::Program;
 
-/// A use of a source by an instruction of another block.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Edge {
-    pub source: u32,
-    pub instruction: u32,
-    /// Which of the instruction's operands it is.
-    pub operand: u8,
-}
+const NONE: u32 = u32::MAX;
 
+/// An *edge* is a use of a source by an instruction of another block.
+///
+/// The *adjoints* are the slopes of a block's root: one by each edge, and then one by each instruction.
 #[derive(Debug)]
 pub(super) struct Blocks {
-    /// For each instruction, whether it is the root of its block.
-    is_root: Vec<bool>,
-    /// The edges into each block. They come from variables and earlier blocks.
-    pub edges: Lists<Edge>,
+    /// The sources of the edges into each block. They are variables and earlier blocks.
+    pub edges: Lists,
+    /// The adjoint of each block's root.
+    roots: Vec<u32>,
+    /// For each instruction, the adjoints of its operands; `NONE` for a constant.
+    operands: Vec<[u32; 2]>,
     /// The source that each component is, unless it is constant.
     pub outputs: Vec<Option<u32>>,
 }
 
 impl Blocks {
-    pub fn new(program: &Program) -> Self {
-        let (n, first) = (program.inputs, program.first());
-        let roots = roots(program);
-        let is_root: Vec<bool> =
-            (first..roots.len()).map(|slot| roots[slot] == Some(slot as u32)).collect();
+    /// `None` if there are too many adjoints for 32 bits.
+    pub fn new(program: &Program) -> Option<Self> {
+        let (n, first, owners) = (program.inputs, program.first(), roots(program));
+        u32::try_from(3 * owners.len()).ok()?;
+        let root_slots =
+            Vec::from_iter((first..owners.len()).filter(|&slot| owners[slot] == slot as u32));
+        let mut sources = vec![NONE; owners.len()];
+        (0..n)
+            .chain(root_slots.iter().copied())
+            .zip(0..)
+            .for_each(|(slot, source)| sources[slot] = source);
 
-        let mut sources: Vec<Option<u32>> = vec![None; roots.len()];
-        let root_slots = (first..roots.len()).filter(|slot| is_root[slot - first]);
-        (0..n).chain(root_slots).zip(0..).for_each(|(slot, source)| sources[slot] = Some(source));
-
-        let mut uses = Vec::new();
-        for (k, instruction) in program.instructions.iter().enumerate() {
-            let Some(block) = roots[first + k].and_then(|root| sources[root as usize]) else {
-                continue;
-            };
-            for (operand, slot) in (0..instruction.operation.arity()).zip(instruction.operands()) {
-                let edge = |source| (block, Edge { source, instruction: k as u32, operand });
-                uses.extend(sources[slot].map(edge));
+        // Each instruction that varies, with its block and the slots of its operands.
+        let varying = || {
+            let all = program.instructions.iter().zip(&owners[first..]).enumerate();
+            all.filter(|(_, (_, root))| **root != NONE).map(|(k, (own, &root))| {
+                let operands = own.operands().into_iter().take(own.operation.arity().into());
+                (k, sources[root as usize] as usize - n, operands)
+            })
+        };
+        let mut next = vec![0; root_slots.len() + 1];
+        for (_, block, operands) in varying() {
+            next[block + 1] += operands.filter(|&slot| sources[slot] != NONE).count();
+        }
+        (1..next.len()).for_each(|block| next[block] += next[block - 1]);
+        let count = next[root_slots.len()];
+        let (mut edges, adjoint) =
+            (Lists::with_starts(next.clone()), |slot: usize| (count + slot - first) as u32);
+        let mut adjoints = vec![[NONE; 2]; program.instructions.len()];
+        for (k, block, operands) in varying() {
+            for (out, slot) in adjoints[k].iter_mut().zip(operands) {
+                if sources[slot] != NONE {
+                    (edges.items[next[block]], *out) = (sources[slot], next[block] as u32);
+                    next[block] += 1;
+                } else if owners[slot] != NONE {
+                    *out = adjoint(slot);
+                }
             }
         }
-        // Each block varies, so none is without an edge.
-        uses.sort_by_key(|&(block, _)| block);
-        let mut edges = Lists::new();
-        for block in uses.chunk_by(|a, b| a.0 == b.0) {
-            edges.push(block.iter().map(|&(_, edge)| edge));
-        }
-        Self {
-            is_root,
+        Some(Self {
             edges,
-            outputs: program.outputs.iter().map(|&slot| sources[slot]).collect(),
-        }
+            roots: root_slots.iter().map(|&slot| adjoint(slot)).collect(),
+            operands: adjoints,
+            outputs: program
+                .outputs
+                .iter()
+                .map(|&slot| Some(sources[slot]).filter(|&own| own != NONE))
+                .collect(),
+        })
     }
 
-    /// The reverse mode, in all blocks at once: turns the `slopes` of each instruction by its
-    /// operands into those of its block's root. `adjoints` has one entry for each slot, and those
-    /// of the instructions are 0 before and after.
-    pub fn sweep(&self, program: &Program, slopes: &mut [[f64; 2]], adjoints: &mut [f64]) {
-        let first = program.first();
-        for (k, (instruction, slopes)) in program.instructions.iter().zip(slopes).enumerate().rev()
-        {
-            let gathered = std::mem::take(&mut adjoints[first + k]);
-            let (adjoint, [a, b]) =
-                (if self.is_root[k] { 1.0 } else { gathered }, instruction.operands());
-            *slopes = [times(adjoint, slopes[0]), times(adjoint, slopes[1])];
-            adjoints[a] += slopes[0];
-            adjoints[b] += slopes[1];
+    pub fn adjoints(&self) -> usize {
+        self.edges.items.len() + self.operands.len()
+    }
+
+    /// The reverse mode, in all blocks at once.
+    pub fn sweep(&self, program: &Program, at: At<'_>, adjoints: &mut [f64]) {
+        let (first, edges) = (program.first(), self.edges.items.len());
+        adjoints.fill(0.0);
+        self.roots.iter().for_each(|&root| adjoints[root as usize] = 1.0);
+        for (operation, stretch) in program.stretches.iter().rev() {
+            operation.specialized(
+                #[inline(always)]
+                |operation| {
+                    let instructions = program.instructions[stretch.clone()]
+                        .iter()
+                        .zip(&self.operands[stretch.clone()]);
+                    for (k, (own, &operands)) in stretch.clone().zip(instructions).rev() {
+                        let slopes =
+                            at.slopes(operation, own.operands(), first + k, operands[1] != NONE);
+                        let adjoint = adjoints[edges + k];
+                        for (operand, slope) in operands.into_iter().zip(slopes) {
+                            if let Some(sum) = adjoints.get_mut(operand as usize) {
+                                *sum += times(adjoint, slope);
+                            }
+                        }
+                    }
+                },
+            );
         }
     }
 }
 
 /// For the slot of each instruction that varies, the slot of its block's root. It joins the block
 /// of its users, unless they are in several or it is a component.
-fn roots(program: &Program) -> Vec<Option<u32>> {
+fn roots(program: &Program) -> Vec<u32> {
     let first = program.first();
     let counts = |slot: &usize| *slot >= first && program.varies(*slot);
-    let mut roots = vec![None; program.degrees.len()];
-    program.outputs.iter().copied().filter(counts).for_each(|slot| roots[slot] = Some(slot as u32));
+    let mut roots = vec![NONE; program.degrees.len()];
+    program.outputs.iter().copied().filter(counts).for_each(|slot| roots[slot] = slot as u32);
     for (k, instruction) in program.instructions.iter().enumerate().rev() {
         let root = roots[first + k];
         for slot in instruction.operands().into_iter().filter(counts) {
-            let alone = roots[slot].is_none() || roots[slot] == root;
-            roots[slot] = if alone { root } else { Some(slot as u32) };
+            let alone = roots[slot] == NONE || roots[slot] == root;
+            roots[slot] = if alone { root } else { slot as u32 };
         }
     }
     roots

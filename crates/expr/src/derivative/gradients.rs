@@ -9,11 +9,11 @@ use crate::operation::times;
 /// a chain that gains a variable with each link.
 const SHORT: usize = 64;
 
-/// Where the gradient of each block may be nonzero. The values lie in a slice beside it.
+/// Where the gradient of each block may be nonzero, in rising order. The values lie in a slice beside it.
 #[derive(Debug)]
 pub(super) struct Gradients {
     n: usize,
-    pub sources: Lists<u32>,
+    pub sources: Lists,
 }
 
 impl Gradients {
@@ -21,14 +21,15 @@ impl Gradients {
         let mut gradients = Self { n, sources: Lists::new() };
         let (mut last_user, mut list) = (vec![usize::MAX; n + blocks.edges.count()], Vec::new());
         for block in 0..blocks.edges.count() {
-            for edge in blocks.edges.get(block) {
-                let copied = gradients.short(edge.source).map(|short| gradients.sources.get(short));
-                for &source in copied.unwrap_or(&[edge.source]) {
+            for &edge in blocks.edges.get(block) {
+                let copied = gradients.short(edge).map(|short| gradients.sources.get(short));
+                for &source in copied.unwrap_or(&[edge]) {
                     if std::mem::replace(&mut last_user[source as usize], block) != block {
                         list.push(source);
                     }
                 }
             }
+            list.sort_unstable();
             gradients.sources.push(list.drain(..));
         }
         gradients
@@ -40,20 +41,28 @@ impl Gradients {
         (source as usize).checked_sub(self.n)
     }
 
+    /// The block that `source` is, if its gradient has variables alone. That is then a finished row of the Jacobian.
+    #[inline]
+    pub fn finished(&self, source: Option<u32>) -> Option<usize> {
+        let is_variable = |&last: &u32| self.block(last).is_none();
+        self.block(source?).filter(|&block| self.sources.get(block).last().is_none_or(is_variable))
+    }
+
     #[inline]
     fn short(&self, source: u32) -> Option<usize> {
         self.block(source).filter(|&block| self.sources.span(block).len() <= SHORT)
     }
 
-    /// Writes `values` from the `slopes` that [`Blocks::sweep`] leaves. `sums` has one entry for
+    /// Writes `values` from the `adjoints` that [`Blocks::sweep`] leaves. `sums` has one entry for
     /// each source, which is 0 before and after.
-    pub fn fill(&self, blocks: &Blocks, slopes: &[[f64; 2]], sums: &mut [f64], values: &mut [f64]) {
+    pub fn fill(&self, blocks: &Blocks, adjoints: &[f64], sums: &mut [f64], values: &mut [f64]) {
         for block in 0..blocks.edges.count() {
-            for edge in blocks.edges.get(block) {
-                let slope = slopes[edge.instruction as usize][edge.operand as usize];
-                match self.short(edge.source) {
+            for (&edge, &slope) in
+                blocks.edges.get(block).iter().zip(&adjoints[blocks.edges.span(block)])
+            {
+                match self.short(edge) {
                     Some(short) => self.add(short, slope, values, sums),
-                    None => sums[edge.source as usize] += slope,
+                    None => sums[edge as usize] += slope,
                 }
             }
             for k in self.sources.span(block) {

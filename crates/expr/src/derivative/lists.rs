@@ -3,17 +3,22 @@
 use std::ops::Range;
 
 #[derive(Debug)]
-pub(super) struct Lists<T> {
+pub(super) struct Lists {
     starts: Vec<usize>,
-    pub items: Vec<T>,
+    pub items: Vec<u32>,
 }
 
-impl<T> Lists<T> {
+impl Lists {
     pub fn new() -> Self {
         Self { starts: vec![0], items: Vec::new() }
     }
 
-    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
+    /// Lists of zeros, which begin at these positions. The last one is the end.
+    pub fn with_starts(starts: Vec<usize>) -> Self {
+        Self { items: vec![0; starts[starts.len() - 1]], starts }
+    }
+
+    pub fn push(&mut self, list: impl IntoIterator<Item = u32>) {
         self.items.extend(list);
         self.starts.push(self.items.len());
     }
@@ -30,7 +35,7 @@ impl<T> Lists<T> {
     }
 
     #[inline]
-    pub fn get(&self, k: usize) -> &[T] {
+    pub fn get(&self, k: usize) -> &[u32] {
         &self.items[self.span(k)]
     }
 }

@@ -29,15 +29,14 @@ const PLACES_PER_SLOT: usize = 16;
 pub(crate) struct Derivative {
     blocks: Blocks,
     gradients: Gradients,
-    /// For each row, the blocks that it passes through, as sources, the last one first.
-    paths: Lists<u32>,
+    /// For each row, the blocks that it passes through, as sources, the last one first. A finished gradient needs none.
+    paths: Lists,
     pattern: Pattern,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Workspace {
     tangents: Vec<f64>,
-    slopes: Vec<[f64; 2]>,
     adjoints: Vec<f64>,
     gradients: Vec<f64>,
     sums: Vec<f64>,
@@ -46,7 +45,7 @@ pub(crate) struct Workspace {
 impl Derivative {
     /// `None` if it would take too much memory.
     pub fn new(program: &Program) -> Option<Self> {
-        let (n, blocks) = (program.inputs, Blocks::new(program));
+        let (n, blocks) = (program.inputs, Blocks::new(program)?);
         let gradients = Gradients::new(n, &blocks);
 
         // Count before storing anything.
@@ -83,8 +82,7 @@ impl Derivative {
     pub fn workspace(&self, program: &Program) -> Workspace {
         Workspace {
             tangents: slopes::direction(program),
-            slopes: vec![[0.0; 2]; program.instructions.len()],
-            adjoints: vec![0.0; program.degrees.len()],
+            adjoints: vec![0.0; self.blocks.adjoints()],
             gradients: vec![0.0; self.gradients.sources.items.len()],
             sums: vec![0.0; program.inputs + self.blocks.edges.count()],
         }
@@ -98,30 +96,44 @@ impl Derivative {
         work: &mut Workspace,
         out: &mut Jacobian,
     ) {
-        let Workspace { tangents, slopes, adjoints, gradients, sums } = work;
-        slopes::fill(program, values, |slot| program.varies(slot), tangents, slopes);
-        self.blocks.sweep(program, slopes, adjoints);
-        self.gradients.fill(&self.blocks, slopes, sums, gradients);
+        let Workspace { tangents, adjoints, gradients, sums } = work;
+        slopes::tangents(program, values, tangents);
+        self.blocks.sweep(program, slopes::At { values, tangents }, adjoints);
+        self.gradients.fill(&self.blocks, adjoints, sums, gradients);
 
         let (n, same_places, mut start) = (program.inputs, *out.pattern() == self.pattern, 0);
-        for (i, output) in self.blocks.outputs.iter().enumerate() {
+        for (i, &output) in self.blocks.outputs.iter().enumerate() {
+            let columns = self.pattern.row(i);
+            let position = Some(start).filter(|_| same_places);
+            start += columns.len();
+            if let Some(block) = self.gradients.finished(output) {
+                let row = gradients[self.gradients.sources.span(block)].iter().copied();
+                add_row(out, (i, columns, position), row);
+                continue;
+            }
             output.iter().for_each(|&source| sums[source as usize] = 1.0);
             for source in self.paths.get(i).iter().map(|&source| source as usize) {
                 let factor = std::mem::take(&mut sums[source]);
                 self.gradients.add(source - n, factor, gradients, sums);
             }
-            let columns = self.pattern.row(i);
-            let row = columns.iter().map(|&j| (j as usize, std::mem::take(&mut sums[j as usize])));
-            if same_places {
-                out.values_mut()[start..]
-                    .iter_mut()
-                    .zip(row)
-                    .for_each(|(out, (_, slope))| *out += slope);
-            } else {
-                row.for_each(|(j, slope)| out.add(i, j, slope));
-            }
-            start += columns.len();
+            let row = columns.iter().map(|&j| std::mem::take(&mut sums[j as usize]));
+            add_row(out, (i, columns, position), row);
         }
+    }
+}
+
+/// Adds the `slopes` to these `columns` of row `i`. They begin at the `position` among the values, if that is known.
+#[inline]
+fn add_row(
+    out: &mut Jacobian,
+    (i, columns, position): (usize, &[u32], Option<usize>),
+    slopes: impl Iterator<Item = f64>,
+) {
+    match position {
+        Some(start) => {
+            out.values_mut()[start..].iter_mut().zip(slopes).for_each(|(out, slope)| *out += slope)
+        }
+        None => columns.iter().zip(slopes).for_each(|(&j, slope)| out.add(i, j as usize, slope)),
     }
 }
 
@@ -142,6 +154,9 @@ impl<'a> Search<'a> {
     fn run(&mut self, output: Option<u32>) {
         for source in self.variables.drain(..).chain(self.path.drain(..)) {
             self.reached[source as usize] = false;
+        }
+        if let Some(block) = self.gradients.finished(output) {
+            return self.variables.extend(self.gradients.sources.get(block));
         }
         output.into_iter().for_each(|source| self.reach(source));
         let (gradients, mut done) = (self.gradients, 0);

@@ -6,41 +6,65 @@ use crate::operation::{Operation, times};
 use crate::program::Program;
 use crate::{Binary, Unary};
 
-/// Writes the two slopes of each instruction at `values`. That by an exponent is left at 0 unless its slot `varies`.
-///
-/// All kinks must take the same side, or max(x, 0) − max(−x, 0) would not have the slope 1 at 0. So
-/// each slot gets its `tangents` entry, the derivative along one fixed direction, and a tie goes
-/// the way that this direction leads (Khan and Barton).
-pub(crate) fn fill(
-    program: &Program,
-    values: &[f64],
-    varies: impl Fn(usize) -> bool,
-    tangents: &mut [f64],
-    out: &mut [[f64; 2]],
-) {
-    let results = (program.first()..).zip(out);
-    for (instruction, (slot, out)) in program.instructions.iter().zip(results) {
-        let [a, b] = instruction.operands();
-        *out = match instruction.operation {
+/// The values of a run, from which the slopes follow.
+#[derive(Clone, Copy)]
+pub(crate) struct At<'a> {
+    pub values: &'a [f64],
+    /// From [`tangents`].
+    pub tangents: &'a [f64],
+}
+
+impl At<'_> {
+    /// The slopes of the `operation` in `slot` by its operands. That by an exponent is left at 0 unless it `varies`.
+    #[inline(always)]
+    pub fn slopes(
+        self,
+        operation: Operation,
+        [a, b]: [usize; 2],
+        slot: usize,
+        varies: bool,
+    ) -> [f64; 2] {
+        let (values, tangent) =
+            (self.values, |slot: usize| self.tangents.get(slot).copied().unwrap_or(0.0));
+        match operation {
             Operation::Unary(function) => {
-                [unary(function, values[a], tangents[a], values[slot]), 0.0]
+                [unary(function, values[a], tangent(a), values[slot]), 0.0]
             }
-            Operation::Binary(function) => {
-                let gaining = tangents[a] > tangents[b];
-                binary(function, [values[a], values[b]], values[slot], gaining, varies(b))
-            }
+            Operation::Binary(function) => binary(
+                function,
+                [values[a], values[b]],
+                values[slot],
+                tangent(a) > tangent(b),
+                varies,
+            ),
             Operation::Branch(truth) => [0.0, f64::from((values[a] != 0.0) == truth)],
             Operation::Chain => [values[b], values[a]],
             Operation::Given => [1.0, 0.0],
             Operation::Frozen => [0.0; 2],
-        };
-        tangents[slot] = times(out[0], tangents[a]) + times(out[1], tangents[b]);
+        }
+    }
+}
+
+/// Writes the derivative of each slot along the fixed [`direction`].
+///
+/// All kinks must take the same side, or max(x, 0) − max(−x, 0) would not have the slope 1 at 0. So
+/// a tie goes the way that this direction leads (Khan and Barton).
+pub(crate) fn tangents(program: &Program, values: &[f64], tangents: &mut [f64]) {
+    let slots = program.first()..tangents.len();
+    for (slot, instruction) in slots.zip(&program.instructions) {
+        let [a, b] = instruction.operands();
+        let slopes =
+            At { values, tangents }.slopes(instruction.operation, [a, b], slot, program.varies(b));
+        tangents[slot] = times(slopes[0], tangents[a]) + times(slopes[1], tangents[b]);
     }
 }
 
 /// The tangents before the first use. Those of the variables are positive, which leads into the
-/// orthant, and have no simple ratios, so that they hardly ever tie.
+/// orthant, and have no simple ratios, so that they hardly ever tie. A program without kinks needs none.
 pub(crate) fn direction(program: &Program) -> Vec<f64> {
+    if !program.stretches.iter().any(|(operation, _)| operation.has_kink()) {
+        return Vec::new();
+    }
     let entry = |j: usize| if j < program.inputs { 2.0 + ((j + 1) as f64).sin() } else { 0.0 };
     (0..program.degrees.len()).map(entry).collect()
 }

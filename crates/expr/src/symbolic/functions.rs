@@ -46,9 +46,12 @@ impl Functions {
 
     pub fn linearize(&self, x: &[f64], parameters: &[f64]) -> Slopes {
         let (program, values) = (&self.0, self.run(x, parameters));
-        let mut out = vec![[0.0; 2]; program.instructions.len()];
-        slopes::fill(program, &values, |_| true, &mut slopes::direction(program), &mut out);
-        Slopes { program: program.clone(), slopes: out }
+        let mut tangents = slopes::direction(program);
+        slopes::tangents(program, &values, &mut tangents);
+        let (at, slots) = (slopes::At { values: &values, tangents: &tangents }, program.first()..);
+        let slopes = (program.instructions.iter().zip(slots))
+            .map(|(own, slot)| at.slopes(own.operation, own.operands(), slot, true));
+        Slopes { program: program.clone(), slopes: slopes.collect() }
     }
 }
 

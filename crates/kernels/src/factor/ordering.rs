@@ -11,20 +11,23 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::sparse::linalg::{SupernodalThreshold, amd};
 
-/// Large blocks pay from this many times the work for each entry at which faer would take them.
-const SUPERNODAL: SupernodalThreshold = SupernodalThreshold(2.5);
+use super::buckets::Buckets;
+use super::thin::{Split, Thin};
+
 /// The most orderings that are kept. The one that was used longest ago makes room.
 const KEPT: usize = 8;
 
 /// All that follows from a symmetric pattern alone.
 pub(super) struct Ordering {
-    /// The rows in the order of their elimination.
-    pub order: Vec<usize>,
-    /// The upper triangle in that order, by columns.
+    /// The place of each row in the order of elimination.
+    pub ranks: Vec<u32>,
+    pub thin: Thin,
+    /// The upper triangle of the core, by columns.
     pub starts: Vec<usize>,
     pub indices: Vec<usize>,
     /// As [`SparseLdl::analyze`](super::SparseLdl::analyze) returns them.
     pub positions: Vec<u32>,
+    /// The pattern of the core's factors.
     pub symbolic: Arc<SymbolicCholesky<usize>>,
     simplicial: OnceLock<Option<Arc<SymbolicCholesky<usize>>>>,
 }
@@ -86,14 +89,33 @@ impl Ordering {
     }
 
     fn new(n: usize, places: &[[u32; 2]]) -> Option<Self> {
-        let (order, ranks) = minimum_degree(n, places)?;
-        let (starts, indices, mut positions) = compress(n, places, |i| ranks[i]);
-        for (position, &[i, j]) in positions.iter_mut().zip(places) {
-            *position +=
-                if ranks[i as usize] > ranks[j as usize] { indices.len() as u32 } else { 0 };
+        let upper = Upper::new(n, places)?;
+        let (first_ranks, mut entries) =
+            (upper.minimum_degree()?.1, Vec::with_capacity(upper.indices.len()));
+        for (column, &j) in upper.starts.windows(2).zip(&first_ranks) {
+            let rows = upper.indices[column[0]..column[1]].iter().map(|&i| first_ranks[i]);
+            entries.extend(rows.map(|i| [i.min(j) as u32, i.max(j) as u32]));
         }
-        let symbolic = symbolic(&starts, &indices, SUPERNODAL)?;
-        Some(Self { order, starts, indices, positions, symbolic, simplicial: OnceLock::new() })
+        let Split { thin, ranks, starts, indices, positions } = Split::new(n, &entries)?;
+        let (ranks, side) = (
+            Vec::from_iter(first_ranks.iter().map(|&rank| ranks[rank])),
+            thin.values() + indices.len(),
+        );
+        let position = |(&[i, j], &entry): (&[u32; 2], &u32)| {
+            positions[entry as usize]
+                + side as u32 * u32::from(ranks[i as usize] > ranks[j as usize])
+        };
+        let positions = places.iter().zip(&upper.entries).map(position).collect();
+        let symbolic = symbolic(&starts, &indices, SupernodalThreshold::AUTO)?;
+        Some(Self {
+            ranks,
+            thin,
+            starts,
+            indices,
+            positions,
+            symbolic,
+            simplicial: OnceLock::new(),
+        })
     }
 
     /// The pattern of L without large blocks.
@@ -108,44 +130,55 @@ impl Ordering {
 
 /// The approximate minimum degree order of `n` rows with these `places`, and the rank of each row in it.
 pub(super) fn minimum_degree(n: usize, places: &[[u32; 2]]) -> Option<(Vec<usize>, Vec<usize>)> {
-    u32::try_from(2 * places.len()).ok()?;
-    let (starts, indices, _) = compress(n, places, |i| i);
-    let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &indices);
-    let (mut order, mut ranks) = (vec![0; n], vec![0; n]);
-    let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(n, indices.len())).ok()?;
-    amd::order(&mut order, &mut ranks, pattern, Default::default(), MemStack::new(&mut scratch))
-        .ok()?;
-    Some((order, ranks))
+    Upper::new(n, places)?.minimum_degree()
 }
 
-/// The upper triangle of a symmetric pattern by columns, with row i moved to `rank(i)`: the starts,
-/// the sorted rows, and the position of each of the `places`.
-fn compress(
-    n: usize,
-    places: &[[u32; 2]],
-    rank: impl Fn(usize) -> usize,
-) -> (Vec<usize>, Vec<usize>, Vec<u32>) {
-    let ranked = places.iter().map(|place| place.map(|i| rank(i as usize) as u32));
-    let mut sorted: Vec<[u32; 3]> =
-        (0..).zip(ranked).map(|(k, [i, j])| [i.min(j), i.max(j), k]).collect();
-    // A counting sort by rows and then one by columns.
-    for key in 0..2 {
-        let (mut next, unsorted) = (vec![0; n + 1], sorted.clone());
-        unsorted.iter().for_each(|place| next[place[key] as usize + 1] += 1);
-        (0..n).for_each(|i| next[i + 1] += next[i]);
-        for place in unsorted {
-            sorted[next[place[key] as usize]] = place;
-            next[place[key] as usize] += 1;
+/// The upper triangle of a symmetric pattern by columns, with sorted rows.
+struct Upper {
+    starts: Vec<usize>,
+    indices: Vec<usize>,
+    /// The entry that each of the given places has become.
+    entries: Vec<u32>,
+}
+
+impl Upper {
+    fn new(n: usize, places: &[[u32; 2]]) -> Option<Self> {
+        u32::try_from(2 * places.len()).ok()?;
+        let numbered =
+            places.iter().zip(0..).map(|(&[i, j], k)| (i.min(j), [i.min(j), i.max(j), k]));
+        let by_rows = Buckets::new(n, numbered);
+        let by_columns = Buckets::new(n, by_rows.items().iter().map(|&[i, j, k]| (j, [i, k])));
+        let (mut starts, mut indices) = (Vec::with_capacity(n + 1), vec![0; places.len()]);
+        let (mut entries, mut count) = (vec![0; places.len()], 0);
+        for j in 0..n {
+            let mut last = u32::MAX;
+            starts.push(count);
+            for &[i, k] in by_columns.get(j) {
+                count += usize::from(std::mem::replace(&mut last, i) != i);
+                (indices[count - 1], entries[k as usize]) = (i as usize, count as u32 - 1);
+            }
         }
+        starts.push(count);
+        indices.truncate(count);
+        Some(Self { starts, indices, entries })
     }
-    let (mut starts, mut indices, mut positions) =
-        (vec![0; n + 1], Vec::new(), vec![0; places.len()]);
-    for repeats in sorted.chunk_by(|a, b| a[..2] == b[..2]) {
-        repeats.iter().for_each(|place| positions[place[2] as usize] = indices.len() as u32);
-        indices.push(repeats[0][0] as usize);
-        starts[repeats[0][1] as usize + 1] = indices.len();
+
+    fn minimum_degree(&self) -> Option<(Vec<usize>, Vec<usize>)> {
+        let n = self.starts.len() - 1;
+        let pattern = SymbolicSparseColMatRef::new_checked(n, n, &self.starts, None, &self.indices);
+        let (mut order, mut ranks) = (vec![0; n], vec![0; n]);
+        let mut scratch =
+            MemBuffer::try_new(amd::order_scratch::<usize>(n, self.indices.len())).ok()?;
+        amd::order(
+            &mut order,
+            &mut ranks,
+            pattern,
+            Default::default(),
+            MemStack::new(&mut scratch),
+        )
+        .ok()?;
+        Some((order, ranks))
     }
-    (starts, indices, positions)
 }
 
 /// The pattern of L for that of an ordered upper triangle.
@@ -155,7 +188,7 @@ fn symbolic(
     threshold: SupernodalThreshold,
 ) -> Option<Arc<SymbolicCholesky<usize>>> {
     let n = starts.len() - 1;
-    let pattern = SymbolicSparseColMatRef::new_checked(n, n, starts, None, indices);
+    let pattern = SymbolicSparseColMatRef::new_unsorted_checked(n, n, starts, None, indices);
     let params =
         CholeskySymbolicParams { supernodal_flop_ratio_threshold: threshold, ..Default::default() };
     factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Identity, params)

@@ -105,12 +105,12 @@ impl Simplicial {
         self.values.len()
     }
 
-    /// Factorises the matrix whose upper triangle is in compressed columns. With two sides, the `entries`
-    /// go on with their mirror images. `mend(k, pivot)` gives the pivot to use. Returns whether all were
+    /// Factorises the matrix whose upper triangle is in compressed columns. The second list of entries has
+    /// their mirror images, which only two sides need. `mend(k, pivot)` gives the pivot to use. Returns whether all were
     /// finite.
     pub fn factorize(
         &mut self,
-        matrix: (&[usize], &[usize], &[f64]),
+        matrix: (&[usize], &[usize], [&[f64]; 2]),
         mend: impl Fn(usize, f64) -> f64,
     ) -> bool {
         match self.sides() {
@@ -122,7 +122,7 @@ impl Simplicial {
 
     fn factorize_sides<const S: usize>(
         &mut self,
-        (starts, indices, entries): (&[usize], &[usize], &[f64]),
+        (starts, indices, entries): (&[usize], &[usize], [&[f64]; 2]),
         mend: impl Fn(usize, f64) -> f64,
     ) {
         let Self { panels, rows, by_rows, row_ends, values, reciprocals, work } = self;
@@ -139,8 +139,7 @@ impl Simplicial {
                     for c in 0..own.width as usize {
                         let k = own.first as usize + c;
                         for p in starts[k]..starts[k + 1] {
-                            (0..S)
-                                .for_each(|s| work[s][indices[p]] = entries[s * indices.len() + p]);
+                            (0..S).for_each(|s| work[s][indices[p]] = entries[s][p]);
                         }
                         let mut pivot = work[0][k];
                         (0..S).for_each(|s| work[s][k] = 0.0);
@@ -350,10 +349,13 @@ mod tests {
         for sides in [1, 2] {
             let mut factors = Simplicial::new(&lower.0, &lower.1, sides);
             assert!([1, 2, 4].iter().all(|&w| factors.panels.iter().any(|panel| panel.width == w)));
-            let mut entries = Vec::from_iter(upper.2.iter().map(|&(i, j)| entry(sides, i, j)));
-            entries.extend(upper.2.iter().map(|&(i, j)| entry(sides, j, i)));
+            let entries = Vec::from_iter(upper.2.iter().map(|&(i, j)| entry(sides, i, j)));
+            let mirrored = Vec::from_iter(upper.2.iter().map(|&(i, j)| entry(sides, j, i)));
             for _ in 0..2 {
-                assert!(factors.factorize((&upper.0, &upper.1, &entries), |_, pivot| pivot));
+                assert!(
+                    factors
+                        .factorize((&upper.0, &upper.1, [&entries, &mirrored]), |_, pivot| pivot)
+                );
                 let row = |i: usize| (0..n).map(|j| entry(sides, i, j) * j as f64).sum();
                 let mut x = Vec::from_iter((0..n).map(row));
                 factors.solve(&mut x);

@@ -49,7 +49,16 @@ impl Banded {
     }
 
     pub fn factorize(&mut self, system: System<'_>, shift: f64) {
-        let Self { n, below, width, .. } = *self;
+        // With constants for the commonest band, the loops unroll.
+        match (self.below, self.width) {
+            (1, 3) => self.factorize_band(system, shift, 1, 3),
+            (below, width) => self.factorize_band(system, shift, below, width),
+        }
+    }
+
+    #[inline(always)]
+    fn factorize_band(&mut self, system: System<'_>, shift: f64, below: usize, width: usize) {
+        let n = self.n;
         self.upper.resize(n * width, 0.0);
         self.lower.resize(n * below, 0.0);
         self.swaps.resize(n, 0);
@@ -90,6 +99,9 @@ impl Banded {
 
     pub fn solve(&self, x: &mut [f64]) {
         let Self { n, below, width, .. } = *self;
+        if (below, width) == (1, 3) {
+            return self.solve_tridiagonal(x);
+        }
         for k in 0..n {
             x.swap(k, k + usize::from(self.swaps[k]));
             let (known, multipliers) = (flush(x[k]), &self.lower[k * below..][..below]);
@@ -98,6 +110,21 @@ impl Banded {
         for (k, row) in self.upper.chunks_exact(width).enumerate().rev() {
             let sum = row[1..].iter().zip(&x[k + 1..]).rfold(x[k], |sum, (u, x)| sum - u * x);
             x[k] = flush(sum * row[0]);
+        }
+    }
+
+    /// The same, with the latest entries in registers: each step waits for the one before.
+    fn solve_tridiagonal(&self, x: &mut [f64]) {
+        let mut open = x[0];
+        for k in 1..self.n {
+            let (known, other) = if self.swaps[k - 1] == 0 { (open, x[k]) } else { (x[k], open) };
+            (x[k - 1], open) = (known, other - self.lower[k - 1] * flush(known));
+        }
+        x[self.n - 1] = open;
+        let (mut next, mut after) = (0.0, 0.0);
+        for (x, [reciprocal, near, far]) in x.iter_mut().zip(self.upper.as_chunks().0).rev() {
+            *x = flush((*x - far * after - near * next) * reciprocal);
+            (next, after) = (*x, next);
         }
     }
 }

@@ -103,6 +103,16 @@ enum Layout {
     Sparse(Box<SparseFactors>),
 }
 
+impl Layout {
+    fn size(&self) -> Size {
+        match self {
+            Self::Dense(full) => full.size(),
+            Self::Banded(banded) => banded.size(),
+            Self::Sparse(sparse) => sparse.size(),
+        }
+    }
+}
+
 /// The size of a factorisation.
 #[derive(Clone, Copy, Debug)]
 struct Size {
@@ -129,11 +139,7 @@ impl Factors {
         // The vectors of a method that solves with the factors, and the scratch of the factorisation.
         let around = 400.0 * matrix.rows() as f64;
         let fitting = |layout: Layout| {
-            let size = match &layout {
-                Layout::Dense(full) => full.size(),
-                Layout::Banded(banded) => banded.size(),
-                Layout::Sparse(sparse) => sparse.size(),
-            };
+            let size = layout.size();
             (8.0 * size.entries <= bytes as f64
                 && memory::check(8.0 * size.entries + around).is_ok())
             .then_some(Self { layout, size, bytes, shift: 0.0, products: 0 })
@@ -147,13 +153,17 @@ impl Factors {
             return fitting(Layout::Banded(banded));
         }
         let places = (sparse.values().len() + sparse.rows()) as f64;
-        let is_cheap = |factors: &Self| factors.size.work < ORDERING * places;
-        if memory::check(ANALYSIS * places).is_err() || dense().is_some_and(|own| is_cheap(&own)) {
-            return dense();
+        let dense_work = Full::new(matrix, kind).size().work;
+        if let Some(dense) = (dense_work < ORDERING * places).then(dense).flatten() {
+            return Some(dense);
         }
-        let sparse = SparseFactors::analyze(sparse, kind);
-        let sparse = sparse.and_then(|sparse| fitting(Layout::Sparse(Box::new(sparse))));
-        sparse.into_iter().chain(dense()).min_by(|a, b| a.size.work.total_cmp(&b.size.work))
+        let sparse = memory::check(ANALYSIS * places)
+            .ok()
+            .and_then(|()| SparseFactors::analyze(sparse, kind));
+        match sparse.and_then(|sparse| fitting(Layout::Sparse(Box::new(sparse)))) {
+            Some(sparse) if sparse.size.work <= dense_work => Some(sparse),
+            sparse => dense().or(sparse),
+        }
     }
 
     /// Whether `matrix` has so narrow a band that its factors take time linear in its rows, and its
@@ -206,7 +216,7 @@ impl Factors {
         match &mut self.layout {
             Layout::Dense(full) => full.solve(x),
             Layout::Banded(banded) => banded.solve(x),
-            Layout::Sparse(sparse) => sparse.solve(system, x),
+            Layout::Sparse(sparse) => sparse.solve(x),
         }
     }
 }

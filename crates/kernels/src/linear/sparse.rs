@@ -33,6 +33,12 @@ pub(super) struct SparseFactors {
     terms: [Vec<Term>; 2],
     /// The factors of the rows and of the columns of M. They are equal unless the form is augmented.
     scales: [Vec<f64>; 2],
+    /// Whether M stays as it is, the scales for which its terms are in `values`, and those terms on the diagonal.
+    is_constant: bool,
+    assembled: [Vec<f64>; 2],
+    bare_pivots: Vec<f64>,
+    /// The factors of a right-hand side, and of a solution.
+    around: [Vec<f64>; 2],
     packed: Vec<f64>,
 }
 
@@ -85,8 +91,21 @@ impl SparseFactors {
         }
         let symmetry =
             symmetry.filter(|_| kind == Kind::General && matches!(form, Form::Signed(_)));
-        let (scales, packed) = ([vec![0.0; n], vec![0.0; n]], vec![0.0; dim]);
-        Some(Self { form, symmetry, ldl, values: Vec::new(), pivots, terms, scales, packed })
+        let [scales, around] = [(); 2].map(|()| [vec![0.0; n], vec![0.0; n]]);
+        Some(Self {
+            form,
+            symmetry,
+            ldl,
+            values: Vec::new(),
+            pivots,
+            terms,
+            scales,
+            is_constant: kind == Kind::Monotone,
+            assembled: Default::default(),
+            bare_pivots: Vec::new(),
+            around,
+            packed: vec![0.0; if is_augmented { dim } else { 0 }],
+        })
     }
 
     /// The triangles that are stored.
@@ -122,9 +141,31 @@ impl SparseFactors {
             Some(None) => (self.form, self.symmetry) = (Form::Unsymmetric, None),
             None => {}
         }
-        let (n, sides, is_augmented) = (matrix.rows(), self.sides(), self.is_augmented());
-        let Self { form, ldl, values, pivots, terms, scales: [rows, columns], .. } = self;
-        for (out, own) in [(&mut *rows, system.rows), (&mut *columns, system.columns)] {
+        self.find_scales(system);
+        if !self.is_constant || self.assembled != self.scales {
+            self.assemble(matrix);
+        }
+        let (n, Self { form, ldl, values, pivots, bare_pivots, .. }) = (matrix.rows(), self);
+        let mut add = |k: usize, more: f64| values[pivots[k] as usize] = bare_pivots[k] + more;
+        for (i, &diagonal) in system.diagonal.iter().enumerate() {
+            let (shift, diagonal) =
+                if diagonal.is_finite() { (shift, diagonal) } else { (1.0, 0.0) };
+            match form {
+                Form::Signed(signs) => add(i, f64::from(signs[i]) * (shift + diagonal)),
+                Form::Unsymmetric => add(i, shift + diagonal),
+                Form::Augmented => {
+                    (0..3).for_each(|k| add(k * n + i, [-shift, shift, diagonal][k]))
+                }
+            }
+        }
+        ldl.factorize(values, 0.1 * shift, shift.sqrt())
+    }
+
+    /// With S² = RC, the system RMC + Δ is (R/S)(SMS + Δ)(C/S). The rows' factors include their signs, and are 0 where pinned.
+    fn find_scales(&mut self, system: System<'_>) {
+        let is_augmented = self.is_augmented();
+        let given = [system.rows, system.columns];
+        for (out, own) in self.scales.iter_mut().zip(given) {
             let inputs = [own, system.rows, system.columns, system.diagonal];
             vector::map(out, inputs, move |[own, r, c, diagonal]| match diagonal.is_finite() {
                 true if is_augmented => own,
@@ -132,41 +173,41 @@ impl SparseFactors {
                 false => 0.0,
             });
         }
+        if let Form::Signed(signs) = &self.form {
+            self.scales[0].iter_mut().zip(signs).for_each(|(row, &sign)| *row *= f64::from(sign));
+        }
+        for ((out, scales), own) in self.around.iter_mut().zip(&self.scales).zip(given) {
+            vector::map(out, [scales, own], |[s, own]| s / own);
+        }
+    }
+
+    /// Writes the terms that come from the `matrix` M.
+    fn assemble(&mut self, matrix: &Sparse) {
+        let (sides, Self { ldl, values, terms, scales: [rows, columns], .. }) =
+            (self.sides(), &mut *self);
         values.clear();
         values.resize(sides * ldl.places(), 0.0);
-        for i in 0..n {
-            let (shift, diagonal) =
-                if system.is_free(i) { (shift, system.diagonal[i]) } else { (1.0, 0.0) };
-            let sign = if let Form::Signed(signs) = form { f64::from(signs[i]) } else { 1.0 };
-            if is_augmented {
-                for (k, value) in [-shift, shift, diagonal].into_iter().enumerate() {
-                    values[pivots[k * n + i] as usize] = value;
-                }
-            } else {
-                values[pivots[i] as usize] = sign * (shift + diagonal);
-                rows[i] *= sign;
-            }
-        }
         for term in terms[..sides].iter().flatten() {
             values[term.position as usize] += rows[term.row as usize]
                 * matrix.values()[term.entry as usize]
                 * columns[term.column as usize];
         }
-        ldl.factorize(values, 0.1 * shift, shift.sqrt())
+        self.bare_pivots.clear();
+        self.bare_pivots.extend(self.pivots.iter().map(|&position| self.values[position as usize]));
+        if self.is_constant {
+            self.assembled.clone_from(&self.scales);
+        }
     }
 
-    pub fn solve(&mut self, system: System<'_>, x: &mut [f64]) {
-        let (n, Self { ldl, packed, scales: [rows, columns], .. }) = (x.len(), self);
-        if packed.len() > n {
-            packed[..n].fill(0.0);
-            packed[n..].copy_from_slice(x);
-            ldl.solve(packed);
-            return x.copy_from_slice(&packed[..n]);
+    pub fn solve(&mut self, x: &mut [f64]) {
+        let (n, Self { ldl, packed, around: [before, after], .. }) = (x.len(), self);
+        if packed.is_empty() {
+            return ldl.solve_scaled(x, [before, after]);
         }
-        // With S² = RC, the system RMC + Δ is (R/S)(SMS + Δ)(C/S). The rows' factors include their signs.
-        vector::update(x, [system.rows, rows], |b, [r, s]| b * (s / r));
-        ldl.solve(x);
-        vector::update(x, [system.columns, columns], |y, [c, s]| y * (s / c));
+        packed[..n].fill(0.0);
+        packed[n..].copy_from_slice(x);
+        ldl.solve(packed);
+        x.copy_from_slice(&packed[..n]);
     }
 }
 

@@ -90,6 +90,8 @@ pub(super) struct Linearization<'a> {
     equation: Vec<f64>,
     defects: Vec<f64>,
     enough: f64,
+    /// 1/s for each bound.
+    reciprocals: Vec<f64>,
     /// The sum of all products.
     gap: f64,
     /// The change that goes with a change of 1 in τ, and its weight in the third equation.
@@ -110,10 +112,12 @@ impl<'a> Linearization<'a> {
         let mut equation = if y.iter().all(|&y| y == 0.0) { y.clone() } else { system.mul(y) };
         add_multiple(&mut equation, tau, &embedding.offset);
         system.clear_diagonal();
-        vector::update(&mut system.linear.diagonal, [], move |entry, []| entry + damping);
-        for (b, (s, z)) in bounds.iter().zip(slacks.iter().zip(multipliers)) {
+        let (diagonal, mut reciprocals) = (&mut system.linear.diagonal, slacks.clone());
+        vector::update(diagonal, [], move |entry, []| entry + damping);
+        vector::update(&mut reciprocals, [], |s, []| s.recip());
+        for (b, (z, reciprocal)) in bounds.iter().zip(multipliers.iter().zip(&reciprocals)) {
             equation[b.index] -= b.sign * z;
-            system.linear.diagonal[b.index] += (z / s).min(1e100);
+            diagonal[b.index] += (z * reciprocal).min(1e100);
         }
         system.convexify();
         vector::update(&mut equation, [&system.linear.diagonal], |r, [d]| {
@@ -125,30 +129,25 @@ impl<'a> Linearization<'a> {
         let residual = vector::norm(&equation).max(gap / slacks.len() as f64 / size);
         let enough = (INEXACT * residual).max(f64::EPSILON * size);
         let mut this = Self {
-            defects: bounds.iter().zip(slacks).map(defect).collect(),
+            defects: bounds.iter().zip(slacks).map(defect).chain([0.0]).collect(),
             per_tau: Point { y: Vec::new(), slacks: Vec::new(), multipliers: Vec::new() },
             weight: f64::NAN,
             bounds,
             at,
             equation,
             enough,
+            reciprocals,
             gap,
         };
 
         // The equations are homogeneous, so the change per τ is the point over τ, plus a correction
         // that removes its residuals and undoes its effect on the products. The terms of a direct
         // solve would cancel.
-        let products = |k: usize| slacks[k] * multipliers[k];
-        let mut predictor = this.fixing_tau(
-            1.0,
-            |k| -products(k),
-            |rhs| system.linear.solve_adapting(shift, rhs, enough),
-        )?;
-        let mut per_tau = this.fixing_tau(
-            tau.recip(),
-            |k| -2.0 * products(k) / tau,
-            |rhs| system.linear.solve_again(rhs, enough / tau),
-        )?;
+        let mut predictor = this
+            .fixing_tau(1.0, (1.0, None), |rhs| system.linear.solve_adapting(shift, rhs, enough))?;
+        let mut per_tau = this.fixing_tau(tau.recip(), (2.0 / tau, None), |rhs| {
+            system.linear.solve_again(rhs, enough / tau)
+        })?;
         this.weight = gap / tau - this.coupling(&per_tau);
         // That is at least κ/τ if M is monotone. Where it is far less, τ stays as it is.
         if this.weight < 0.5 * at.kappa() / tau && system.is_function() {
@@ -161,6 +160,11 @@ impl<'a> Linearization<'a> {
         Some((this, predictor))
     }
 
+    /// Takes the part out of a `change` that comes from that of τ.
+    pub fn hold_tau(&self, change: &mut Point) {
+        change.add(-change.tau(), &self.per_tau);
+    }
+
     /// The size of what a whole step is to remove: √(‖residual‖² + gap).
     pub fn task(&self) -> f64 {
         vector::norm(&self.equation).hypot(self.gap.sqrt())
@@ -168,9 +172,9 @@ impl<'a> Linearization<'a> {
 
     /// The direction that removes `fraction` of the residuals, and moves each product to its target.
     pub fn direction(&self, system: &mut System, fraction: f64, targets: &[f64]) -> Option<Point> {
-        let wanted = |k: usize| targets[k] - self.at.slacks[k] * self.at.multipliers[k];
-        let mut change =
-            self.fixing_tau(fraction, wanted, |rhs| system.linear.solve_again(rhs, self.enough))?;
+        let mut change = self.fixing_tau(fraction, (1.0, Some(targets)), |rhs| {
+            system.linear.solve_again(rhs, self.enough)
+        })?;
         self.free_tau(
             fraction,
             vector::sum([targets], |[t]| t),
@@ -180,31 +184,42 @@ impl<'a> Linearization<'a> {
         Some(change)
     }
 
-    /// The same with τ fixed, and for the change `wanted(k)` of each product.
+    /// The same with τ fixed. Each product sz is to change by its target, less `weight` times sz.
     fn fixing_tau(
         &self,
         fraction: f64,
-        wanted: impl Fn(usize) -> f64,
+        (weight, targets): (f64, Option<&[f64]>),
         solve: impl FnOnce(&[f64]) -> Option<Vec<f64>>,
     ) -> Option<Point> {
-        let Point { slacks: s, multipliers: z, .. } = self.at;
+        let (z, defects, reciprocals) = (&self.at.multipliers, &self.defects, &self.reciprocals);
+        // From s·dz + z·ds = target − weight·sz, with ds = sign·dy + fraction·defect. First comes the dz for dy = 0.
+        let mut multipliers = vec![0.0; z.len()];
+        let (has_targets, targets) = (targets.is_some(), targets.unwrap_or(z));
+        vector::map(
+            &mut multipliers,
+            [z, defects, reciprocals, targets],
+            move |[z, defect, reciprocal, target]| {
+                (if has_targets { target } else { 0.0 } - z * fraction * defect) * reciprocal
+                    - weight * z
+            },
+        );
         let mut rhs: Vec<f64> = self.equation.iter().map(|r| -fraction * r).collect();
-        for (k, b) in self.bounds.iter().enumerate() {
-            rhs[b.index] += b.sign * (wanted(k) - z[k] * fraction * self.defects[k]) / s[k];
-        }
-        let (y, [mut slacks, mut multipliers]) =
-            (solve(&rhs)?, [(); 2].map(|()| vec![0.0; s.len()]));
-        for (k, b) in self.bounds.iter().enumerate() {
-            slacks[k] = b.sign * y[b.index] + fraction * self.defects[k];
-            multipliers[k] = (wanted(k) - z[k] * slacks[k]) / s[k];
-        }
+        self.bounds.iter().zip(&multipliers).for_each(|(b, dz)| rhs[b.index] += b.sign * dz);
+        let (y, mut slacks) = (solve(&rhs)?, Vec::with_capacity(z.len()));
+        let known = self.bounds.iter().zip(defects).zip(z.iter().zip(reciprocals));
+        slacks.extend(known.zip(&mut multipliers).map(|(((b, defect), (z, reciprocal)), dz)| {
+            let dy = b.sign * y[b.index];
+            *dz -= z * reciprocal * dy;
+            dy + fraction * defect
+        }));
+        slacks.push(0.0);
+        multipliers[self.bounds.len()] = 0.0;
         Some(Point { y, slacks, multipliers })
     }
 
     /// What `change` does to the third equation, once the other two have been used to simplify it.
     fn coupling(&self, change: &Point) -> f64 {
-        vector::dot(&self.equation, &change.y)
-            + vector::dot(&self.defects, &change.multipliers[..self.bounds.len()])
+        vector::dot(&self.equation, &change.y) + vector::dot(&self.defects, &change.multipliers)
     }
 
     /// Adds the change of τ that the third equation calls for, where the targets add up to `total`

@@ -31,7 +31,9 @@ enum Entry {
     Wide,
     /// At the box's point nearest 0, with slacks this many times its residual.
     Cold(f64),
-    /// The same, in scales that count even the negligible data of a matrix.
+    /// One [leap](Path::leap) from the first of those.
+    Leap,
+    /// A cold one, in scales that count even the negligible data of a matrix.
     Rescaled,
 }
 
@@ -85,6 +87,7 @@ impl Entries {
             false => [Entry::Rescaled]
                 .into_iter()
                 .chain(COLD.into_iter().rev().map(Entry::Cold))
+                .chain([Entry::Leap])
                 .chain(is_warm.then_some(near))
                 .collect(),
         })
@@ -124,6 +127,10 @@ impl Entries {
                     Walk::enter(system, f, at, SLACKS * size / (at.x.len() as f64).sqrt())?
                 }
                 Entry::Cold(size) => Some(Walk::new(Path::cold(system, size), at.clone(), system)),
+                Entry::Leap => {
+                    let mut path = Path::cold(system, COLD[0]);
+                    path.leap(system).map(|()| Walk::new(path, at.clone(), system))
+                }
                 Entry::Rescaled => {
                     self.0.extend(system.count_all_data().map(|()| Entry::Cold(COLD[0])));
                     None

@@ -125,7 +125,7 @@ impl Descent {
         let phi = Phi { bounds, scales: &scales };
         let equation = Equation::new(linear, phi, &proximal.weights, (&at.x, &proximal.on(at)));
         let merit = |point: &Iterate| phi.merit(&point.x, &proximal.on(point));
-        let (present, mut worst) = (merit(at), None);
+        let (present, mut worst) = (equation.merit(), None);
         // Most steps improve on the present point, and need no look at the others.
         let mut is_within = |trial: f64, fall: f64| {
             trial <= present + fall

@@ -48,6 +48,11 @@ impl<'a> Equation<'a> {
         Self { scales, rows, diagonal, phi, gradient }
     }
 
+    /// ½‖Φ‖².
+    pub fn merit(&self) -> f64 {
+        0.5 * vector::dot(&self.phi, &self.phi)
+    }
+
     /// Makes H the matrix of `linear`.
     fn pose(&self, linear: &mut Linearization) {
         linear.scales.rows.copy_from_slice(&self.rows);

@@ -30,6 +30,8 @@ pub(super) struct Fit<'a> {
     start: &'a [f64],
     constants: Vec<Constant>,
     least: f64,
+    /// Whether all entries take part, and each has a mirror image.
+    is_mirrored: bool,
     /// The diagonal of the normal equations, and their solution s.
     degrees: Vec<f64>,
     logs: Vec<f64>,
@@ -64,7 +66,10 @@ impl<'a> Fit<'a> {
             add(own.index, weight, power * log);
             add(n, weight, log);
         }
-        let mut this = Self { matrix, start, constants, least, degrees, logs: Vec::new() };
+        let is_mirrored =
+            least == 0.0 && matches!(matrix, Storage::Sparse(own) if own.has_symmetric_pattern());
+        let mut this =
+            Self { matrix, start, constants, least, is_mirrored, degrees, logs: Vec::new() };
         this.logs = conjugate_gradients(rhs, &this.degrees, |s, out| this.mul(s, out));
         this.logs[n] -= mean;
         this
@@ -93,6 +98,11 @@ impl<'a> Fit<'a> {
         vector::map(out, [s, &self.degrees], |[s, degree]| degree * s);
         for (i, &own) in s[..n].iter().enumerate() {
             let mut sum = 0.0;
+            if self.is_mirrored {
+                self.matrix.for_each_in_row(i, |j, _| sum += s[j]);
+                out[i] += 2.0 * sum;
+                continue;
+            }
             self.matrix.for_each_in_row(i, |j, entry| {
                 if least == 0.0 || (start[i] * entry * start[j]).abs() >= least {
                     sum += s[j];

@@ -54,6 +54,8 @@ pub(super) struct Function {
     /// `None` if it is dense.
     pattern: Option<Pattern>,
     pub has_jacobian: bool,
+    /// Whether it is given by formulas, whose pattern is exact.
+    has_formulas: bool,
     /// About the evaluations that differences take.
     colours: usize,
 }
@@ -74,6 +76,15 @@ impl Function {
             .is_none_or(|pattern| Factors::is_banded(&JacobianMatrix::ones(pattern)))
     }
 
+    /// Whether formulas are paired with their variables in a way that no scaling makes monotone: row i depends on xⱼ but not
+    /// on xᵢ, and row j not on xᵢ either. The row of a multiplier is not so, since its variable is in the rows of all that it binds.
+    pub fn is_paired_at_will(&self) -> bool {
+        self.pattern.as_ref().filter(|_| self.has_formulas).is_some_and(|pattern| {
+            let has = |i: usize, j: usize| pattern.row(i).binary_search(&(j as u32)).is_ok();
+            (0..self.dim).any(|i| !has(i, i) && pattern.row(i).iter().any(|&j| !has(j as usize, i)))
+        })
+    }
+
     /// Whether a row does not depend on its own variable at `x`, as that of a multiplier does not.
     pub fn has_zero_on_diagonal(
         &self,
@@ -85,7 +96,7 @@ impl Function {
             return Ok(true);
         }
         // The pattern of formulas is exact, while a user's may have the whole diagonal.
-        if operator.has_formulas() {
+        if self.has_formulas {
             return Ok(false);
         }
         let mut jacobian = Jacobian::new(pattern.clone());
@@ -142,13 +153,19 @@ impl<'a> Costs<'a> {
             let (dim, has_jacobian) = (operator.dim(), operator.has_jacobian());
             // Nothing is known of the slopes of a prox, so the normal map is differenced in full.
             if instance.set.has_term() {
-                return Function { dim, pattern: None, has_jacobian: false, colours: dim };
+                return Function {
+                    dim,
+                    pattern: None,
+                    has_jacobian: false,
+                    has_formulas: false,
+                    colours: dim,
+                };
             }
             let pattern = operator.pattern().filter(|pattern| pattern.entries() / dim < dim);
             let longest_row =
                 |own: Pattern| (0..own.dim()).map(|i| own.row(i).len()).fold(0, usize::max);
             let colours = if has_jacobian { 0 } else { longest_row(Differences::places(operator)) };
-            Function { dim, pattern, has_jacobian, colours }
+            Function { dim, pattern, has_jacobian, has_formulas: operator.has_formulas(), colours }
         });
         let bounds =
             function.as_ref().and_then(|_| OnBox::of(instance.set)).map(|form| form.bounds);

@@ -108,7 +108,9 @@ impl Outlook<'_> {
     }
 
     pub fn prefers_interior_point(&self) -> bool {
-        self.is_large_and_constrained() && self.has_left_first_order()
+        self.is_large_and_constrained()
+            && self.has_left_first_order()
+            && !self.costs.function.as_ref().is_some_and(costs::Function::is_paired_at_will)
     }
 
     fn is_large_and_constrained(&self) -> bool {

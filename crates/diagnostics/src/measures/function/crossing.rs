@@ -135,6 +135,9 @@ pub(super) fn excuse_tails(candidate: &mut Candidate<'_>) -> Result<(), Failure>
 /// far within the floor, and a straight line far beyond it.
 pub(super) fn excuse_rounding(candidate: &mut Candidate<'_>) -> Result<(), Failure> {
     let (mut rows, reach_past_floor) = (candidate.failing(), reach_past_floor(candidate));
+    if rows.is_empty() {
+        return Ok(());
+    }
     if let Some(bounds) = candidate.rounding_errors() {
         rows.retain(|&i| candidate.residual[i].abs() <= bounds[i]);
         return excuse_within_floor(candidate, &rows);

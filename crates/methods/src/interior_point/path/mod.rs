@@ -1,9 +1,10 @@
 //! Mehrotra's predictor-corrector method with Gondzio's correctors, on the homogeneous embedding.
 
-use varineq_geometry::Set;
+mod start;
+
 use varineq_kernels::vector::{self, clip};
 
-use super::embedding::{Bound, Embedding, Linearization, Point};
+use super::embedding::{Embedding, Linearization, Point};
 use super::magnify::Magnifier;
 use super::system::{Pins, System};
 
@@ -13,8 +14,8 @@ const TO_BOUNDARY: f64 = 0.995;
 /// predictor, but the correctors restore the centre at less cost.
 const CENTERING: f64 = 0.1;
 /// The most of Gondzio's correctors, and the length of a step that needs none.
-const CORRECTORS: usize = 2;
-const LONG: f64 = 0.7;
+const CORRECTORS: usize = 3;
+const LONG: f64 = 0.8;
 /// Those correctors aim to keep each product within this factor of the mean.
 const SPREAD: f64 = 10.0;
 /// The path is lost after so many steps in a row that are shorter than `SHORT`.
@@ -64,76 +65,6 @@ pub(super) struct Path {
 }
 
 impl Path {
-    /// Starts from the box's point nearest 0, with all products equal, and slacks and multipliers `size` times as large
-    /// as the residual there. A distant bound gets a slack to match, and a row that holds by far a
-    /// multiplier, so that a cap of 1e20 does not set the size of the answer.
-    pub fn cold(system: &mut System, size: f64) -> Self {
-        let mut origin = vec![0.0; system.dim()];
-        system.bounds.project(&mut origin);
-        let embedding = Embedding::new(system, origin);
-        let size = size * system.mean_residual_for(&embedding.origin, &embedding.offset);
-        Self::off_origin(system, embedding, size.max(1e-100))
-    }
-
-    /// The same for the magnified problem around `x`, if there is one.
-    pub fn magnified(system: &mut System, x: Vec<f64>) -> Option<Self> {
-        let (magnifier, embedding) = Magnifier::around(system, x)?;
-        Some(Self {
-            magnifier: Some(magnifier),
-            ..Self::off_origin(system, embedding, magnifier.slack())
-        })
-    }
-
-    fn off_origin(system: &System, embedding: Embedding, size: f64) -> Self {
-        let Embedding { offset, bounds, .. } = &embedding;
-        let slack = |b: &Bound| match b.bound.abs() > size {
-            true => b.bound.abs(),
-            false => size * (size / size.max(b.sign * offset[b.index])),
-        };
-        let slacks = bounds.iter().map(slack).collect();
-        Self::new(system, embedding, slacks, size)
-    }
-
-    /// Starts from `x`, which is off its bounds, with all products equal to `size`².
-    pub fn around(system: &mut System, x: Vec<f64>, size: f64) -> Self {
-        let embedding = Embedding::around(system, x);
-        let slacks = embedding.bounds.iter().map(|b| -b.sign * b.bound).collect();
-        Self::new(system, embedding, slacks, size)
-    }
-
-    /// The same, but the multiplier of a bound that F presses on is raised by that pressure. This suits a point at which the
-    /// equations hold, and the rows have their signs.
-    pub fn through(system: &mut System, x: Vec<f64>, size: f64) -> Self {
-        let mut path = Self::around(system, x, size);
-        let Self { embedding: Embedding { offset, bounds, .. }, at, .. } = &mut path;
-        bounds
-            .iter()
-            .zip(&mut at.multipliers)
-            .for_each(|(b, z)| *z += (b.sign * offset[b.index]).max(0.0));
-        path.first_gap = path.gap(&path.at, 0.0);
-        path
-    }
-
-    fn new(system: &System, embedding: Embedding, mut slacks: Vec<f64>, size: f64) -> Self {
-        let (y, shift) = (vec![0.0; system.dim()], system.least_shift);
-        slacks.push(1.0);
-        let multipliers = slacks.iter().map(|slack| size * (size / slack)).collect();
-        Self {
-            vanishing: vec![false; slacks.len()],
-            at: Point { y, slacks, multipliers },
-            settled: false,
-            first_gap: size * size,
-            guessed: 1.0,
-            steps: 0,
-            short_steps: 0,
-            magnifier: None,
-            embedding,
-            shift,
-            damping: 0.0,
-            is_function: system.is_function(),
-        }
-    }
-
     /// The user's variables. They may lie outside the box.
     pub fn point(&self, system: &System) -> Vec<f64> {
         let (mut x, tau) = (self.embedding.origin.clone(), self.at.tau());
