@@ -186,7 +186,7 @@ impl Linearization {
         solved
     }
 
-    /// The same, but after a solve that falls short the `shift` s moves to s·√(noise/bias). The error that it
+    /// The same, but after a solve that needed corrections the `shift` s moves to s·√(noise/bias). The error that it
     /// causes grows with s and that of rounding with 1/s, so there the two would be equal. If the solve fell
     /// short by far, it is repeated.
     pub fn solve_adapting(&mut self, shift: &mut f64, b: &[f64], enough: f64) -> Option<Vec<f64>> {
@@ -195,7 +195,7 @@ impl Linearization {
             let used = *shift;
             found = self.solve_shifted(used, b, enough);
             let factor = match &found {
-                Some(solved) if solved.error <= enough => 1.0,
+                Some(solved) if solved.corrections == 0 => 1.0,
                 Some(solved) => {
                     clip((NOISE_WEIGHT * solved.noise / solved.bias).sqrt(), BOOST.recip(), BOOST)
                 }

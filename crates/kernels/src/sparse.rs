@@ -31,33 +31,36 @@ impl Sparse {
         for i in 0..rows {
             ends[i + 1] += ends[i];
         }
-        let mut entries = vec![(0, 0.0); ends[rows]];
+        let (mut indices, mut values) = (vec![0; ends[rows]], vec![0.0; ends[rows]]);
         visit(&mut |i, j, value| {
             assert!(j < columns);
-            entries[ends[i]] = (j as u32, value);
+            (indices[ends[i]], values[ends[i]]) = (j as u32, value);
             ends[i] += 1;
         });
 
-        let mut starts = Vec::with_capacity(rows + 1);
-        let mut indices = Vec::with_capacity(entries.len());
-        let mut values = Vec::with_capacity(entries.len());
-        let mut start = 0;
-        for &end in &ends[..rows] {
-            starts.push(values.len());
-            let row = &mut entries[start..end];
-            if !row.is_sorted_by_key(|entry| entry.0) {
-                row.sort_by_key(|entry| entry.0);
+        // Each row is tidied and moved up to the end of the one before. As a rule there is nothing to do.
+        let (mut starts, mut start, mut row) = (vec![0; rows + 1], 0, Vec::new());
+        for (i, &end) in ends[..rows].iter().enumerate() {
+            let (from, mut next) = (std::mem::replace(&mut start, end), starts[i]);
+            if next == from
+                && indices[from..end].is_sorted_by(|a, b| a < b)
+                && !values[from..end].contains(&0.0)
+            {
+                starts[i + 1] = end;
+                continue;
             }
+            row.clear();
+            row.extend((from..end).map(|k| (indices[k], values[k])));
+            row.sort_by_key(|entry| entry.0);
             for repeats in row.chunk_by(|a, b| a.0 == b.0) {
-                let value: f64 = repeats.iter().map(|entry| entry.1).sum();
-                if value != 0.0 {
-                    indices.push(repeats[0].0);
-                    values.push(value);
-                }
+                (indices[next], values[next]) =
+                    (repeats[0].0, repeats.iter().map(|entry| entry.1).sum());
+                next += usize::from(values[next] != 0.0);
             }
-            start = end;
+            starts[i + 1] = next;
         }
-        starts.push(values.len());
+        indices.truncate(starts[rows]);
+        values.truncate(starts[rows]);
         Self { columns, starts, indices, values }
     }
 

@@ -146,7 +146,9 @@ pub fn sum<const N: usize>(inputs: [&[f64]; N], f: impl Fn([f64; N]) -> f64 + Sy
 /// The larger of two numbers, or NaN if either is. `f64::max` would hide the NaN.
 #[inline(always)]
 pub fn larger(a: f64, b: f64) -> f64 {
-    if (b > a) | b.is_nan() { b } else { a }
+    // The first choice is one instruction, and the second a branch that is hardly ever taken.
+    let larger = if b > a { b } else { a };
+    if b.is_nan() { b } else { larger }
 }
 
 /// `x` moved into `[lower, upper]`. NaN stays NaN, and unlike `f64::clamp` this never panics.
@@ -160,6 +162,12 @@ pub fn clip(x: f64, lower: f64, upper: f64) -> f64 {
 #[inline]
 pub fn max<const N: usize>(inputs: [&[f64]; N], f: impl Fn([f64; N]) -> f64 + Sync + Copy) -> f64 {
     fold(inputs, f64::NEG_INFINITY, move |values| [f(values)], larger)[0]
+}
+
+/// The least and the greatest entry, in one pass.
+pub fn extremes(x: &[f64]) -> (f64, f64) {
+    let [below, above] = fold([x], f64::NEG_INFINITY, |[x]| [-x, x], larger);
+    (-below, above)
 }
 
 /// The Euclidean norm of the vector with entries `f([a[i], b[i], …])`, safe from overflow and

@@ -55,10 +55,12 @@ impl Matrix {
         let values = values.into();
         check_shape(rows, columns)?;
         Invalid::check_size("the matrix", values.len(), rows.saturating_mul(columns))?;
-        let nonzeros = vector::sum([&values], |[v]| if v == 0.0 { 0.0 } else { 1.0 }) as usize;
-        if is_dense(rows, columns, nonzeros) {
-            return Self::wrap(rows, columns, Storage::Dense(Dense::new(columns, values)))
-                .checked();
+        let [nonzeros, zero] =
+            vector::sums([&values], |[v]| [if v == 0.0 { 0.0 } else { 1.0 }, 0.0 * v]);
+        if is_dense(rows, columns, nonzeros as usize) {
+            let matrix = Self::wrap(rows, columns, Storage::Dense(Dense::new(columns, values)));
+            // That sum is NaN if an entry is not finite.
+            return if zero == 0.0 { Ok(matrix) } else { matrix.checked() };
         }
         Self::from_entries(rows, columns, |put| {
             let stored = values.iter().enumerate().filter(|entry| *entry.1 != 0.0);
@@ -169,9 +171,7 @@ impl Matrix {
     /// The least and the greatest entry.
     pub fn extremes(&self) -> (f64, f64) {
         *self.0.extremes.get_or_init(|| {
-            let stored = self.storage().values();
-            let (least, greatest) =
-                (-vector::max([stored], |[a]| -a), vector::max([stored], |[a]| a));
+            let (least, greatest) = vector::extremes(self.storage().values());
             match self.storage() {
                 Storage::Dense(_) => (least, greatest),
                 Storage::Sparse(_) => (least.min(0.0), greatest.max(0.0)),

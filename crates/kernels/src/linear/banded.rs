@@ -29,9 +29,13 @@ fn flush(x: f64) -> f64 {
 impl Banded {
     /// `None` unless the band is narrow.
     pub fn of(matrix: &Sparse) -> Option<Self> {
-        let (n, mut below, mut above) = (matrix.rows(), 0, 0);
-        for i in 0..n {
-            if let [first, .., last] | [first @ last] = *matrix.row(i).0 {
+        Self::of_rows((0..matrix.rows()).map(|i| matrix.row(i).0))
+    }
+
+    pub fn of_rows<'a>(rows: impl ExactSizeIterator<Item = &'a [u32]>) -> Option<Self> {
+        let (n, mut below, mut above) = (rows.len(), 0, 0);
+        for (i, row) in rows.enumerate() {
+            if let [first, .., last] | [first @ last] = *row {
                 below = below.max(i.saturating_sub(first as usize));
                 above = above.max((last as usize).saturating_sub(i));
             }

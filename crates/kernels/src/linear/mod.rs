@@ -172,6 +172,11 @@ impl Factors {
         matches!(matrix, Storage::Sparse(sparse) if Banded::of(sparse).is_some())
     }
 
+    /// The same for a pattern with these sorted `rows`.
+    pub fn is_narrow<'a>(rows: impl ExactSizeIterator<Item = &'a [u32]>) -> bool {
+        Banded::of_rows(rows).is_some()
+    }
+
     /// The time of one factorisation and of `solves` with it, in reads of a matrix entry.
     pub fn work(&self, solves: f64) -> f64 {
         self.size.work + solves * 4.0 * self.size.entries

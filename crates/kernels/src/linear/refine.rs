@@ -17,6 +17,8 @@ pub struct Solved {
     pub x: Vec<f64>,
     /// The norm of its residual.
     pub error: f64,
+    /// The corrections that it took.
+    pub corrections: usize,
     /// That norm over the solution's, both before any correction.
     pub inaccuracy: f64,
     /// The part of the residual before any correction that came from the shift.
@@ -89,6 +91,6 @@ impl Factors {
                 (error, idle, gained) = (vector::norm(&residual), 0, 0.0);
             }
         }
-        Solved { x, error, inaccuracy, bias, noise }
+        Solved { x, error, corrections: basis.len(), inaccuracy, bias, noise }
     }
 }

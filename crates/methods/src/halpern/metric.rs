@@ -142,7 +142,7 @@ pub(super) fn fit([rows, columns]: &mut [Player; 2], payoffs: &Matrix, point: &[
 /// be far less than the norm of A.
 pub(super) fn centered_norm(
     [rows, columns]: &[Player; 2],
-    payoffs: &Matrix,
+    (payoffs, product): (&Matrix, super::Columns),
     scratch: &mut [f64],
 ) -> (f64, u64) {
     let (x, y) = scratch.split_at_mut(payoffs.rows());
@@ -150,7 +150,7 @@ pub(super) fn centered_norm(
     columns.normalize(y);
     let (mut norm, mut previous, mut evaluations) = (0.0, -1.0, 0);
     while evaluations < 30 && norm > 1.003 * previous {
-        super::mul(payoffs, y, x);
+        product.mul(payoffs, y, x);
         rows.normalize(x);
         payoffs.mul_transposed(x, y);
         (previous, norm, evaluations) = (norm, columns.normalize(y), evaluations + 1);

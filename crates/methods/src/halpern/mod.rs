@@ -2,16 +2,18 @@
 
 mod finish;
 mod metric;
+mod product;
 mod tableau;
 
 use std::mem::swap;
 
 use varineq_geometry::{Error as Invalid, Set, Simplex};
-use varineq_kernels::{Storage, vector};
+use varineq_kernels::vector;
 use varineq_operators::Matrix;
 
 use self::finish::Finish;
 use self::metric::Player;
+use self::product::Columns;
 use crate::{Error, Method, Oracle, Step};
 
 /// The steps before the metric is first fitted. Most dense games have finished by then.
@@ -48,6 +50,7 @@ impl Pair {
 #[derive(Clone, Debug)]
 pub struct Halpern {
     payoffs: Matrix,
+    columns: Columns,
     current: Pair,
     /// T(z): the point that is reported.
     image: Pair,
@@ -67,17 +70,6 @@ pub struct Halpern {
     finish: Option<Finish>,
 }
 
-/// `out = Ay`. Strategies are mostly zeros, and a sum of columns skips those. That repays a
-/// transposed copy only if the matrix is too large for the cache.
-fn mul(payoffs: &Matrix, y: &[f64], out: &mut [f64]) {
-    match payoffs.storage() {
-        Storage::Dense(dense) if dense.values().len() > 1 << 21 => {
-            payoffs.transposed().mul_transposed(y, out)
-        }
-        _ => payoffs.mul(y, out),
-    }
-}
-
 impl Halpern {
     /// For the game in which the row player receives `payoffs`, from the projection of `start`.
     pub fn new(payoffs: &Matrix, start: &[f64]) -> Result<Self, Error> {
@@ -88,6 +80,7 @@ impl Halpern {
         Simplex::new(n).project(&mut pair.z[m..]);
         Ok(Self {
             payoffs: payoffs.clone(),
+            columns: Columns::of(payoffs),
             current: pair.clone(),
             anchor: pair.clone(),
             image: pair,
@@ -112,8 +105,11 @@ impl Halpern {
 
     /// Takes the step from the norm of A in the present metric. Overwrites the current point.
     fn set_step(&mut self, f: &mut Oracle<'_>) {
-        let (norm, evaluations) =
-            metric::centered_norm(&self.players, &self.payoffs, &mut self.current.z);
+        let (norm, evaluations) = metric::centered_norm(
+            &self.players,
+            (&self.payoffs, self.columns),
+            &mut self.current.z,
+        );
         self.step = 0.95 / norm;
         f.charge(evaluations);
     }
@@ -133,7 +129,7 @@ impl Halpern {
         self.payoffs.mul_transposed(tx, fty);
         vector::map(ty, [fy, fty], |[old, new]| 2.0 * new - old);
         column_player.descend(y, sigma, ty);
-        mul(&self.payoffs, ty, ftx);
+        self.columns.mul(&self.payoffs, ty, ftx);
         vector::update(ftx, [], |ay, []| -ay);
 
         let rows = row_player.distance(x, tx).powi(2) / tau;

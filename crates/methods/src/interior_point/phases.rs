@@ -201,6 +201,7 @@ fn improve(
     let has_new_pins = newton.step(system);
     let limit = if is_damped { small } else { progress.residual };
     let is_better = progress.offer(system, f, &newton.x, limit)?;
+    progress.is_settled |= is_better && newton.has_settled();
     let has_more = match system.is_function() {
         true => has_new_pins || newton.has_settled(),
         false => has_new_pins && !progress.is_exact(system),

@@ -16,7 +16,7 @@ const PIVOT: f64 = 1e-9;
 const PATIENCE: usize = 4;
 
 /// One variable, and the range in which the tableau's value for it must lie: xᵢ if it is basic, and
-/// otherwise Fᵢ.
+/// otherwise −Fᵢ.
 #[derive(Clone, Copy)]
 struct Place {
     /// Where it rests, unless it is basic.
@@ -29,7 +29,7 @@ struct Place {
 impl Place {
     fn resting(x: f64, [lower, upper]: [f64; 2], weight: f64) -> Self {
         let excused = |held: bool, side: f64| if held { side * f64::INFINITY } else { 0.0 };
-        Self { rest: Some(x), range: [excused(x >= upper, -1.0), excused(x <= lower, 1.0)], weight }
+        Self { rest: Some(x), range: [excused(x <= lower, -1.0), excused(x >= upper, 1.0)], weight }
     }
 }
 
@@ -49,8 +49,7 @@ pub(super) fn solve(operator: &Affine, bounds: &BoxSet, pivots: &mut u64) -> Opt
     }
     for _ in 0..=PATIENCE * n {
         let wrong = entries.chunks_exact(width).zip(&places).map(|(row, place)| {
-            let own = if place.rest.is_some() { -row[n] } else { row[n] };
-            (own - clip(own, place.range[0], place.range[1])).abs() * place.weight
+            (row[n] - clip(row[n], place.range[0], place.range[1])).abs() * place.weight
         });
         let Some(k) = largest(wrong, 0.0) else {
             for ((x, place), row) in x.iter_mut().zip(&places).zip(entries.chunks_exact(width)) {

@@ -56,6 +56,8 @@ pub(super) struct Function {
     pub has_jacobian: bool,
     /// Whether it is given by formulas, whose pattern is exact.
     has_formulas: bool,
+    /// Whether the cost of its factors is known without an ordering.
+    pub is_plain: bool,
     /// About the evaluations that differences take.
     colours: usize,
 }
@@ -67,13 +69,6 @@ impl Function {
 
     fn first_order_step(&self) -> f64 {
         2.0 * self.evaluation() + PER_VARIABLE * self.dim as f64 + OVERHEAD
-    }
-
-    /// Whether the cost of its factors is known without an ordering.
-    pub fn is_plain(&self) -> bool {
-        self.pattern
-            .as_ref()
-            .is_none_or(|pattern| Factors::is_banded(&JacobianMatrix::ones(pattern)))
     }
 
     /// Whether formulas are paired with their variables in a way that no scaling makes monotone: row i depends on xⱼ but not
@@ -158,6 +153,7 @@ impl<'a> Costs<'a> {
                     pattern: None,
                     has_jacobian: false,
                     has_formulas: false,
+                    is_plain: true,
                     colours: dim,
                 };
             }
@@ -165,7 +161,16 @@ impl<'a> Costs<'a> {
             let longest_row =
                 |own: Pattern| (0..own.dim()).map(|i| own.row(i).len()).fold(0, usize::max);
             let colours = if has_jacobian { 0 } else { longest_row(Differences::places(operator)) };
-            Function { dim, pattern, has_jacobian, has_formulas: operator.has_formulas(), colours }
+            let is_plain =
+                pattern.as_ref().is_none_or(|own| Factors::is_narrow((0..dim).map(|i| own.row(i))));
+            Function {
+                dim,
+                pattern,
+                has_jacobian,
+                has_formulas: operator.has_formulas(),
+                is_plain,
+                colours,
+            }
         });
         let bounds =
             function.as_ref().and_then(|_| OnBox::of(instance.set)).map(|form| form.bounds);

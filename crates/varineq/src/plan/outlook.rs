@@ -256,7 +256,7 @@ impl<'a> Outlook<'a> {
             _ if self.is_saddle => Some(FIRST_FORECAST[1]),
             // A model that comes with a Jacobian is seldom well scaled, or even monotone. Where an
             // ordering alone takes long, the first-order steps get their chance.
-            (_, Some(f)) if f.has_jacobian && (f.is_plain() || self.is_ordering_negligible()) => {
+            (_, Some(f)) if f.has_jacobian && (f.is_plain || self.is_ordering_negligible()) => {
                 Some(FIRST_FORECAST[1].min(self.affordable_steps()))
             }
             _ => None,
@@ -307,7 +307,7 @@ impl<'a> Outlook<'a> {
     /// half as much. So does that of a function, if the steps are far from their end.
     fn is_worth_analyzing(&self, factorizations: f64, steps: f64) -> bool {
         let free = match (&self.costs.function, self.instance.class.as_affine()) {
-            (Some(function), _) => function.is_plain(),
+            (Some(function), _) => function.is_plain,
             (_, operator) => operator.is_some_and(|operator| !is_sparse(operator.matrix())),
         };
         let promising = steps > 2.0 * ORDERING * (factorizations + 1.0);
