@@ -22,7 +22,7 @@ mod tree;
 pub use strategic::{Nash, StrategicGame};
 #[doc(hidden)]
 pub use sum::varying_sum;
-pub use tree::{Behaviour, InformationSet, Tree, TreeBuilder};
+pub use tree::{InformationSet, Tree, TreeBuilder, TreeEquilibrium};
 
 /// An error is compared with this many times the mean size of the payoffs that are played, if that is less than their
 /// range. In a game without huge payoffs the two are alike.

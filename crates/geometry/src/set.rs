@@ -126,8 +126,10 @@ pub enum Shape<'a> {
     /// Anything else.
     Other,
     /// A box with a weighted ℓ₁ norm as its term.
+    #[doc(hidden)]
     L1Norm(&'a L1Norm),
     /// The plans of a player in a game tree.
+    #[doc(hidden)]
     Treeplex(&'a Treeplex),
 }
 

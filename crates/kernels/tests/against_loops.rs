@@ -116,6 +116,16 @@ fn repeated_sparse_entries_are_added() {
 }
 
 #[test]
+fn a_pattern_is_symmetric_only_with_every_mirror_image() {
+    let has_symmetry = |places: &[(usize, usize)]| {
+        Sparse::new(3, 3, |put| places.iter().for_each(|&(i, j)| put(i, j, 1.0)))
+            .has_symmetric_pattern()
+    };
+    assert!(has_symmetry(&[]) && has_symmetry(&[(0, 2), (1, 1), (2, 0)]));
+    assert!(!has_symmetry(&[(0, 2)]) && !has_symmetry(&[(0, 1), (1, 2), (2, 0)]));
+}
+
+#[test]
 fn factorisations_solve_known_systems() {
     let a = [[0.0, 2.0], [1.0, 3.0]];
     let mut lu = DenseLu::default();

@@ -106,6 +106,16 @@ impl Solution {
         !self.methods.is_empty() || !self.measure.is_nan()
     }
 
+    /// Replaces its point, and those that were recorded, by their `image` in the user's variables.
+    #[doc(hidden)]
+    pub fn restate(&mut self, image: impl Fn(&[f64]) -> Vec<f64>) {
+        let recorded =
+            self.states.iter_mut().flat_map(|state| [&mut state.point, &mut state.average]);
+        for point in recorded.chain([&mut self.x]).filter(|point| !point.is_empty()) {
+            *point = image(point);
+        }
+    }
+
     /// The method that took the step to this `iteration`, where several took turns.
     pub fn method_at(&self, iteration: u64) -> &str {
         let turn = self.methods.iter().rfind(|turn| turn.0 <= iteration);

@@ -89,7 +89,7 @@ impl Model {
     }
 
     /// Adds a variable for each of the `owners`.
-    pub fn choices(
+    pub fn owned_variables(
         &self,
         name: &str,
         owners: &[Player<'_>],

@@ -55,7 +55,7 @@ impl Compiled {
         }
         let mut given = scenario.starts(self.draft())?;
         if let Some(start) = solver.given_start() {
-            self.spread(start, &mut given)?;
+            self.spread("the start", start, &mut given)?;
         }
         let mut posed = Posed::new(&self.0, scenario.parameters(self.draft())?, &given)?;
         posed.set_weights(self.weights());
@@ -63,16 +63,14 @@ impl Compiled {
         let (starts, prefers_start) =
             (posed.starts(&mut tape, &given), given.iter().any(Option::is_some));
         let game = self.zero_sum_game(&tape);
+        let placed = |point: &[f64]| self.placed(point);
+        let lowered =
+            Lowered { starts, prefers_start, placed: Some(&placed), ..Lowered::default() };
         let solution = if game.is_some() || !self.0.simplices.0.is_empty() && solver.projects()? {
-            solve_on_simplices(solver, &mut posed, game, &starts, prefers_start)?
+            solve_on_simplices(solver, &mut posed, game, &lowered)?
         } else {
-            let lowered = Lowered {
-                starts,
-                prefers_start,
-                players: Some(&posed),
-                orderings: Some(&self.0.orderings),
-                ..Lowered::default()
-            };
+            let lowered =
+                Lowered { players: Some(&posed), orderings: Some(&self.0.orderings), ..lowered };
             solver.solve_lowered(&mut tape, &posed.bounds, &lowered)?
         };
         let warning =
@@ -94,16 +92,20 @@ impl Compiled {
         })
     }
 
-    /// Enters a solver's `start` among the `given` ones.
-    fn spread(&self, start: &[f64], given: &mut [Option<f64>]) -> Result<(), Error> {
+    /// A point as the user states it, among all unknowns. The others are NaN.
+    fn placed(&self, point: &[f64]) -> Result<Vec<f64>, Error> {
+        let mut given = vec![None; self.dim()];
+        self.spread("the solution", point, &mut given)?;
+        Ok(given.into_iter().map(|own| own.unwrap_or(f64::NAN)).collect())
+    }
+
+    /// Enters a `point` with this `name` among the `given` unknowns.
+    fn spread(&self, name: &str, point: &[f64], given: &mut [Option<f64>]) -> Result<(), Error> {
         let (order, variables) = self.variables_first();
-        if start.len() != variables && start.len() != order.len() {
-            refuse!(
-                "the start has {} entries, but the model has {variables} variables",
-                start.len()
-            );
+        if point.len() != variables && point.len() != order.len() {
+            refuse!("{name} has {} entries, but the model has {variables} variables", point.len());
         }
-        order.into_iter().zip(start).for_each(|(j, &value)| given[j] = Some(value));
+        order.into_iter().zip(point).for_each(|(j, &value)| given[j] = Some(value));
         Ok(())
     }
 
@@ -162,8 +164,7 @@ fn solve_on_simplices(
     solver: &mut Solver<'_>,
     posed: &mut Posed<'_>,
     game: Option<Matrix>,
-    starts: &[Vec<f64>],
-    prefers_start: bool,
+    &Lowered { ref starts, prefers_start, placed, .. }: &Lowered<'_>,
 ) -> Result<Solution, Error> {
     let (programs, mut set, mut taken) = (posed.programs, Product::new(), 0);
     let order = programs.simplices.order(programs.roles.len());
@@ -178,6 +179,7 @@ fn solve_on_simplices(
         set = set.with(rest?);
     }
     let starts = starts.iter().map(|start| pick(start, 0)).collect();
+    let picked = |point: &[f64]| Ok(pick(&placed.map_or(Ok(point.to_vec()), |own| own(point))?, 0));
     posed.order = Some(order.clone());
     // The players of a matrix game have no curvature.
     let players = game.is_none().then_some(&*posed as &dyn Players);
@@ -188,9 +190,9 @@ fn solve_on_simplices(
     let mut solution = solver.solve_lowered(
         &mut operator,
         &set,
-        &Lowered { starts, prefers_start, players, ..Lowered::default() },
+        &Lowered { starts, prefers_start, players, placed: Some(&picked), ..Lowered::default() },
     )?;
-    solution.x = posed.unknowns(&solution.x);
+    solution.restate(|point| posed.unknowns(point));
     solution.worst_rows.iter_mut().for_each(|row| row.index = order[row.index]);
     if let Some(certificate) = &mut solution.certificate {
         let weights = std::mem::replace(certificate, vec![0.0; programs.roles.len()]);

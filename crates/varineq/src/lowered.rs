@@ -9,7 +9,7 @@ use varineq_kernels::factor::Orderings;
 use varineq_operators::Failure;
 
 pub use crate::specialist::{Course, Specialist};
-use crate::{BoxSet, Operator};
+use crate::{BoxSet, Error, Operator};
 
 /// A row or a distance counts as 0 within this many tolerances of its terms, as a solution may be that far off.
 pub const FORWARD: f64 = 100.0;
@@ -27,6 +27,9 @@ pub fn is_pressed(
     distance.is_finite() && distance <= reach.max(fraction * length.min(upper - lower))
 }
 
+/// See [`Lowered::placed`].
+pub type Placed<'a> = &'a (dyn Fn(&[f64]) -> Result<Vec<f64>, Error> + Sync);
+
 /// All that comes with the operator and the set.
 #[derive(Default)]
 pub struct Lowered<'a> {
@@ -37,6 +40,8 @@ pub struct Lowered<'a> {
     pub presolved: Option<&'a dyn Presolved>,
     pub players: Option<&'a dyn Players>,
     pub specialist: Option<&'a dyn Specialist>,
+    /// Turns a point as the user states it into one of the problem, with NaN for each unknown that it leaves open.
+    pub placed: Option<Placed<'a>>,
     /// Those of the model's earlier solves.
     pub orderings: Option<&'a Orderings>,
 }

@@ -1,27 +1,33 @@
-//! Programs written against releases 0.1.0 and 0.1.1. If one stops compiling or passing, mend the
+//! Programs written against releases 0.1.0 to 0.1.2. If one stops compiling or passing, mend the
 //! library: these files only grow.
 //!
 //! They hold what `.ci/api` cannot see: the types of arguments and fields, bounds, re-exports and
 //! behaviour. That is why they spell out types that could be inferred.
 
 mod classes;
+mod contact;
 mod diagnostics;
 mod distributed;
 mod driver;
 mod errors;
 mod experiment;
 mod expr;
+mod finite_games;
 mod formats;
 mod geometries;
 mod jacobians;
+mod laboratory;
 mod methods;
 mod operators;
 mod own;
+mod players;
 mod plot;
 mod problems;
 mod reexports;
 mod sets;
 mod solver;
+mod stacks;
+mod terms;
 mod traffic;
 
 use varineq::{Affine, Matrix, Operator, Solution};

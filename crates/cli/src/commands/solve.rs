@@ -11,8 +11,8 @@ use crate::{Failure, show};
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
-    /// The problem file, or a model in an .nl file; flags override what it says
-    #[arg(value_name = "PROBLEM.toml")]
+    /// A problem file in TOML, a model in an .nl file, or a game of Gambit; flags override what it says
+    #[arg(value_name = "PROBLEM")]
     pub problem: PathBuf,
     /// Give a parameter of the file another value
     #[arg(long, value_name = "NAME=VALUE", value_parser = varineq_formats::assignment)]

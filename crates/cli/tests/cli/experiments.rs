@@ -221,3 +221,21 @@ fn a_mistake_in_an_experiment_is_named() {
         }
     }
 }
+
+#[test]
+fn a_distance_takes_the_variables_of_players_in_the_order_of_the_file() {
+    let desk = Desk::new();
+    // The second player's variables form a simplex, which a published method puts first.
+    let file = "[[players]]\nname = 'one'\nvariables = ['x']\nstart = 7\nminimize = '(x - 5)^2'\n\
+        [[players]]\nname = 'two'\nvariables = ['p', 'q']\nlower = 0\nstart = [1, 0]\nminimize = 'p^2 + q^2'\n\
+        [[constraints]]\nname = 'total'\nformula = 'p + q = 1'";
+    desk.write("mixed.toml", file);
+    desk.write("point.csv", "4\n1\n4\n");
+    for method in ["extragradient:step=0.1", "newton"] {
+        let flags = "--max-iters 0 --measure distance --solution point.csv --record iterates --history h.csv";
+        desk.run(&format!("solve mixed.toml --method {method} {flags}"), 1);
+        let distances = crate::released_0_1_1::column(&desk, "h.csv", "distance_last");
+        crate::assert_close(&distances[0], &[5.0], 1e-12);
+        assert_eq!(crate::released_0_1_1::column(&desk, "h.csv", "x_1")[0], 7.0);
+    }
+}

@@ -8,6 +8,7 @@ mod manual;
 mod problems;
 mod released;
 mod released_0_1_1;
+mod released_0_1_2;
 mod solving;
 mod traffic;
 

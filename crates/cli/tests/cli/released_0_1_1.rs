@@ -16,7 +16,7 @@ fn desk() -> Desk {
 }
 
 /// The numbers under `name` in a saved CSV file.
-fn column(desk: &Desk, file: &str, name: &str) -> serde_json::Value {
+pub(crate) fn column(desk: &Desk, file: &str, name: &str) -> serde_json::Value {
     let table = cells(&desk.read(file), ',');
     let (header, rows) = table.as_array().unwrap().split_first().unwrap();
     let j = header.as_array().unwrap().iter().position(|cell| cell == name).expect(name);

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use varineq::operators::Bilinear;
 use varineq::{Game, Matrix, Operator, Solution, Solver};
-use varineq_games::{Behaviour, Nash, StrategicGame, Tree};
+use varineq_games::{Nash, StrategicGame, Tree, TreeEquilibrium};
 
 use super::{efg, nfg};
 use crate::arrays::grid::Grid;
@@ -222,7 +222,7 @@ impl FiniteGame {
             Kind::Strategic(game) => strategic(game.solve_with(solver)?),
             Kind::Tree(tree) => tree
                 .solve_with(solver)
-                .map(|found: Behaviour| (Report::from(&found), found.solution))?,
+                .map(|found: TreeEquilibrium| (Report::from(&found), found.solution))?,
         };
         (report.player_names, report.set_names, report.move_names) = self.names();
         Ok((solution, if self.entries.is_none() { report.named(&self.parts()) } else { report }))

@@ -114,11 +114,10 @@ impl Problem {
 
     fn from_nl(content: nl::Content) -> Result<Self, Fault> {
         let model = content.model.map_err(Fault::new)?;
-        let facts = Facts { kept: Some(model.kept().into()), ..Facts::default() };
         Ok(Self {
             operator: Box::new(model.square().0.clone()),
             constraints: Constraints::new(),
-            options: Options::knowing(model.kept().len(), facts, None),
+            options: Options::knowing(model.kept().len(), Facts::default(), None),
             class: Class::Nl(Box::new(model)),
         })
     }
@@ -164,11 +163,10 @@ impl Problem {
 
     fn from_players(players: Players) -> Self {
         let variables = players.parts()[0].1;
-        let facts = Facts { kept: Some((0..variables).collect()), ..Facts::default() };
         Self {
             operator: Box::new(players.model.operator()),
             constraints: Constraints::new(),
-            options: Options::knowing(variables, facts, None),
+            options: Options::knowing(variables, Facts::default(), None),
             class: Class::Players(players),
         }
     }

@@ -7,7 +7,6 @@ use varineq::diagnostics::duality_gap;
 use varineq::experiment::{Merit, Perturbation, Variant};
 use varineq::geometry::Geometry as _;
 use varineq::{Ball, Parameters, Settings, Solver};
-use varineq_kernels::vector;
 
 use super::builtin::seed;
 use super::document::{Source, Table, Value};
@@ -210,10 +209,10 @@ impl Options {
                 let stated = mu(&self.parameters).filter(|_| euclidean);
                 Merit::StrongGap(stated.or(mu(&self.facts.constants)))
             }
-            ("distance", _) => self.distance(
+            ("distance", _) => Merit::Distance(
                 (solution.or_else(|| self.facts.solution.clone()))
                     .ok_or("the measure `distance` needs a solution, and none is given")?,
-            )?,
+            ),
             ("objective", Some(Data::Ridge(ridge))) => {
                 let ball = Ball::new(self.dim, 1.0).map_err(|error| error.to_string())?;
                 let minimum = Solver::new().tolerance(1e-11).solve(ridge.operator(), ball);
@@ -222,14 +221,6 @@ impl Options {
             }
             _ => return Err(format!("this problem has no measure {}", quoted(name))),
         })
-    }
-
-    /// The distance to a `point` of the file, in the variables that are solved for.
-    fn distance(&self, point: Vec<f64>) -> Result<Merit, String> {
-        let Some(kept) = &self.facts.kept else { return Ok(Merit::Distance(point)) };
-        let point: Option<Vec<f64>> = kept.iter().map(|&j| point.get(j).copied()).collect();
-        let point = point.ok_or("the solution needs an entry for each variable of the file")?;
-        Ok(Merit::from_fn(move |x| vector::distance(&point, &x[..point.len()])))
     }
 
     /// A solver with these options.

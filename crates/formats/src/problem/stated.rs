@@ -40,8 +40,6 @@ pub(super) struct Facts {
     pub constants: Parameters,
     pub solution: Option<Vec<f64>>,
     pub data: Option<Data>,
-    /// If variables of the file have been substituted, those that remain.
-    pub kept: Option<Arc<[usize]>>,
 }
 
 /// The data of a problem that has a geometry and a measure of its own.

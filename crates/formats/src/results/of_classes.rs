@@ -2,7 +2,7 @@
 
 use varineq::{Constrained, Equilibrium, Solution};
 use varineq_contact::Contacts;
-use varineq_games::{Behaviour, Nash};
+use varineq_games::{Nash, TreeEquilibrium};
 use varineq_traffic::Traffic;
 
 use super::by_player::ByPlayer;
@@ -94,8 +94,8 @@ impl From<&Nash> for Report {
     }
 }
 
-impl From<&Behaviour> for Report {
-    fn from(found: &Behaviour) -> Self {
+impl From<&TreeEquilibrium> for Report {
+    fn from(found: &TreeEquilibrium) -> Self {
         let (strategies, payoffs) =
             (Some(ByPlayer::Sets(found.strategies.to_vec())), Some(found.payoffs.to_vec()));
         Self {

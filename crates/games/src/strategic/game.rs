@@ -105,6 +105,7 @@ impl StrategicGame {
     }
 
     /// Each player's table.
+    #[doc(hidden)]
     pub fn payoffs(&self) -> &[Vec<f64>] {
         &self.payoffs
     }

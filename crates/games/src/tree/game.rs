@@ -40,7 +40,7 @@ pub struct InformationSet {
 /// The outcome of solving a [`Tree`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Behaviour {
+pub struct TreeEquilibrium {
     /// The expected payoff of player 0.
     pub value: f64,
     /// That of each player. They add up to 0, or to the constant sum of a file.
@@ -82,12 +82,12 @@ impl Tree {
     }
 
     /// Solves with the default options.
-    pub fn solve(&self) -> Result<Behaviour, Error> {
+    pub fn solve(&self) -> Result<TreeEquilibrium, Error> {
         self.solve_with(&mut Solver::new())
     }
 
     /// Solves with the options of a `solver`. For a published method, [`Distance::Entropy`](varineq::Distance::Entropy) is the dilated entropy.
-    pub fn solve_with(&self, solver: &mut Solver<'_>) -> Result<Behaviour, Error> {
+    pub fn solve_with(&self, solver: &mut Solver<'_>) -> Result<TreeEquilibrium, Error> {
         let (form, set) = (&self.leaves.form, self.leaves.form.set());
         let sets = |player: usize| {
             self.sets[player].iter().map(move |own| own.entries()).map(move |own| {
@@ -115,7 +115,7 @@ impl Tree {
         let value = self.leaves.value(&x);
         (0..2).for_each(|player| form.plans[player].make_behaviour(&mut x[form.entries(player)]));
         solution.x = listed.iter().map(|&k| x[k]).collect();
-        Ok(Behaviour {
+        Ok(TreeEquilibrium {
             payoffs: [value, self.total - value],
             value,
             strategies: [0, 1].map(|player| sets(player).map(|own| x[own].to_vec()).collect()),
@@ -124,7 +124,7 @@ impl Tree {
     }
 }
 
-impl fmt::Display for Behaviour {
+impl fmt::Display for TreeEquilibrium {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}\nvalue {}", self.solution, self.value)
     }

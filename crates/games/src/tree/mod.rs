@@ -20,4 +20,4 @@ mod regret_matching;
 mod sequence_form;
 
 pub use builder::TreeBuilder;
-pub use game::{Behaviour, InformationSet, Tree};
+pub use game::{InformationSet, Tree, TreeEquilibrium};

@@ -3,7 +3,7 @@ use std::collections::HashMap;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use varineq::{Distance, Error, Solver};
-use varineq_games::{Behaviour, Tree, TreeBuilder};
+use varineq_games::{Tree, TreeBuilder, TreeEquilibrium};
 
 use crate::assert_close;
 
@@ -36,7 +36,7 @@ impl Node {
 
 type Mixes<'a> = [HashMap<&'a str, &'a [f64]>; 2];
 
-fn by_name<'a>(tree: &'a Tree, found: &'a Behaviour) -> Mixes<'a> {
+fn by_name<'a>(tree: &'a Tree, found: &'a TreeEquilibrium) -> Mixes<'a> {
     [0, 1].map(|k| {
         tree.information_sets()[k]
             .iter()
@@ -75,7 +75,7 @@ fn best_response(player: usize, mut nodes: Vec<(&Node, f64)>, mixes: &Mixes<'_>)
 
 /// Checks that neither player can get `slack` more than the value.
 #[track_caller]
-fn solved(root: &Node, solver: &mut Solver<'_>, slack: f64) -> Behaviour {
+fn solved(root: &Node, solver: &mut Solver<'_>, slack: f64) -> TreeEquilibrium {
     let tree = root.tree().unwrap();
     let found = tree.solve_with(solver).unwrap();
     assert!(found.solution.is_solved(), "{found}");

@@ -143,3 +143,28 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     let total = (sums[0] + sums[2]) + (sums[1] + sums[3]);
     a_rest.iter().zip(b_rest).fold(total, |sum, (a, b)| sum + a * b)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vector::{self, scattered};
+
+    #[test]
+    fn both_ways_solve_with_a_matrix_and_its_transpose() {
+        for n in [2, 7, SMALL, SMALL + 1] {
+            // Each pivot has to be searched for, and the determinant has the sign of a cycle of n rows.
+            let entry =
+                |i: usize, j: usize| if j == (i + 1) % n { n as f64 } else { scattered(n * i + j) };
+            let (mut lu, planted) = (DenseLu::default(), Vec::from_iter((0..n).map(scattered)));
+            lu.factorize(n, &mut |i, row| (0..n).for_each(|j| row[j] = entry(i, j)));
+            let image = |entry: &dyn Fn(usize, usize) -> f64| {
+                Vec::from_iter((0..n).map(|i| (0..n).map(|j| entry(i, j) * planted[j]).sum()))
+            };
+            let (mut x, mut y) = (image(&entry), image(&|i, j| entry(j, i)));
+            lu.solve(&mut x);
+            lu.solve_transposed(&mut y);
+            assert!(vector::distance(&x, &planted) + vector::distance(&y, &planted) < 1e-12);
+            assert_eq!(lu.has_negative_determinant(), n % 2 == 0);
+        }
+    }
+}

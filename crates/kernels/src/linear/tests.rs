@@ -38,6 +38,7 @@ fn every_layout_recovers_a_planted_solution() {
         |i: usize, j: usize| if i.is_multiple_of(2) { symmetric(i, j) } else { -symmetric(i, j) };
     let cases = [
         (matrix(0.0, [1, 3], any), Kind::General, "banded"),
+        (matrix(0.5, [1, N], any), Kind::General, "banded"),
         (matrix(4.0, [1, 20], symmetric), Kind::Monotone, "sparse"),
         (matrix(0.0, [1, 21], saddle), Kind::Monotone, "sparse"),
         (matrix(4.0, [1, 20], any), Kind::Monotone, "sparse"),
@@ -73,6 +74,23 @@ fn a_matrix_may_lose_its_symmetry_between_factorisations() {
         let (system, mut x) =
             (System { matrix, rows: &ones, columns: &ones, diagonal: &zeros }, [0.0; N]);
         matrix.mul(&planted, &mut x);
+        assert!(factors.factorize(system, 0.0));
+        factors.apply(system, &mut x);
+        assert!(vector::distance(&x, &planted) < 1e-12);
+    }
+}
+
+#[test]
+fn the_factors_of_a_constant_matrix_follow_its_scales_and_pins() {
+    let matrix = &matrix(5.0, [1, 20], |_, _| 1.0);
+    let mut factors = Factors::analyze(matrix, Kind::Monotone, usize::MAX).unwrap();
+    for (scale, added, pinned) in [(1.0, 0.0, 0), (1.0, 3.0, 0), (2.0, 3.0, 0), (2.0, 3.0, 7)] {
+        let (scales, mut diagonal, mut planted) =
+            ([scale; N], [added; N], Vec::from_iter((0..N).map(scattered)));
+        (diagonal[pinned], planted[pinned]) = (f64::INFINITY, 0.0);
+        let (system, mut x) =
+            (System { matrix, rows: &scales, columns: &scales, diagonal: &diagonal }, [0.0; N]);
+        system.mul(&planted, &mut x, &mut [0.0; N]);
         assert!(factors.factorize(system, 0.0));
         factors.apply(system, &mut x);
         assert!(vector::distance(&x, &planted) < 1e-12);

@@ -1,6 +1,7 @@
 //! A presolved model, and its results in the terms of its statement.
 
 use varineq::expr::Tape;
+use varineq::geometry::Error as Invalid;
 use varineq::lowered::Lowered;
 use varineq::{BoxSet, Error, Solution, Solver};
 
@@ -50,8 +51,17 @@ impl Square {
         let Self { system, square: (tape, bounds), rows } = self;
         let n = system.variables();
         let starts = system.starts(solver.given_start());
-        let lowered =
-            Lowered { starts, prefers_start: true, presolved: Some(system), ..Lowered::default() };
+        let placed = |point: &[f64]| {
+            Invalid::check_size("the solution", point.len().min(n), n)?;
+            Ok(system.kept.iter().map(|&j| point[j]).collect())
+        };
+        let lowered = Lowered {
+            starts,
+            prefers_start: true,
+            presolved: Some(system),
+            placed: Some(&placed),
+            ..Lowered::default()
+        };
         let mut solution = solver.solve_lowered(tape, bounds, &lowered)?;
         for row in &mut solution.worst_rows {
             let (index, sign) = system.place(row.index);
@@ -64,11 +74,7 @@ impl Square {
                 certificate[index] += sign * weight;
             }
         }
-        let states =
-            solution.states.iter_mut().flat_map(|state| [&mut state.point, &mut state.average]);
-        for point in states.chain([&mut solution.x]).filter(|point| !point.is_empty()) {
-            *point = system.restore(point);
-        }
+        solution.restate(|point| system.restore(point));
         Ok(solution)
     }
 }

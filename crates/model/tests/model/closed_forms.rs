@@ -10,7 +10,7 @@ use crate::{assert_close, assert_solved};
 fn cournot(n: usize, is_competitive: bool) -> Model {
     let model = Model::new();
     let firms = model.players("firm", n);
-    let q = model.choices("q", &firms, 0.0..);
+    let q = model.owned_variables("q", &firms, 0.0..);
     let price = model.define("price", 100.0 - q.iter().sum::<Expr>());
     let seen = if is_competitive { price.given() } else { price };
     firms.iter().zip(q).for_each(|(firm, q)| firm.maximize((seen - 10.0) * q - q * q / 2.0));

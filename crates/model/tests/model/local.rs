@@ -73,7 +73,7 @@ fn firms_with_logit_demand_find_their_markups() {
     {
         let model = Model::new();
         let firms = model.players("firm", n);
-        let prices = model.choices("price", &firms, 0.0..);
+        let prices = model.owned_variables("price", &firms, 0.0..);
         let appeals = Vec::from_iter((0..n).map(|k| (2.0 + k as f64 - alpha * prices[k]).exp()));
         let shares = model.definitions(
             "share",
@@ -98,11 +98,14 @@ fn a_rounding_error_in_a_slope_holds_nothing() {
 /// The slopes of a CES utility at 0 are made of infinities, and so are those near it.
 #[test]
 fn a_consumer_of_close_complements_buys_something() {
-    for rho in [-1.0, -5.0, -8.0, -30.0] {
+    let starts = [[0.0, 0.0], [0.0, 1e-49], [1e-45, 1e-45]];
+    for (rho, start) in
+        [-1.0, -5.0, -8.0, -30.0].into_iter().flat_map(|rho| starts.map(|own| (rho, own)))
+    {
         let model = Model::new();
         let consumer = model.player("consumer");
         let x = consumer.variables("x", 2, 0.0..);
-        x.iter().for_each(|&entry| model.start(entry, 0.0));
+        x.iter().zip(start).for_each(|(&entry, start)| model.start(entry, start));
         consumer.maximize(
             (x[0].pow(rho) + x[1].pow(rho)).pow(1.0 / rho) - 0.1 * (x[0] * x[0] + x[1] * x[1]),
         );

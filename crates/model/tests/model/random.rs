@@ -83,7 +83,7 @@ impl Game {
         let players = model.players("player", self.terms.len());
         let owners = Vec::from_iter(players.iter().flat_map(|&player| [player; OWN]));
         let (x, targets) = (
-            model.choices("x", &owners, RANGE[0]..=RANGE[1]),
+            model.owned_variables("x", &owners, RANGE[0]..=RANGE[1]),
             model.parameters("target", &self.targets),
         );
         players

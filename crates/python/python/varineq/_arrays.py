@@ -28,7 +28,12 @@ def is_sparse(value: object) -> bool:
 
 def is_plain(value: Any) -> TypeGuard[Vector]:
     """Whether it can be handed over as it is."""
-    return type(value) is np.ndarray and value.dtype is _FLOAT and value.flags.carray
+    # An array that has been pickled has a dtype of its own.
+    return (
+        type(value) is np.ndarray
+        and (value.dtype is _FLOAT or value.dtype == _FLOAT)
+        and value.flags.carray
+    )
 
 
 def numbers(value: Any, name: str) -> Vector:

@@ -173,7 +173,7 @@ pub(crate) static PIVOTS: MethodInfo =
         Own(own::pivots)).with(Abilities { domain: Domain::Matrix, ..PIVOTING });
 #[rustfmt::skip]
 pub(crate) static SUBSTITUTION: MethodInfo =
-    entry("substitution", ["Newton's method on one block after another", "a block-triangular matrix or Jacobian, as of a recursive instance", "the Jacobian's pattern"],
+    entry("substitution", ["Newton's method on one block after another", "a block-triangular matrix or Jacobian, as of a recursive model", "the Jacobian's pattern"],
         Own(own::substitution)).with(SUBSTITUTING);
 #[rustfmt::skip]
 pub(crate) static REGULARIZED: MethodInfo =
@@ -182,7 +182,7 @@ pub(crate) static REGULARIZED: MethodInfo =
 
 #[rustfmt::skip]
 static CATALOG: &[MethodInfo] = &[
-    entry("auto", ["picks among the next ten, and changes over when that pays", LOCAL, "nothing"],
+    entry("auto", ["picks among the methods down to `logit`, and changes over when that pays", LOCAL, "nothing"],
         Plan),
     ANDERSON, HALPERN, RELAXATION, INTERIOR_POINT, LEMKE, NEWTON, PIVOTS, SUBSTITUTION, PROXIMAL_NEWTON,
     entry("logit", ["tracing the logit equilibria, with a Newton finish", "a strategic game of any number of players", "nothing"],
@@ -196,7 +196,7 @@ static CATALOG: &[MethodInfo] = &[
     REGULARIZED,
     entry("bregman-extragradient", ["Vedel, Denisov and Semenov: a falling step without a line search", "F pseudomonotone and Lipschitz", "nothing"],
         Published(bregman)),
-    entry("tseng", ["forward-backward-forward: one projection a step", EVERYWHERE, STEP],
+    entry("tseng", ["one projection a step", EVERYWHERE, STEP],
         Published(|c| varying(c, Tseng::new, Tseng::with_steps, tseng_step))),
     entry("past-extrapolation", ["Popov's method: one evaluation a step", LIPSCHITZ, STEP],
         Published(|c| varying(c, PastExtrapolation::new, PastExtrapolation::with_steps, past_extrapolation_step))),

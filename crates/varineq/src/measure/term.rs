@@ -149,6 +149,29 @@ impl<'a> WithTerm<'a> {
         Ok(sizes)
     }
 
+    /// The `verdict` of the rule on N with the steps that suit `x`, and what [`WithTerm::fit_steps`] returns.
+    fn judge<T>(
+        &mut self,
+        operator: &mut dyn Operator,
+        (x, fx): (&[f64], &[f64]),
+        verdict: impl FnOnce(
+            &mut NaturalResidual<WholeSpace>,
+            &mut dyn Operator,
+            &[f64],
+            &[f64],
+        ) -> Result<T, Failure>,
+    ) -> Result<(T, Vec<f64>), Failure> {
+        let asked = self.fit_steps(operator, x, fx)?;
+        self.enter(1.0, x, fx);
+        let map = &mut NaturalMap {
+            operator,
+            steps: &self.steps,
+            factor: 1.0,
+            inside: &mut self.scratch,
+        };
+        Ok((verdict(&mut self.rule, map, x, &self.value)?, asked))
+    }
+
     /// The rows of N that do not reach 0 near `x` with the longer steps that they have `asked` for.
     fn flat_rows_that_fail(
         &mut self,
@@ -207,15 +230,7 @@ impl Measure for WithTerm<'_> {
         x: &[f64],
         fx: &[f64],
     ) -> Result<f64, Failure> {
-        let asked = self.fit_steps(operator, x, fx)?;
-        self.enter(1.0, x, fx);
-        let map = &mut NaturalMap {
-            operator,
-            steps: &self.steps,
-            factor: 1.0,
-            inside: &mut self.scratch,
-        };
-        let measure = self.rule.confirm(map, x, &self.value)?;
+        let (measure, asked) = self.judge(operator, (x, fx), Measure::confirm)?;
         if measure > self.tolerance {
             return Ok(measure);
         }
@@ -255,15 +270,7 @@ impl Measure for WithTerm<'_> {
         x: &[f64],
         fx: &[f64],
     ) -> Result<Vec<RowViolation>, Failure> {
-        let asked = self.fit_steps(operator, x, fx)?;
-        self.enter(1.0, x, fx);
-        let map = &mut NaturalMap {
-            operator,
-            steps: &self.steps,
-            factor: 1.0,
-            inside: &mut self.scratch,
-        };
-        let rows = self.rule.worst_rows(map, x, &self.value)?;
+        let (rows, asked) = self.judge(operator, (x, fx), Measure::worst_rows)?;
         if rows.is_empty() { self.flat_rows_that_fail(operator, (x, fx), &asked) } else { Ok(rows) }
     }
 }

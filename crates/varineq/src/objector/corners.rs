@@ -55,25 +55,22 @@ pub(super) fn gains(site: &Site<'_>, operator: &mut Tape) -> Result<Finding, Err
 }
 
 /// Each player's moves off its bounds, at the least depth that makes no more values overflow than the greatest does. A power such as
-/// x⁻⁶ would otherwise be infinite, and the slopes that depend on it 0.
+/// x⁻⁶ would otherwise be infinite, and the slopes that depend on it 0. A choice that is nearer its bound than the depth moves too.
 fn first_moves(site: &Site<'_>, operator: &mut Tape) -> Result<BTreeMap<u32, Moves>, Error> {
     let mut best = (usize::MAX, BTreeMap::new());
     for depth in DEPTHS {
         let mut moves = BTreeMap::<u32, Moves>::new();
         for (i, &x) in site.z.iter().enumerate() {
             let [lower, upper] = site.bounds(i);
-            if let (&Role::Choice(player), Some(sign), true) =
-                (site.role(i), site.inward(i, x), lower < upper)
+            let step = (STEP * x.abs()).max(depth * site.limits.length.min(upper - lower));
+            let (distance, sign) = site.nearest_bound(i, x);
+            if let (&Role::Choice(player), true) = (site.role(i), lower < upper && distance < step)
             {
-                let step = (STEP * x.abs()).max(depth * site.limits.length.min(upper - lower));
                 moves.entry(player).or_default().push((i, sign * step));
             }
         }
-        let overflows = if moves.is_empty() {
-            0
-        } else {
-            probe(site, operator, moves.values().flatten()).map(|_| operator.overflows())?
-        };
+        let overflows =
+            probe(site, operator, moves.values().flatten()).map(|_| operator.overflows())?;
         if overflows < best.0 {
             best = (overflows, moves);
         }

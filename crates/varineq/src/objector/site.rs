@@ -140,15 +140,16 @@ impl<'a> Site<'a> {
 
     /// 1 if unknown `i` is at its lower bound when it has this `value`, and −1 if at its upper one.
     pub fn inward(&self, i: usize, value: f64) -> Option<f64> {
-        let [lower, upper] = self.bounds(i);
         let near =
             if self.role(i).party().is_some() { self.resolution[i].min(f64::MAX) } else { 0.0 };
-        let (distance, sign) = if value - lower <= upper - value {
-            (value - lower, 1.0)
-        } else {
-            (upper - value, -1.0)
-        };
+        let (distance, sign) = self.nearest_bound(i, value);
         (distance <= near).then_some(sign)
+    }
+
+    /// How far that `value` is from the nearer bound, and the sign of a move away from it.
+    pub fn nearest_bound(&self, i: usize, value: f64) -> (f64, f64) {
+        let [lower, upper] = self.bounds(i);
+        if value - lower <= upper - value { (value - lower, 1.0) } else { (upper - value, -1.0) }
     }
 
     /// What holds a `member` of a player's block, if the `change` is added to the row of a choice or to a dual.

@@ -119,14 +119,13 @@ impl<'a> Planner<'a> {
         goal: Goal,
         start: &[f64],
     ) -> Result<Solution, Error> {
-        let mut stages = self
-            .named
-            .map_or_else(|| table::auto(instance).to_vec(), |info| vec![Stage::alone(info)]);
+        let alone = self.named.map(Stage::alone);
+        let first = if alone.is_some() { alone.as_slice() } else { table::auto(instance) };
         // A method that is asked for by name gets its turns at the side conditions too.
         let is_own = |stage: &&Stage| {
             self.named.is_none_or(|info| info.name == stage.method.name && instance.sides.is_some())
         };
-        stages.extend(table::LAST_RESORTS.iter().filter(is_own));
+        let stages = first.iter().chain(table::LAST_RESORTS.iter().filter(is_own));
         let mut inside = start.to_vec();
         instance.set.project(&mut inside);
         let has_start = self.lowered.map_or(self.options.start.is_some(), |own| own.prefers_start);
@@ -150,7 +149,7 @@ impl<'a> Planner<'a> {
             rescaling: Rescaling::new(self.slope),
             inside,
         };
-        let mut ending = plan.follow(&stages, f, start)?;
+        let mut ending = plan.follow(stages.clone(), f, start)?;
         for start in self.lowered.iter().flat_map(|own| &own.starts[1..]) {
             if matches!(
                 ending,
@@ -161,7 +160,7 @@ impl<'a> Planner<'a> {
                     | Ending::NotFinite(_)
             ) {
                 plan.inside.clone_from(start);
-                ending = plan.follow(&stages, f, start)?;
+                ending = plan.follow(stages.clone(), f, start)?;
             }
         }
         let certifier = plan.certifier;
@@ -170,9 +169,9 @@ impl<'a> Planner<'a> {
 }
 
 impl Plan<'_, '_, '_> {
-    fn follow(
+    fn follow<'s>(
         &mut self,
-        stages: &[Stage],
+        stages: impl Iterator<Item = &'s Stage>,
         f: &mut Oracle<'_>,
         start: &[f64],
     ) -> Result<Ending, Error> {

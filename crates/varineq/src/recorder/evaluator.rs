@@ -5,6 +5,7 @@ use varineq_geometry::{Error as Invalid, Euclidean};
 use varineq_kernels::vector;
 
 use crate::instance::Class;
+use crate::lowered::Placed;
 use crate::recording::Merit;
 use crate::reformulate::{Multipliers, Outer};
 use crate::{Error, Operator, Set, gap, strong_gap};
@@ -15,6 +16,8 @@ pub(super) struct Evaluator<'a> {
     set: &'a dyn Set,
     multipliers: Option<&'a Multipliers>,
     mu: f64,
+    /// The point to which distances are taken. An entry that is NaN does not count.
+    target: Vec<f64>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -22,10 +25,10 @@ impl<'a> Evaluator<'a> {
         merit: &'a Merit,
         class: &Class,
         set: &'a dyn Set,
-        multipliers: Option<&'a Multipliers>,
+        (multipliers, placed): (Option<&'a Multipliers>, Option<Placed<'_>>),
     ) -> Result<Self, Error> {
         let missing = |method, need: &str| Error::Missing { method, need: need.into() };
-        let mut mu = 0.0;
+        let (mut mu, mut target) = (0.0, Vec::new());
         match merit {
             Merit::Gap | Merit::StrongGap(_) if multipliers.is_some() => {
                 return Err(missing("a gap", "a set without further constraints"));
@@ -44,11 +47,13 @@ impl<'a> Evaluator<'a> {
                     .ok_or_else(|| missing("the strong gap", need))?;
             }
             Merit::Distance(solution) => {
-                Invalid::check_vector("the solution", solution, set.dim())?;
+                let len = placed.map_or(set.dim(), |_| solution.len());
+                Invalid::check_vector("the solution", solution, len)?;
+                target = placed.map_or_else(|| Ok(solution.clone()), |placed| placed(solution))?;
             }
             _ => {}
         }
-        Ok(Self { merit, set, multipliers, mu })
+        Ok(Self { merit, set, multipliers, mu, target })
     }
 
     /// The measure at `point`, of which the run has this `estimate`.
@@ -71,7 +76,9 @@ impl<'a> Evaluator<'a> {
             (Merit::StrongGap(_), _) => {
                 strong_gap(operator, Euclidean::new(self.set), self.mu, x)?.upper
             }
-            (Merit::Distance(solution), _) => vector::distance(x, solution),
+            (Merit::Distance(_), _) => {
+                vector::norm_of([x, &self.target], |[x, y]| if y.is_nan() { 0.0 } else { x - y })
+            }
             (Merit::Custom(measure), _) => measure(x),
         }))
     }

@@ -116,7 +116,12 @@ pub(crate) fn solve(
     let operator = RefCell::new(operator);
     let mut recorder = Recorder {
         recording,
-        evaluator: Evaluator::new(&recording.merit, &class, set, multipliers)?,
+        evaluator: Evaluator::new(
+            &recording.merit,
+            &class,
+            set,
+            (multipliers, lowered.and_then(|own| own.placed)),
+        )?,
         operator: &operator,
         pending: None,
         state: State::default(),

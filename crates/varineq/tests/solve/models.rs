@@ -306,3 +306,23 @@ fn the_steps_to_a_contact_region_hardly_grow_with_the_grid() {
         assert_close(&[contact], &[0.5], 1e-4 + 3.0 / points as f64);
     }
 }
+
+/// A stock kₜ grows by the investment iₜ, whose row has only its price. No scaling makes that monotone.
+#[test]
+fn a_large_model_whose_rows_are_paired_at_will_goes_to_newton_first() {
+    for (investment_row, expected) in [("k{t}^2 - 4", "newton"), ("4 - k{t}^2", "interior-point")] {
+        let stock_row = if expected == "newton" { "k{t} - i{u} - 1" } else { "k{t} + i{t} - 3" };
+        let written = |text: &str, t: usize| {
+            text.replace("{t}", &t.to_string()).replace("{u}", &((t + 1) % 300).to_string())
+        };
+        let all = |texts: [&str; 2]| {
+            Vec::from_iter((0..300).flat_map(|t| texts.map(|text| written(text, t))))
+        };
+        let model = varineq::Formulas::new(all(["k{t}", "i{t}"]), all([stock_row, investment_row]))
+            .compile()
+            .unwrap();
+        let solution = varineq::solve(model, varineq::Orthant::new(600)).unwrap();
+        assert!(solution.is_solved() && solution.method == expected, "{solution}");
+        crate::assert_close(&solution.x[..2], &[2.0, 1.0], 1e-6);
+    }
+}

@@ -87,6 +87,7 @@ impl Thin {
                                 *value = scaled[s][a];
                             }
                         }
+                        #[allow(clippy::needless_range_loop, reason = "b picks from each side")]
                         for b in 0..len {
                             let own;
                             (own, targets) = targets.split_at(b + 1);
@@ -144,6 +145,38 @@ impl Thin {
                     }
                 },
             );
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::factor::SparseLdl;
+    use crate::vector::{self, scattered};
+
+    /// From no core at all to one in large blocks. Some places repeat, and some lack their mirror images.
+    #[test]
+    fn the_factors_of_any_pattern_solve_without_refinement_and_count_its_signs() {
+        for (n, links) in [(1, 0), (50, 30), (60, 150), (300, 900), (300, 6000)] {
+            let pick = |seed: usize| ((0.5 + 0.5 * scattered(seed)) * n as f64) as u32;
+            let others = (0..links).map(|k| [pick(2 * k), pick(2 * k + 1)]).filter(|[i, j]| i != j);
+            let places = Vec::from_iter((0..n as u32).map(|i| [i, i]).chain(others));
+            let (mut factors, positions) = SparseLdl::analyze(n, &places).unwrap();
+            let planted = Vec::from_iter((0..n).map(scattered));
+            for sides in [1, 2] {
+                let (mut values, mut x) = (vec![0.0; sides * factors.places()], vec![0.0; n]);
+                for (k, (&[i, j], &position)) in places.iter().zip(&positions).enumerate() {
+                    let (i, j) = (i as usize, j as usize);
+                    let entry = if i == j { [-40.0, 40.0, 40.0][i % 3] } else { scattered(7 * k) };
+                    values[position as usize % (sides * factors.places())] += entry;
+                    x[i] += entry * planted[j];
+                    x[j] += if sides == 1 && i != j { entry * planted[i] } else { 0.0 };
+                }
+                assert!(factors.factorize(&values, 0.0, 0.0));
+                factors.solve(&mut x);
+                assert!(vector::distance(&x, &planted) < 1e-12, "{n}, {links}, {sides}");
+                assert_eq!(factors.negative_pivots(), n.div_ceil(3));
+            }
         }
     }
 }

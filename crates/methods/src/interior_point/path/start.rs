@@ -112,3 +112,30 @@ impl Path {
         Some(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use varineq_geometry::BoxSet;
+    use varineq_operators::{Affine, Matrix};
+
+    use super::*;
+
+    #[test]
+    fn a_leap_meets_the_equations_and_keeps_all_products_equal() {
+        // Minimise x + 2y + 3z, with x + y + z = 900 and x, y, z ≥ 0.
+        let entries = Vec::from_iter((0..3).flat_map(|j| [(j, 3, -1.0), (3, j, 1.0)]));
+        let f =
+            Affine::new(Matrix::from_triplets(4, 4, &entries).unwrap(), [1.0, 2.0, 3.0, -900.0])
+                .unwrap();
+        let bounds = BoxSet::new([0.0, 0.0, 0.0, f64::NEG_INFINITY], [f64::INFINITY; 4]).unwrap();
+        let mut system = System::of_matrix(&f, &bounds, usize::MAX, || vec![1.0; 4]).unwrap();
+        let mut path = Path::cold(&mut system, 1e-3);
+        path.leap(&mut system).unwrap();
+        assert!((path.point(&system)[..3].iter().sum::<f64>() - 900.0).abs() < 1e-6);
+        for (s, z) in path.at.slacks.iter().zip(&path.at.multipliers) {
+            assert!(*s > 0.0 && (s * z / path.first_gap - 1.0).abs() < 1e-12);
+        }
+        // From below 1, the slacks have come within a factor of ten of the solution.
+        assert!(path.at.slacks[..3].iter().all(|s| (90.0..9000.0).contains(s)));
+    }
+}

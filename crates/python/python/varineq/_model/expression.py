@@ -173,7 +173,6 @@ class Expression(Indexed):
 
     __slots__ = ()
     __pandas_priority__ = 5000
-    __hash__ = None  # type: ignore[assignment]
 
     __add__, __radd__ = _operator("add"), _operator("add", True)
     __sub__, __rsub__ = _operator("subtract"), _operator("subtract", True)
@@ -183,6 +182,7 @@ class Expression(Indexed):
     __matmul__, __rmatmul__ = _operator("matmul"), _operator("matmul", True)
 
     sum, mean, prod, max, min = map(_method, (np.sum, np.mean, np.prod, np.max, np.min))
+    var, std = map(_method, (np.var, np.std))
     cumsum, cumprod, clip, dot = map(_method, (np.cumsum, np.cumprod, np.clip, np.dot))
     ravel, squeeze, swapaxes = map(_method, (np.ravel, np.squeeze, np.swapaxes))
     take, repeat, diagonal, trace = map(
@@ -217,6 +217,9 @@ class Expression(Indexed):
 
     def __bool__(self) -> NoReturn:
         raise TypeError(f"{NO_VALUE}, so it is neither true nor false")
+
+    def __hash__(self) -> NoReturn:
+        raise TypeError("an expression cannot be a key; use its name")
 
     def __float__(self) -> NoReturn:
         raise TypeError(
@@ -315,18 +318,18 @@ class Expression(Indexed):
 
 
 class Relation:
-    """`left <= right` or `left == right`, entry by entry."""
+    """What `<=`, `>=` or `==` makes of expressions, entry by entry."""
 
-    __slots__ = ("axes", "is_equation", "ledger", "sides")
+    __slots__ = ("_axes", "_is_equation", "_ledger", "_sides")
 
     def __init__(self, left: Any, right: Any, is_equation: bool) -> None:
-        self.ledger, self.is_equation = ledger_of(left, right), is_equation
-        sides = [operand(self.ledger, side) for side in (left, right)]
+        self._ledger, self._is_equation = ledger_of(left, right), is_equation
+        sides = [operand(self._ledger, side) for side in (left, right)]
         # The labels are in the order of an expression, if only one side is that.
         turn = 1 if isinstance(left, Expression) else -1
         arrays, axes = broadcast(*sides[::turn])
-        self.sides = arrays[::turn]
-        self.axes: Axes = axes
+        self._sides = arrays[::turn]
+        self._axes: Axes = axes
 
     def __bool__(self) -> NoReturn:
         raise TypeError(
@@ -339,5 +342,5 @@ class Relation:
         )
 
     def __repr__(self) -> str:
-        left, right = (Expression(self.ledger, side) for side in self.sides)
-        return f"{left} {'==' if self.is_equation else '<='} {right}"
+        left, right = (Expression(self._ledger, side) for side in self._sides)
+        return f"{left} {'==' if self._is_equation else '<='} {right}"

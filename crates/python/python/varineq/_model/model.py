@@ -165,7 +165,7 @@ class Model:
             )
             self._ledger.reserve(*players.shape)
             players = flat(players)
-        relations = (flat(sides[0]), flat(sides[1]), relation.is_equation)
+        relations = (flat(sides[0]), flat(sides[1]), relation._is_equation)
         nodes = self._add(
             "constraint",
             name,
@@ -197,7 +197,7 @@ class Model:
             variable._in(self._ledger), (sides[0], axes), (sides[1], axes)
         )
         self._ledger.state(
-            "pairs", flat(nodes), (flat(left), flat(right), relation.is_equation)
+            "pairs", flat(nodes), (flat(left), flat(right), relation._is_equation)
         )
 
     def solve(
@@ -319,10 +319,10 @@ class Model:
             raise TypeError(
                 f"{what} needs expressions joined by <=, >= or ==, not {type(relation).__name__}"
             )
-        if relation.ledger is not self._ledger:
+        if relation._ledger is not self._ledger:
             raise ValueError(f"{what} belongs to another model")
-        self._ledger.reserve(*relation.sides[0].shape)
-        return relation.sides, relation.axes
+        self._ledger.reserve(*relation._sides[0].shape)
+        return relation._sides, relation._axes
 
     def _parameter(self, name: str) -> Family:
         return find(self._families, name, "parameter")
