@@ -15,3 +15,7 @@ struct Methods;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/modelling.md")]
 struct Modelling;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct Library;
