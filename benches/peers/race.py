@@ -19,7 +19,7 @@ import numpy as np
 
 from families import Family, families
 from kernels import openblas
-from standings import OURS, Case, Entry, Results, draw, table
+from standings import OURS, Case, Entry, Results, best, draw, table
 from worker import SECONDS
 
 HERE = Path(__file__).resolve().parent
@@ -56,7 +56,7 @@ class Workers:
             process.kill()
             process.wait()
             failure = "crashed" if in_time else f"over {limit:.3g} s"
-            return {"failure": failure, "was_beaten": not in_time and limit < family.limit}
+            return {"failure": failure, "limit": None if in_time else limit}
         self.running[solver] = process
         with np.load(self.folder / "run.npz") as saved:
             return dict(saved)
@@ -69,16 +69,18 @@ class Workers:
 def race(family: Family, case: str, solvers: list[str], workers: Workers) -> Case | None:
     """Prints one line, and returns the entries of the solvers whose answers are right.
 
-    A peer that is wrong, fails or passes the family's limit is taken out of `solvers`.
+    Later runs are spared the peers that this one takes out of `solvers`: those that are wrong or
+    fail, and those that pass the family's limit where another needs less than a quarter of it.
     """
     problem, least = family.cases[case](), np.inf
     if not family.counts(problem):
         return None
-    entries, cells = {}, []
-    for solver in list(solvers):
+    entries, cells, limits = {}, [], {}
+    for solver in solvers:
         run = workers.solve(solver, family, case, least)
         if "failure" in run:
             cells.append(f"{solver} {run['failure']}")
+            limits[solver] = run.get("limit")
         else:
             with np.errstate(all="ignore"):
                 accuracy = problem.accuracy(run["answer"])
@@ -89,8 +91,11 @@ def race(family: Family, case: str, solvers: list[str], workers: Workers) -> Cas
                 entries[solver] = Entry(cost, cost - float(run.get("callbacks", 0)))
             if right and family.knockout and solver != OURS:
                 least = min(least, cost)
-        if not (solver in entries or solver == OURS or run.get("was_beaten")):
-            solvers.remove(solver)
+    is_settled = best(entries, family.peers) < family.limit / 4 or family.cost != "seconds"
+    has_chance = {
+        who for who, limit in limits.items() if limit and (limit < family.limit or not is_settled)
+    }
+    solvers[:] = [who for who in solvers if who in {OURS, *entries, *has_chance}]
     print(f"{family.name}, {case}: {'; '.join(cells)}", flush=True)
     return entries
 

@@ -30,11 +30,14 @@ Results = list[tuple[Family, list[list[Case]]]]
 
 
 def least(runs: list[list[Case]]) -> list[Case]:
-    """Each solver's cheapest entry for each case."""
+    """Each solver's cheapest entry for each case. Ours counts only if every run was right."""
     cases: list[Case] = [{} for _ in runs[0]]
     for run in runs:
         for kept, case in zip(cases, run, strict=True):
             kept |= {who: own for who, own in case.items() if own.cost < best(kept, [who])}
+    for k, kept in enumerate(cases):
+        if not all(OURS in run[k] for run in runs):
+            kept.pop(OURS, None)
     return cases
 
 
@@ -56,7 +59,7 @@ def solved(cases: list[Case], solvers: list[str]) -> int:
 def lead(runs: list[list[Case]], peers: list[str]) -> str:
     """The ratio of the least costs, and the range of the ratios of the single runs."""
     each = [ratio(run, peers) for run in runs]
-    return f"{ratio(least(runs), peers):.3g} ({min(each):.3g} to {max(each):.3g})"
+    return f"{ratio(least(runs), peers):.3g} ({np.nanmin(each):.3g} to {np.nanmax(each):.3g})"
 
 
 def table(results: Results) -> Iterator[str]:

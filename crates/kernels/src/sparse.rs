@@ -133,6 +133,7 @@ impl Sparse {
 
     /// Whether each entry of a square matrix has a mirror image.
     pub fn has_symmetric_pattern(&self) -> bool {
+        assert_eq!(self.rows(), self.columns);
         // The mirror images in each row are asked for in the order of their columns.
         let (mut next, mut is_symmetric) = (self.starts.clone(), true);
         self.for_each(|i, j, _| {

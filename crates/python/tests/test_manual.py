@@ -41,6 +41,7 @@ def test_docstrings():
                 "contact",
                 "python",
                 "pyomo",
+                "traffic",
             )
         ),
     ],

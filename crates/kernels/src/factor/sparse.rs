@@ -101,48 +101,52 @@ impl SparseLdl {
             self.factors = None;
             self.factors = self.allocate(sides);
         }
-        let (places, Self { signs, ordering, symbolic, values: own, factors, .. }) =
+        let (places, Self { signs, ordering, symbolic, values: stored, factors, .. }) =
             (self.places(), self);
         let Ordering { thin, starts, indices, .. } = &**ordering;
         let mend = |k: usize, pivot: f64| {
             let sign = if signs[k] == 0 { pivot.signum() } else { f64::from(signs[k]) };
             if sign * pivot <= floor { sign * substitute } else { pivot }
         };
-        values.clone_into(own);
-        match own.split_at_mut(places) {
+        values.clone_into(stored);
+        match stored.split_at_mut(places) {
             (upper, []) => thin.eliminate([upper], mend),
             (upper, lower) => thin.eliminate([upper, lower], mend),
         }
-        let core = [0, sides - 1].map(|side| &own[side * places..][thin.values()..places]);
-        own[..thin.columns].iter().fold(true, |all, own| all & own.is_normal())
-            && match factors {
-                None => false,
-                Some(Numeric::Simplicial(factors)) => factors
-                    .factorize((starts, indices, core), |k, pivot| mend(thin.columns + k, pivot)),
-                Some(Numeric::Supernodal(factors, scratch)) => {
-                    let (n, signs) = (starts.len() - 1, &signs[thin.columns..]);
-                    let pattern =
-                        SymbolicSparseColMatRef::new_unsorted_checked(n, n, starts, None, indices);
-                    let regularization = LdltRegularization {
-                        dynamic_regularization_signs: Some(signs),
-                        dynamic_regularization_delta: substitute,
-                        dynamic_regularization_epsilon: floor,
-                    };
-                    let (matrix, stack) =
-                        (SparseColMatRef::new(pattern, core[0]), MemStack::new(scratch));
-                    symbolic
-                        .factorize_numeric_ldlt(
-                            factors,
-                            matrix,
-                            Side::Upper,
-                            regularization,
-                            PAR,
-                            stack,
-                            Default::default(),
-                        )
-                        .is_ok()
-                }
+        let core = [0, sides - 1].map(|side| &stored[side * places..][thin.values()..places]);
+        if !stored[..thin.columns].iter().fold(true, |all, reciprocal| all & reciprocal.is_normal())
+        {
+            return false;
+        }
+        match factors {
+            None => false,
+            Some(Numeric::Simplicial(factors)) => {
+                factors.factorize((starts, indices, core), |k, pivot| mend(thin.columns + k, pivot))
             }
+            Some(Numeric::Supernodal(factors, scratch)) => {
+                let (n, signs) = (starts.len() - 1, &signs[thin.columns..]);
+                let pattern =
+                    SymbolicSparseColMatRef::new_unsorted_checked(n, n, starts, None, indices);
+                let regularization = LdltRegularization {
+                    dynamic_regularization_signs: Some(signs),
+                    dynamic_regularization_delta: substitute,
+                    dynamic_regularization_epsilon: floor,
+                };
+                let (matrix, stack) =
+                    (SparseColMatRef::new(pattern, core[0]), MemStack::new(scratch));
+                symbolic
+                    .factorize_numeric_ldlt(
+                        factors,
+                        matrix,
+                        Side::Upper,
+                        regularization,
+                        PAR,
+                        stack,
+                        Default::default(),
+                    )
+                    .is_ok()
+            }
+        }
     }
 
     /// The number of negative pivots, after a factorisation that succeeded.

@@ -31,14 +31,16 @@ pub(super) struct SparseFactors {
     values: Vec<f64>,
     pivots: Vec<u32>,
     terms: [Vec<Term>; 2],
-    /// The factors of the rows and of the columns of M. They are equal unless the form is augmented.
+    /// The scales of the rows and of the columns of M. They are equal unless the form is augmented.
     scales: [Vec<f64>; 2],
-    /// Whether M stays as it is, the scales for which its terms are in `values`, and those terms on the diagonal.
+    /// Whether M stays as it is.
     is_constant: bool,
+    /// If so, the scales for which its terms are in `values`.
     assembled: [Vec<f64>; 2],
+    /// Those terms on the diagonal.
     bare_pivots: Vec<f64>,
-    /// The factors of a right-hand side, and of a solution.
-    around: [Vec<f64>; 2],
+    /// What a right-hand side is multiplied by, and what a solution is.
+    solve_scales: [Vec<f64>; 2],
     packed: Vec<f64>,
 }
 
@@ -91,7 +93,7 @@ impl SparseFactors {
         }
         let symmetry =
             symmetry.filter(|_| kind == Kind::General && matches!(form, Form::Signed(_)));
-        let [scales, around] = [(); 2].map(|()| [vec![0.0; n], vec![0.0; n]]);
+        let [scales, solve_scales] = [(); 2].map(|()| [vec![0.0; n], vec![0.0; n]]);
         Some(Self {
             form,
             symmetry,
@@ -103,7 +105,7 @@ impl SparseFactors {
             is_constant: kind == Kind::Monotone,
             assembled: Default::default(),
             bare_pivots: Vec::new(),
-            around,
+            solve_scales,
             packed: vec![0.0; if is_augmented { dim } else { 0 }],
         })
     }
@@ -161,7 +163,7 @@ impl SparseFactors {
         ldl.factorize(values, 0.1 * shift, shift.sqrt())
     }
 
-    /// With S² = RC, the system RMC + Δ is (R/S)(SMS + Δ)(C/S). The rows' factors include their signs, and are 0 where pinned.
+    /// With S² = RC, the system RMC + Δ is (R/S)(SMS + Δ)(C/S). The rows' scales include their signs, and are 0 where pinned.
     fn find_scales(&mut self, system: System<'_>) {
         let is_augmented = self.is_augmented();
         let given = [system.rows, system.columns];
@@ -176,7 +178,7 @@ impl SparseFactors {
         if let Form::Signed(signs) = &self.form {
             self.scales[0].iter_mut().zip(signs).for_each(|(row, &sign)| *row *= f64::from(sign));
         }
-        for ((out, scales), own) in self.around.iter_mut().zip(&self.scales).zip(given) {
+        for ((out, scales), own) in self.solve_scales.iter_mut().zip(&self.scales).zip(given) {
             vector::map(out, [scales, own], |[s, own]| s / own);
         }
     }
@@ -200,8 +202,9 @@ impl SparseFactors {
     }
 
     pub fn solve(&mut self, x: &mut [f64]) {
-        let (n, Self { ldl, packed, around: [before, after], .. }) = (x.len(), self);
-        if packed.is_empty() {
+        let is_augmented = self.is_augmented();
+        let (n, Self { ldl, packed, solve_scales: [before, after], .. }) = (x.len(), self);
+        if !is_augmented {
             return ldl.solve_scaled(x, [before, after]);
         }
         packed[..n].fill(0.0);

@@ -10,8 +10,8 @@ const CACHED: usize = 1 << 21;
 /// Where the columns of A are to be had.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Columns {
-    /// Nowhere: the product goes by rows.
-    Scattered,
+    /// The product goes by rows.
+    Nowhere,
     InCopy,
     /// A = −Aᵀ, as when both players have the same moves and the same chances.
     MinusRows,
@@ -22,14 +22,14 @@ impl Columns {
         match payoffs.storage() {
             Storage::Dense(_) if is_skew(payoffs) => Self::MinusRows,
             Storage::Dense(dense) if dense.values().len() > CACHED => Self::InCopy,
-            _ => Self::Scattered,
+            _ => Self::Nowhere,
         }
     }
 
     /// `out = Ay`.
     pub fn mul(self, payoffs: &Matrix, y: &[f64], out: &mut [f64]) {
         match self {
-            Self::Scattered => payoffs.mul(y, out),
+            Self::Nowhere => payoffs.mul(y, out),
             Self::InCopy => payoffs.transposed().mul_transposed(y, out),
             Self::MinusRows => {
                 payoffs.mul_transposed(y, out);
@@ -60,7 +60,7 @@ mod tests {
     #[test]
     fn only_a_skew_matrix_is_taken_by_its_rows() {
         let n = 60;
-        for (defect, expected) in [(0.0, Columns::MinusRows), (1e-9, Columns::Scattered)] {
+        for (defect, expected) in [(0.0, Columns::MinusRows), (1e-9, Columns::Nowhere)] {
             let entry = |k: usize| {
                 scattered(k) - scattered(k % n * n + k / n) + defect * f64::from(k == 5 * n + 7)
             };

@@ -86,7 +86,7 @@ impl Embedding {
 pub(super) struct Linearization<'a> {
     bounds: &'a [Bound],
     at: &'a Point,
-    /// The residuals of the first two equations, and the norm that a solve may add to the first.
+    /// The residuals of the first two equations (`defects` ends in a 0 for τ), and the norm that a solve may add to the first.
     equation: Vec<f64>,
     defects: Vec<f64>,
     enough: f64,
@@ -184,23 +184,24 @@ impl<'a> Linearization<'a> {
         Some(change)
     }
 
-    /// The same with τ fixed. Each product sz is to change by its target, less `weight` times sz.
+    /// The same with τ fixed. Each product sz is to change by its target, less `removed` times sz.
     fn fixing_tau(
         &self,
         fraction: f64,
-        (weight, targets): (f64, Option<&[f64]>),
+        (removed, targets): (f64, Option<&[f64]>),
         solve: impl FnOnce(&[f64]) -> Option<Vec<f64>>,
     ) -> Option<Point> {
         let (z, defects, reciprocals) = (&self.at.multipliers, &self.defects, &self.reciprocals);
-        // From s·dz + z·ds = target − weight·sz, with ds = sign·dy + fraction·defect. First comes the dz for dy = 0.
+        // From s·dz + z·ds = target − removed·sz, with ds = sign·dy + fraction·defect. First comes the dz for dy = 0.
         let mut multipliers = vec![0.0; z.len()];
+        // Without targets, any vector of their length stands in.
         let (has_targets, targets) = (targets.is_some(), targets.unwrap_or(z));
         vector::map(
             &mut multipliers,
             [z, defects, reciprocals, targets],
             move |[z, defect, reciprocal, target]| {
                 (if has_targets { target } else { 0.0 } - z * fraction * defect) * reciprocal
-                    - weight * z
+                    - removed * z
             },
         );
         let mut rhs: Vec<f64> = self.equation.iter().map(|r| -fraction * r).collect();

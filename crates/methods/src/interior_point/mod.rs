@@ -194,7 +194,7 @@ impl Method for InteriorPoint {
         if progress.residual.is_nan() {
             progress.offer(system, f, &x, f64::INFINITY)?;
         }
-        if system.is_function() || progress.is_settled || progress.is_exact(system) {
+        if system.is_function() || progress.is_polished || progress.is_exact(system) {
             return Ok(false);
         }
         let newton = ActiveSet::guess(system, x);

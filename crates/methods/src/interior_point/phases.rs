@@ -128,7 +128,7 @@ impl Course {
         })
     }
 
-    /// Newton steps from the start are likely to settle if it is warm, or if each variable that
+    /// Newton steps from the start are likely to settle if it is warm, or if each variable of a matrix that
     /// has a bound to guess has a positive diagonal entry. But where players are not convex they lead to a saddle.
     fn begin(&mut self, system: &mut System, f: &mut Oracle<'_>) -> Result<Phase, Error> {
         let progress = &mut self.progress;
@@ -136,9 +136,10 @@ impl Course {
             f.evaluate(&progress.at.x, &mut progress.at.fx)?;
             progress.linearize(system, f)?;
         }
-        let suits =
-            |i| system.linear.matrix().get(i, i) > 0.0 || !has_inequality(&system.bounds, i);
-        let is_definite = (0..system.dim()).all(suits);
+        let is_definite = system.affine().is_some_and(|operator| {
+            let suits = |i| operator.matrix().get(i, i) > 0.0 || !has_inequality(&system.bounds, i);
+            (0..system.dim()).all(suits)
+        });
         let is_warm = entry::is_warm(system, &progress.at.x);
         if system.is_function() && !is_warm {
             entry::crash(progress, system, f)?;
@@ -201,7 +202,7 @@ fn improve(
     let has_new_pins = newton.step(system);
     let limit = if is_damped { small } else { progress.residual };
     let is_better = progress.offer(system, f, &newton.x, limit)?;
-    progress.is_settled |= is_better && newton.has_settled();
+    progress.is_polished |= is_better && newton.has_settled();
     let has_more = match system.is_function() {
         true => has_new_pins || newton.has_settled(),
         false => has_new_pins && !progress.is_exact(system),

@@ -20,13 +20,13 @@ pub(super) struct Progress {
     /// Whether `best` has changed since this was last cleared.
     pub has_new_best: bool,
     /// Whether the latest point is the end of a Newton step that left the active set as it was.
-    pub is_settled: bool,
+    pub is_polished: bool,
 }
 
 impl Progress {
     pub fn new(x: Vec<f64>) -> Self {
         let at = Iterate { fx: vec![0.0; x.len()], x };
-        Self { at, residual: f64::NAN, best: None, has_new_best: false, is_settled: false }
+        Self { at, residual: f64::NAN, best: None, has_new_best: false, is_polished: false }
     }
 
     /// Moves to the projection of `x`, unless its residual is not below `limit`. Returns whether it
@@ -52,7 +52,7 @@ impl Progress {
             if self.best.as_ref().is_none_or(|best| residual < to_beat(best)) {
                 (self.best, self.has_new_best) = (Some(trial.clone()), true);
             }
-            (self.at, self.residual, self.is_settled) = (trial.clone(), residual, false);
+            (self.at, self.residual, self.is_polished) = (trial.clone(), residual, false);
         }
         residual < limit
     }

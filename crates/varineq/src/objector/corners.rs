@@ -55,7 +55,9 @@ pub(super) fn gains(site: &Site<'_>, operator: &mut Tape) -> Result<Finding, Err
 }
 
 /// Each player's moves off its bounds, at the least depth that makes no more values overflow than the greatest does. A power such as
-/// x⁻⁶ would otherwise be infinite, and the slopes that depend on it 0. A choice that is nearer its bound than the depth moves too.
+/// x⁻⁶ would otherwise be infinite, and the slopes that depend on it 0.
+///
+/// A choice counts as on its bound if it is nearer to it than the length of its move.
 fn first_moves(site: &Site<'_>, operator: &mut Tape) -> Result<BTreeMap<u32, Moves>, Error> {
     let mut best = (usize::MAX, BTreeMap::new());
     for depth in DEPTHS {

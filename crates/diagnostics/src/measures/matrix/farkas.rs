@@ -4,12 +4,17 @@
 //! none if ⟨w, Mx + q⟩ < 0 throughout the box.
 
 use varineq_geometry::BoxSet;
+use varineq_kernels::linear::{NormalEquations, System};
 use varineq_kernels::vector::{self, clip};
+use varineq_kernels::{Sparse, Storage};
 use varineq_operators::Affine;
 
 /// An entry of Mᵀw counts as 0 below this fraction of its terms, which is their rounding error. The
 /// certificate is then exact for a matrix that differs from M by that fraction.
 const LEAK: f64 = 1e-14;
+/// A direction that would be a certificate with this leak is worth sharpening, by so many steps of conjugate gradients.
+const ROUGH_LEAK: f64 = 1e-4;
+const STEPS: usize = 200;
 /// The supremum must be below 0 by this fraction of its terms.
 const MARGIN: f64 = 1e-11;
 /// A direction is worth a search if wᵀMw is below this fraction of its scaled square.
@@ -22,15 +27,6 @@ pub(super) struct Farkas<'a> {
     pub bounds: &'a BoxSet,
     /// A unit for each variable.
     pub units: &'a [f64],
-}
-
-/// ⟨w, Mx + q⟩ over the box.
-struct Supremum {
-    /// Its greatest value, but for the slopes along which the box is unbounded, and the terms of that.
-    value: f64,
-    terms: f64,
-    /// The largest of those slopes, over its terms.
-    leak: f64,
 }
 
 impl Farkas<'_> {
@@ -65,9 +61,14 @@ impl Farkas<'_> {
                 if w.abs() > cut * size * d { w } else { 0.0 }
             });
             let count = vector::sum([&trimmed], |[w]| f64::from(w != 0.0));
-            if std::mem::replace(&mut kept, count) != count {
-                let Supremum { value, terms, leak } = self.supremum(&trimmed);
-                if value < -MARGIN * terms && leak <= LEAK {
+            if std::mem::replace(&mut kept, count) != count && self.proves(&trimmed, ROUGH_LEAK) {
+                // The second pass removes the rounding errors of the first.
+                for _ in 0..2 {
+                    if !self.proves(&trimmed, LEAK) {
+                        self.sharpen(&mut trimmed);
+                    }
+                }
+                if self.proves(&trimmed, LEAK) {
                     return Some(trimmed);
                 }
             }
@@ -75,28 +76,59 @@ impl Farkas<'_> {
         None
     }
 
-    fn supremum(&self, w: &[f64]) -> Supremum {
-        let (matrix, q) = (self.operator.matrix().storage(), self.operator.offset());
+    /// Each entry of Mᵀw, and the sum of the sizes of its terms.
+    fn slopes(&self, w: &[f64]) -> Vec<[f64; 2]> {
         let mut slopes = vec![[0.0; 2]; w.len()];
+        self.for_each_term(w, |_, j, term| {
+            slopes[j] = [slopes[j][0] + term, slopes[j][1] + term.abs()]
+        });
+        slopes
+    }
+
+    /// Calls `f(i, j, wᵢMᵢⱼ)` where wᵢ is not 0.
+    fn for_each_term(&self, w: &[f64], mut f: impl FnMut(usize, usize, f64)) {
         for (i, &w) in w.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
-            matrix.for_each_in_row(i, |j, entry| {
-                slopes[j] = [slopes[j][0] + w * entry, slopes[j][1] + (w * entry).abs()];
-            });
+            self.operator.matrix().storage().for_each_in_row(i, |j, entry| f(i, j, w * entry));
         }
-        let mut found = Supremum { value: 0.0, terms: 0.0, leak: 0.0 };
-        for (j, &[slope, terms]) in slopes.iter().enumerate() {
+    }
+
+    /// Whether ⟨w, Mx + q⟩ < 0 throughout the box, if a slope counts as 0 below the fraction `leak` of its terms.
+    fn proves(&self, w: &[f64], leak: f64) -> bool {
+        let (q, mut greatest, mut size) = (self.operator.offset(), 0.0, 0.0);
+        for (j, [slope, terms]) in self.slopes(w).into_iter().enumerate() {
             let (lower, upper) = (self.bounds.lower()[j], self.bounds.upper()[j]);
             let bound = if slope > 0.0 { upper } else { lower };
-            let vanishes = slope.abs() <= LEAK * terms;
-            let reached =
-                if vanishes || bound.is_infinite() { clip(0.0, lower, upper) } else { bound };
-            found.value += w[j] * q[j] + slope * reached;
-            found.terms += (w[j] * q[j]).abs() + terms * reached.abs();
-            if bound.is_infinite() && slope != 0.0 {
-                found.leak = vector::larger(found.leak, slope.abs() / terms);
-            }
+            let reached = if slope.abs() <= leak * terms { clip(0.0, lower, upper) } else { bound };
+            greatest += w[j] * q[j] + slope * reached;
+            size += (w[j] * q[j]).abs() + terms * reached.abs();
         }
-        found
+        greatest < -MARGIN * size
+    }
+
+    /// Changes the entries of `w` by the least fractions of themselves that make the slopes which are nearly 0 exactly so.
+    /// A method's ray has the right entries long before it has all their digits.
+    fn sharpen(&self, w: &mut [f64]) {
+        let (n, slopes) = (w.len(), self.slopes(w));
+        let weight = |&[slope, terms]: &[f64; 2]| {
+            if slope.abs() < ROUGH_LEAK * terms { terms.recip() } else { 0.0 }
+        };
+        let (weights, ones, zeros) =
+            (Vec::from_iter(slopes.iter().map(weight)), vec![1.0; n], vec![0.0; n]);
+        let terms = Sparse::new(n, n, |put| {
+            self.for_each_term(w, |i, j, term| put(j, i, weights[j] * term))
+        });
+        let system = System {
+            matrix: &Storage::Sparse(terms),
+            rows: &ones,
+            columns: &ones,
+            diagonal: &zeros,
+        };
+        let leaks =
+            Vec::from_iter(slopes.iter().zip(&weights).map(|([slope, _], weight)| slope * weight));
+        let mut fractions = NormalEquations::new(system, &leaks);
+        fractions.advance(system, STEPS, 0.1 * LEAK);
+        // No entry may change its sign, as w must stay a direction in which the box is unbounded.
+        vector::update(w, [&fractions.x], |w, [fraction]| w * (1.0 - fraction).max(0.0));
     }
 
     /// For the optimality system of a program, the parts of `w` on its variables and on its
@@ -123,5 +155,48 @@ impl Farkas<'_> {
             w.iter().zip(&sides).map(|(&w, &own)| if own == Some(side) { w } else { 0.0 }).collect()
         };
         sides.contains(&Some(true)).then(|| [true, false].map(half))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use varineq_kernels::vector::scattered;
+    use varineq_operators::Matrix;
+
+    use super::*;
+
+    #[test]
+    fn a_rough_ray_is_sharpened_only_if_a_certificate_is_near() {
+        // Ax ≥ b for three free x. The last row is minus the sum of the others, but for a `defect` in one entry.
+        let (rows, n) = (4, 7);
+        let bounds =
+            BoxSet::new([&[f64::NEG_INFINITY; 3][..], &[0.0; 4]].concat(), vec![f64::INFINITY; n])
+                .unwrap();
+        for (count, defect, is_infeasible) in [(4, 0.0, true), (3, 0.0, true), (3, 1e-7, false)] {
+            let entry = |i: usize, j: usize| match i + 1 == count {
+                true => {
+                    defect * f64::from(j == 0) - (0..i).map(|k| scattered(3 * k + j)).sum::<f64>()
+                }
+                false => scattered(3 * i + j),
+            };
+            let both = |k: usize| {
+                [(3 + k / 3, k % 3, entry(k / 3, k % 3)), (k % 3, 3 + k / 3, -entry(k / 3, k % 3))]
+            };
+            let matrix =
+                Matrix::from_triplets(n, n, &Vec::from_iter((0..3 * count).flat_map(both)))
+                    .unwrap();
+            let operator = &Affine::new(
+                matrix,
+                [&[0.0; 3][..], &vec![-1.0; count], &vec![0.0; rows - count]].concat(),
+            )
+            .unwrap();
+            let exact = Vec::from_iter((0..n).map(|i| f64::from((3..3 + count).contains(&i))));
+            let rough = Vec::from_iter(
+                exact.iter().enumerate().map(|(i, w)| w * (1.0 + 1e-6 * scattered(i))),
+            );
+            let found = Farkas { operator, bounds: &bounds, units: &[1.0; 7] }.near(&rough);
+            assert_eq!(found.is_some(), is_infeasible);
+            assert!(found.is_none_or(|found| vector::distance(&found, &exact) < 1e-12));
+        }
     }
 }

@@ -3,6 +3,7 @@
 use super::{Group, LONGEST, Thin, triangle};
 use crate::factor::buckets::Buckets;
 
+/// No column, or no level. As the largest number, it survives taking a maximum.
 const NONE: u32 = u32::MAX;
 
 /// A pattern in the order of its elimination: the thin columns, and then the core.
@@ -111,7 +112,8 @@ impl Split {
         let (columns, core) = (thin.columns, thin.values());
         let (mut starts, mut indices) = (vec![0], Vec::new());
         let (mut positions, mut targets) = (vec![0; entries.len()], vec![0; next[1]]);
-        // For each i, 1 + the position of the entry (i, k). One that is left from an earlier column of the core is too small.
+        // For each i, 1 + the position of the entry (i, k). The core is laid out as k rises, so a position in it that lies before
+        // column k is left from an earlier column, and the entry is new.
         let mut known = vec![0; n];
         for k in 0..n {
             for &[j, place] in of_thin.get(k) {
@@ -120,12 +122,12 @@ impl Split {
             known[k] = if k < columns { 1 + k as u32 } else { 0 };
             let start = (core + indices.len()) as u32;
             let mut position_of = |i: u32| {
-                let known = &mut known[i as usize];
-                if *known <= start && i as usize >= columns {
+                let latest = &mut known[i as usize];
+                if *latest <= start && i as usize >= columns {
                     indices.push(i as usize - columns);
-                    *known = (core + indices.len()) as u32;
+                    *latest = (core + indices.len()) as u32;
                 }
-                *known - 1
+                *latest - 1
             };
             of_matrix
                 .get(k)
