@@ -16,7 +16,7 @@ use super::{PAR, column};
 /// A sparse factorisation as LDLᵀ, or as LDU if the matrix is not symmetric. It does not pivot, so its
 /// size and cost are known before it starts.
 ///
-/// The [thin](super::thin) columns are eliminated first, and then the core.
+/// The thin columns (see `thin.rs`) are eliminated first, and then the core.
 pub struct SparseLdl {
     ordering: Arc<Ordering>,
     /// The sign of each pivot.
