@@ -173,21 +173,37 @@ impl Program {
 
     /// Calls `job` with the slot, the operation and the operands of each instruction in turn.
     #[inline(always)]
-    pub fn for_each(&self, mut job: impl FnMut(usize, Operation, [usize; 2])) {
-        let first = self.first();
-        for (operation, stretch) in &self.stretches {
+    pub fn for_each(&self, job: impl FnMut(usize, Operation, [usize; 2])) {
+        self.walk::<false>(job);
+    }
+
+    /// The same from the last instruction to the first.
+    #[inline(always)]
+    pub fn for_each_backwards(&self, job: impl FnMut(usize, Operation, [usize; 2])) {
+        self.walk::<true>(job);
+    }
+
+    /// Each stretch has a loop of its own, in which the operation is a constant.
+    #[inline(always)]
+    fn walk<const BACKWARDS: bool>(&self, mut job: impl FnMut(usize, Operation, [usize; 2])) {
+        let (first, mut stretches) = (self.first(), self.stretches.iter());
+        while let Some((operation, stretch)) = next::<BACKWARDS, _>(&mut stretches) {
+            let mut instructions = stretch.clone().zip(&self.instructions[stretch.clone()]);
             operation.specialized(
                 #[inline(always)]
                 |operation| {
-                    for (slot, own) in
-                        (first + stretch.start..).zip(&self.instructions[stretch.clone()])
-                    {
-                        job(slot, operation, own.operands());
+                    while let Some((k, own)) = next::<BACKWARDS, _>(&mut instructions) {
+                        job(first + k, operation, own.operands());
                     }
                 },
             );
         }
     }
+}
+
+#[inline(always)]
+fn next<const BACKWARDS: bool, T>(items: &mut impl DoubleEndedIterator<Item = T>) -> Option<T> {
+    if BACKWARDS { items.next_back() } else { items.next() }
 }
 
 /// The `used` nodes in an order that runs fast. Within a window that stays in the cache they go by

@@ -26,6 +26,7 @@ mod exchange;
 pub mod factor;
 #[cfg(feature = "factor")]
 pub mod linear;
+mod lists;
 pub mod memory;
 mod simd;
 mod sparse;
@@ -39,6 +40,7 @@ pub use block_matrix::BlockMatrix;
 pub use dense::{Dense, Rows};
 #[cfg(feature = "factor")]
 pub use exchange::{Exchange, exchange};
+pub use lists::Lists;
 pub use sparse::Sparse;
 pub use storage::Storage;
 

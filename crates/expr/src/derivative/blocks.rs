@@ -2,7 +2,8 @@
 //!
 //! A *source* is a variable or a block: variable j is source j, and block b is source n + b.
 
-use super::lists::Lists;
+use varineq_kernels::Lists;
+
 use super::slopes::At;
 use crate::operation::times;
 use crate::program::Program;
@@ -15,7 +16,7 @@ const NONE: u32 = u32::MAX;
 #[derive(Debug)]
 pub(super) struct Blocks {
     /// The sources of the edges into each block. They are variables and earlier blocks.
-    pub edges: Lists,
+    pub edges: Lists<u32>,
     /// The adjoint of each block's root.
     roots: Vec<u32>,
     /// For each instruction, the adjoints of its operands; `NONE` for a constant.
@@ -37,32 +38,26 @@ impl Blocks {
             .zip(0..)
             .for_each(|(slot, source)| sources[slot] = source);
 
-        // Each instruction that varies, with its block and the slots of its operands.
-        let varying = || {
-            let all = program.instructions.iter().zip(&owners[first..]).enumerate();
-            all.filter(|(_, (_, root))| **root != NONE).map(|(k, (own, &root))| {
-                let operands = own.operands().into_iter().take(own.operation.arity().into());
-                (k, sources[root as usize] as usize - n, operands)
-            })
-        };
-        let mut next = vec![0; root_slots.len() + 1];
-        for (_, block, operands) in varying() {
-            next[block + 1] += operands.filter(|&slot| sources[slot] != NONE).count();
-        }
-        (1..next.len()).for_each(|block| next[block] += next[block - 1]);
-        let count = next[root_slots.len()];
-        let (mut edges, adjoint) =
-            (Lists::with_starts(next.clone()), |slot: usize| (count + slot - first) as u32);
+        // Use 2k + i is that of operand i by instruction k.
+        let slot_of = |used: usize| program.instructions[used / 2].operands()[used % 2];
+        let uses = (0..program.instructions.len())
+            .filter(|&k| owners[first + k] != NONE)
+            .flat_map(|k| 2 * k..2 * k + usize::from(program.instructions[k].operation.arity()));
+        let block_of = |used: usize| sources[owners[first + used / 2] as usize] - n as u32;
+        let of_sources = uses.clone().filter(|&used| sources[slot_of(used)] != NONE);
+        let mut edges =
+            Lists::sorted(root_slots.len(), of_sources.map(|used| (block_of(used), used as u32)));
+
+        let count = edges.items.len();
+        let adjoint = |slot: usize| (count + slot - first) as u32;
         let mut adjoints = vec![[NONE; 2]; program.instructions.len()];
-        for (k, block, operands) in varying() {
-            for (out, slot) in adjoints[k].iter_mut().zip(operands) {
-                if sources[slot] != NONE {
-                    (edges.items[next[block]], *out) = (sources[slot], next[block] as u32);
-                    next[block] += 1;
-                } else if owners[slot] != NONE {
-                    *out = adjoint(slot);
-                }
-            }
+        let of_uses = adjoints.as_flattened_mut();
+        for used in uses.filter(|&used| owners[slot_of(used)] != NONE) {
+            of_uses[used] = adjoint(slot_of(used));
+        }
+        for (edge, item) in (0..).zip(&mut edges.items) {
+            let used = *item as usize;
+            (of_uses[used], *item) = (edge, sources[slot_of(used)]);
         }
         Some(Self {
             edges,
@@ -85,26 +80,19 @@ impl Blocks {
         let (first, edges) = (program.first(), self.edges.items.len());
         adjoints.fill(0.0);
         self.roots.iter().for_each(|&root| adjoints[root as usize] = 1.0);
-        for (operation, stretch) in program.stretches.iter().rev() {
-            operation.specialized(
-                #[inline(always)]
-                |operation| {
-                    let instructions = program.instructions[stretch.clone()]
-                        .iter()
-                        .zip(&self.operands[stretch.clone()]);
-                    for (k, (own, &operands)) in stretch.clone().zip(instructions).rev() {
-                        let slopes =
-                            at.slopes(operation, own.operands(), first + k, operands[1] != NONE);
-                        let adjoint = adjoints[edges + k];
-                        for (operand, slope) in operands.into_iter().zip(slopes) {
-                            if let Some(sum) = adjoints.get_mut(operand as usize) {
-                                *sum += times(adjoint, slope);
-                            }
-                        }
+        program.for_each_backwards(
+            #[inline(always)]
+            |slot, operation, slots| {
+                let operands = self.operands[slot - first];
+                let slopes = at.slopes(operation, slots, slot, operands[1] != NONE);
+                let adjoint = adjoints[edges + slot - first];
+                for (operand, slope) in operands.into_iter().zip(slopes) {
+                    if let Some(sum) = adjoints.get_mut(operand as usize) {
+                        *sum += times(adjoint, slope);
                     }
-                },
-            );
-        }
+                }
+            },
+        );
     }
 }
 

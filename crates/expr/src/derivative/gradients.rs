@@ -1,7 +1,8 @@
 //! The forward mode between blocks: each block's slopes by variables and by long blocks.
 
+use varineq_kernels::Lists;
+
 use super::blocks::Blocks;
-use super::lists::Lists;
 use crate::operation::times;
 
 /// The most sources in a gradient that is copied into those of its users. Copying spares the rows
@@ -13,12 +14,12 @@ const SHORT: usize = 64;
 #[derive(Debug)]
 pub(super) struct Gradients {
     n: usize,
-    pub sources: Lists,
+    pub sources: Lists<u32>,
 }
 
 impl Gradients {
     pub fn new(n: usize, blocks: &Blocks) -> Self {
-        let mut gradients = Self { n, sources: Lists::new() };
+        let mut gradients = Self { n, sources: Lists::default() };
         let (mut last_user, mut list) = (vec![usize::MAX; n + blocks.edges.count()], Vec::new());
         for block in 0..blocks.edges.count() {
             for &edge in blocks.edges.get(block) {

@@ -9,14 +9,13 @@
 
 mod blocks;
 mod gradients;
-mod lists;
 pub(crate) mod slopes;
 
+use varineq_kernels::Lists;
 use varineq_operators::{Jacobian, Pattern};
 
 use self::blocks::Blocks;
 use self::gradients::Gradients;
-use self::lists::Lists;
 use crate::program::Program;
 
 /// The places that any pattern may have. With their values they take 400 MB.
@@ -30,7 +29,7 @@ pub(crate) struct Derivative {
     blocks: Blocks,
     gradients: Gradients,
     /// For each row, the blocks that it passes through, as sources, the last one first. A finished gradient needs none.
-    paths: Lists,
+    paths: Lists<u32>,
     pattern: Pattern,
 }
 
@@ -59,7 +58,7 @@ impl Derivative {
             }
         }
 
-        let (mut paths, mut rows) = (Lists::new(), Lists::new());
+        let (mut paths, mut rows) = (Lists::default(), Lists::default());
         let dense = places == n.saturating_mul(n);
         for &output in &blocks.outputs {
             search.run(output);

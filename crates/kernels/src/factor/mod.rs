@@ -1,7 +1,6 @@
 //! Factorisations, by faer. Its generic code is compiled here, once, behind plain slices.
 
 mod block_lu;
-mod buckets;
 mod dense_lu;
 mod inertia;
 mod ordering;

@@ -11,8 +11,8 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::sparse::linalg::{SupernodalThreshold, amd};
 
-use super::buckets::Buckets;
 use super::thin::{Split, Thin};
+use crate::Lists;
 
 /// The most orderings that are kept. The one that was used longest ago makes room.
 const KEPT: usize = 8;
@@ -146,8 +146,8 @@ impl Upper {
         u32::try_from(2 * places.len()).ok()?;
         let numbered =
             places.iter().zip(0..).map(|(&[i, j], k)| (i.min(j), [i.min(j), i.max(j), k]));
-        let by_rows = Buckets::new(n, numbered);
-        let by_columns = Buckets::new(n, by_rows.items().iter().map(|&[i, j, k]| (j, [i, k])));
+        let by_rows = Lists::sorted(n, numbered);
+        let by_columns = Lists::sorted(n, by_rows.items.iter().map(|&[i, j, k]| (j, [i, k])));
         let (mut starts, mut indices) = (Vec::with_capacity(n + 1), vec![0; places.len()]);
         let (mut entries, mut count) = (vec![0; places.len()], 0);
         for j in 0..n {

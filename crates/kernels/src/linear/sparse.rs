@@ -178,8 +178,10 @@ impl SparseFactors {
         if let Form::Signed(signs) = &self.form {
             self.scales[0].iter_mut().zip(signs).for_each(|(row, &sign)| *row *= f64::from(sign));
         }
-        for ((out, scales), own) in self.solve_scales.iter_mut().zip(&self.scales).zip(given) {
-            vector::map(out, [scales, own], |[s, own]| s / own);
+        if !is_augmented {
+            for ((out, scales), own) in self.solve_scales.iter_mut().zip(&self.scales).zip(given) {
+                vector::map(out, [scales, own], |[s, own]| s / own);
+            }
         }
     }
 

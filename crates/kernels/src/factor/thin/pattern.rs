@@ -1,7 +1,7 @@
 //! Finds the thin columns, and the place of each entry that their elimination changes.
 
 use super::{Group, LONGEST, Thin, triangle};
-use crate::factor::buckets::Buckets;
+use crate::Lists;
 
 /// No column, or no level. As the largest number, it survives taking a maximum.
 const NONE: u32 = u32::MAX;
@@ -20,8 +20,7 @@ pub(in crate::factor) struct Split {
 
 /// The columns of L that are thin, in the order of the `entries` [i, j], which have i ≤ j.
 struct Columns {
-    starts: Vec<usize>,
-    rows: Vec<u32>,
+    rows: Lists<u32>,
     /// The length of the longest chain of columns that each must wait for; `NONE` for those of the core.
     levels: Vec<u32>,
 }
@@ -29,8 +28,8 @@ struct Columns {
 impl Columns {
     /// The rows of a column are those of the matrix, and those of its children: the columns whose first row it is.
     fn new(n: usize, entries: &[[u32; 2]]) -> Self {
-        let below = Buckets::new(n, entries.iter().filter(|[i, j]| i != j).map(|&[i, j]| (i, j)));
-        let mut this = Self { starts: vec![0], rows: Vec::new(), levels: vec![0; n] };
+        let below = Lists::sorted(n, entries.iter().filter(|[i, j]| i != j).map(|&[i, j]| (i, j)));
+        let mut this = Self { rows: Lists::default(), levels: vec![0; n] };
         let [mut first_child, mut sibling, mut seen_in] = [(); 3].map(|()| vec![NONE; n]);
         let mut rows = Vec::new();
         for j in 0..n {
@@ -42,7 +41,7 @@ impl Columns {
             below.get(j).iter().for_each(&mut add);
             let mut child = first_child[j];
             while child != NONE {
-                this.get(child as usize)[1..].iter().for_each(&mut add);
+                this.rows.get(child as usize)[1..].iter().for_each(&mut add);
                 child = sibling[child as usize];
             }
             if this.levels[j] == NONE || rows.len() > LONGEST {
@@ -54,31 +53,26 @@ impl Columns {
                 sibling[j] = std::mem::replace(&mut first_child[parent], j as u32);
                 this.levels[parent] = this.levels[parent].max(this.levels[j] + 1);
             }
-            this.rows.append(&mut rows);
-            this.starts.push(this.rows.len());
+            this.rows.push(rows.drain(..));
         }
         this
     }
 
-    fn get(&self, j: usize) -> &[u32] {
-        &self.rows[self.starts[j]..self.starts[j + 1]]
-    }
-
     /// Sorts them by level and length, which changes no entry of the factors. Also returns the new rank of each row.
     fn sorted(&self) -> (Thin, Vec<u32>) {
-        let (n, len) = (self.levels.len(), |j: u32| self.get(j as usize).len());
-        let by_length = Buckets::new(LONGEST + 1, (0..n as u32).map(|j| (len(j) as u32, j)));
+        let (n, len) = (self.levels.len(), |j: u32| self.rows.get(j as usize).len());
+        let by_length = Lists::sorted(LONGEST + 1, (0..n as u32).map(|j| (len(j) as u32, j)));
         let level = |&j: &u32| (self.levels[j as usize].min(n as u32), j);
-        let order = Buckets::new(n + 1, by_length.items().iter().map(level));
+        let order = Lists::sorted(n + 1, by_length.items.iter().map(level));
         let mut ranks = vec![0; n];
-        order.items().iter().zip(0..).for_each(|(&j, rank)| ranks[j as usize] = rank);
+        order.items.iter().zip(0..).for_each(|(&j, rank)| ranks[j as usize] = rank);
 
-        let columns = &order.items()[..n - order.get(n).len()];
+        let columns = &order.items[..n - order.get(n).len()];
         let group = |alike: &[u32]| Group { len: len(alike[0]), count: alike.len() };
         let groups = columns.chunk_by(|&a, &b| len(a) == len(b)).map(group).collect();
-        let mut rows = Vec::with_capacity(self.rows.len());
+        let mut rows = Vec::with_capacity(self.rows.items.len());
         for &j in columns {
-            rows.extend(self.get(j as usize).iter().map(|&i| ranks[i as usize]));
+            rows.extend(self.rows.get(j as usize).iter().map(|&i| ranks[i as usize]));
         }
         (Thin { columns: columns.len(), groups, rows, targets: Vec::new() }, ranks)
     }
@@ -89,25 +83,22 @@ impl Split {
     /// do not repeat, and include the diagonal. `None` if the positions would not fit in 31 bits.
     pub fn new(n: usize, entries: &[[u32; 2]]) -> Option<Self> {
         let (mut thin, ranks) = Columns::new(n, entries).sorted();
-        // Where the rows and the targets of each thin column begin.
+        // Where the rows and the targets of each thin column begin, and the column and place of each of those rows.
         let (mut firsts, mut next) = (Vec::with_capacity(thin.columns), [0, 0]);
-        for Group { len, count } in &thin.groups {
-            for _ in 0..*count {
+        let mut owners = Vec::with_capacity(thin.rows.len());
+        for &Group { len, count } in &thin.groups {
+            for _ in 0..count {
+                owners.extend((0..len as u32).map(|place| [firsts.len() as u32, place]));
                 firsts.push(next.map(|own| own as u32));
-                next = [next[0] + len, next[1] + triangle(*len)];
+                next = [next[0] + len, next[1] + triangle(len)];
             }
         }
         i32::try_from(thin.values() + entries.len() + next[1]).ok()?;
-        let mut owners = Vec::with_capacity(thin.rows.len());
-        for (j, first) in (0..).zip(&firsts) {
-            let end = firsts.get(j as usize + 1).map_or(next[0] as u32, |own| own[0]);
-            owners.extend((0..end - first[0]).map(|place| [j, place]));
-        }
         // For each row: the thin columns with their places in it, and the entries that end in it.
-        let of_thin = Buckets::new(n, thin.rows.iter().copied().zip(owners.iter().copied()));
+        let of_thin = Lists::sorted(n, thin.rows.iter().copied().zip(owners.iter().copied()));
         let renumbered =
             |(&[i, j], k): (&[u32; 2], u32)| (ranks[j as usize], [ranks[i as usize], k]);
-        let of_matrix = Buckets::new(n, entries.iter().zip(0..).map(renumbered));
+        let of_matrix = Lists::sorted(n, entries.iter().zip(0..).map(renumbered));
 
         let (columns, core) = (thin.columns, thin.values());
         let (mut starts, mut indices) = (vec![0], Vec::new());
