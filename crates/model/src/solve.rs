@@ -64,13 +64,16 @@ impl Compiled {
             (posed.starts(&mut tape, &given), given.iter().any(Option::is_some));
         let game = self.zero_sum_game(&tape);
         let placed = |point: &[f64]| self.placed(point);
-        let lowered =
-            Lowered { starts, prefers_start, placed: Some(&placed), ..Lowered::default() };
+        let lowered = Lowered { starts, prefers_start, ..Lowered::default() };
         let solution = if game.is_some() || !self.0.simplices.0.is_empty() && solver.projects()? {
-            solve_on_simplices(solver, &mut posed, game, &lowered)?
+            solve_on_simplices(solver, &mut posed, game, &lowered, &placed)?
         } else {
-            let lowered =
-                Lowered { players: Some(&posed), orderings: Some(&self.0.orderings), ..lowered };
+            let lowered = Lowered {
+                players: Some(&posed),
+                orderings: Some(&self.0.orderings),
+                placed: Some(&placed),
+                ..lowered
+            };
             solver.solve_lowered(&mut tape, &posed.bounds, &lowered)?
         };
         let warning =
@@ -164,7 +167,8 @@ fn solve_on_simplices(
     solver: &mut Solver<'_>,
     posed: &mut Posed<'_>,
     game: Option<Matrix>,
-    &Lowered { ref starts, prefers_start, placed, .. }: &Lowered<'_>,
+    &Lowered { ref starts, prefers_start, .. }: &Lowered<'_>,
+    placed: &(impl Fn(&[f64]) -> Result<Vec<f64>, Error> + Sync),
 ) -> Result<Solution, Error> {
     let (programs, mut set, mut taken) = (posed.programs, Product::new(), 0);
     let order = programs.simplices.order(programs.roles.len());
@@ -179,7 +183,7 @@ fn solve_on_simplices(
         set = set.with(rest?);
     }
     let starts = starts.iter().map(|start| pick(start, 0)).collect();
-    let picked = |point: &[f64]| Ok(pick(&placed.map_or(Ok(point.to_vec()), |own| own(point))?, 0));
+    let picked = |point: &[f64]| Ok(pick(&placed(point)?, 0));
     posed.order = Some(order.clone());
     // The players of a matrix game have no curvature.
     let players = game.is_none().then_some(&*posed as &dyn Players);

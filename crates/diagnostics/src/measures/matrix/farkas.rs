@@ -61,12 +61,13 @@ impl Farkas<'_> {
                 if w.abs() > cut * size * d { w } else { 0.0 }
             });
             let count = vector::sum([&trimmed], |[w]| f64::from(w != 0.0));
-            if std::mem::replace(&mut kept, count) != count && self.proves(&trimmed, ROUGH_LEAK) {
-                // The second pass removes the rounding errors of the first.
-                for _ in 0..2 {
-                    if !self.proves(&trimmed, LEAK) {
-                        self.sharpen(&mut trimmed);
-                    }
+            if std::mem::replace(&mut kept, count) == count || !self.proves(&trimmed, ROUGH_LEAK) {
+                continue;
+            }
+            // It is sharpened twice at most: the second pass removes the rounding errors of the first.
+            for pass in 0..=2 {
+                if pass > 0 {
+                    self.sharpen(&mut trimmed);
                 }
                 if self.proves(&trimmed, LEAK) {
                     return Some(trimmed);
