@@ -3,10 +3,12 @@
 //! At a solution, ⟨w, F(x)⟩ ≥ 0 for any direction w along which the box is unbounded. So there is
 //! none if ⟨w, Mx + q⟩ < 0 throughout the box.
 
+use std::iter::successors;
+
 use varineq_geometry::BoxSet;
 use varineq_kernels::linear::{NormalEquations, System};
 use varineq_kernels::vector::{self, clip};
-use varineq_kernels::{Sparse, Storage};
+use varineq_kernels::{Sparse, Storage, deadline};
 use varineq_operators::Affine;
 
 /// An entry of Mᵀw counts as 0 below this fraction of its terms, which is their rounding error. The
@@ -45,36 +47,63 @@ impl Farkas<'_> {
     }
 
     /// A certificate close to such a direction `w` or to a part of it, with 1 for its largest magnitude.
-    pub fn near(&self, w: &[f64]) -> Option<Vec<f64>> {
-        let halves = self.halves(w).into_iter().flatten();
-        let mut found = halves.chain([w.to_vec()]).find_map(|w| self.trimmed(&w))?;
-        let size = vector::norm_inf(&found);
-        vector::update(&mut found, [], move |w, []| w / size);
-        Some(found)
+    ///
+    /// Sharpening can cost far more than a method's step. So it waits until the method gains no more digits by itself: until
+    /// `w` leaks no less than the `least_leak` of the directions before it. That starts at infinity, and is kept up here.
+    pub fn near(&self, w: &[f64], least_leak: &mut f64) -> Option<Vec<f64>> {
+        let (earlier, mut rough) = (*least_leak, Vec::new());
+        let parts = self.halves(w).into_iter().flatten().chain([w.to_vec()]);
+        for trimmed in parts.flat_map(|part| self.trimmings(part)) {
+            let Some(leak) = self.leak(&trimmed) else { continue };
+            if leak == LEAK {
+                return Some(normalized(trimmed));
+            }
+            *least_leak = least_leak.min(leak);
+            rough.push(trimmed);
+        }
+        if *least_leak < earlier {
+            return None;
+        }
+        let in_time = rough.into_iter().take_while(|_| !deadline::passed());
+        in_time.filter_map(|w| self.sharpened(w)).map(normalized).next()
     }
 
-    fn trimmed(&self, w: &[f64]) -> Option<Vec<f64>> {
-        let size = vector::max([w, self.units], |[w, d]| w.abs() / d);
-        let (mut trimmed, mut kept) = (w.to_vec(), 0.0);
-        for cut in CUTS {
-            vector::map(&mut trimmed, [w, self.units], move |[w, d]| {
-                if w.abs() > cut * size * d { w } else { 0.0 }
-            });
-            let count = vector::sum([&trimmed], |[w]| f64::from(w != 0.0));
-            if std::mem::replace(&mut kept, count) == count || !self.proves(&trimmed, ROUGH_LEAK) {
-                continue;
-            }
-            // It is sharpened twice at most: the second pass removes the rounding errors of the first.
-            for pass in 0..=2 {
-                if pass > 0 {
-                    self.sharpen(&mut trimmed);
-                }
-                if self.proves(&trimmed, LEAK) {
-                    return Some(trimmed);
-                }
-            }
-        }
-        None
+    /// `w` without its small entries, for each of the `CUTS` that keeps more of them than the one before.
+    fn trimmings(&self, w: Vec<f64>) -> impl Iterator<Item = Vec<f64>> {
+        let (size, mut kept) = (vector::max([&w, self.units], |[w, d]| w.abs() / d), 0.0);
+        CUTS.into_iter().filter_map(move |cut| {
+            let stays = move |[w, d]: [f64; 2]| w.abs() > cut * size * d;
+            let count = vector::sum([&w, self.units], move |entry| f64::from(stays(entry)));
+            (std::mem::replace(&mut kept, count) != count).then(|| {
+                let mut trimmed = w.clone();
+                vector::update(
+                    &mut trimmed,
+                    [self.units],
+                    move |w, [d]| {
+                        if stays([w, d]) { w } else { 0.0 }
+                    },
+                );
+                trimmed
+            })
+        })
+    }
+
+    /// The least leak with which `w` is a certificate, in powers of ten from `LEAK` to `ROUGH_LEAK`.
+    fn leak(&self, w: &[f64]) -> Option<f64> {
+        let slopes = self.slopes(w);
+        let finer = successors(Some(LEAK), |leak| Some(10.0 * leak));
+        let mut leaks = finer.take_while(|&leak| 2.0 * leak < ROUGH_LEAK).chain([ROUGH_LEAK]);
+        let proves = |&leak: &f64| self.proves(w, &slopes, leak);
+        proves(&ROUGH_LEAK).then(|| leaks.find(proves))?
+    }
+
+    /// The certificate that sharpening makes of `w`. A second pass removes the rounding errors of the first.
+    fn sharpened(&self, mut w: Vec<f64>) -> Option<Vec<f64>> {
+        let is_exact = (0..2).any(|_| {
+            self.sharpen(&mut w);
+            self.leak(&w) == Some(LEAK)
+        });
+        is_exact.then_some(w)
     }
 
     /// Each entry of Mᵀw, and the sum of the sizes of its terms.
@@ -93,10 +122,10 @@ impl Farkas<'_> {
         }
     }
 
-    /// Whether ⟨w, Mx + q⟩ < 0 throughout the box, if a slope counts as 0 below the fraction `leak` of its terms.
-    fn proves(&self, w: &[f64], leak: f64) -> bool {
+    /// Whether ⟨w, Mx + q⟩ < 0 throughout the box, if each of the `slopes` of `w` counts as 0 below the fraction `leak` of its terms.
+    fn proves(&self, w: &[f64], slopes: &[[f64; 2]], leak: f64) -> bool {
         let (q, mut greatest, mut size) = (self.operator.offset(), 0.0, 0.0);
-        for (j, [slope, terms]) in self.slopes(w).into_iter().enumerate() {
+        for (j, &[slope, terms]) in slopes.iter().enumerate() {
             let (lower, upper) = (self.bounds.lower()[j], self.bounds.upper()[j]);
             let bound = if slope > 0.0 { upper } else { lower };
             let reached = if slope.abs() <= leak * terms { clip(0.0, lower, upper) } else { bound };
@@ -159,6 +188,12 @@ impl Farkas<'_> {
     }
 }
 
+fn normalized(mut w: Vec<f64>) -> Vec<f64> {
+    let size = vector::norm_inf(&w);
+    vector::update(&mut w, [], move |w, []| w / size);
+    w
+}
+
 #[cfg(test)]
 mod tests {
     use varineq_kernels::vector::scattered;
@@ -167,7 +202,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_rough_ray_is_sharpened_only_if_a_certificate_is_near() {
+    fn a_rough_ray_is_sharpened_once_it_stops_improving_if_a_certificate_is_near() {
         // Ax ≥ b for three free x. The last row is minus the sum of the others, but for a `defect` in one entry.
         let (rows, n) = (4, 7);
         let bounds =
@@ -192,10 +227,18 @@ mod tests {
             )
             .unwrap();
             let exact = Vec::from_iter((0..n).map(|i| f64::from((3..3 + count).contains(&i))));
-            let rough = Vec::from_iter(
-                exact.iter().enumerate().map(|(i, w)| w * (1.0 + 1e-6 * scattered(i))),
-            );
-            let found = Farkas { operator, bounds: &bounds, units: &[1.0; 7] }.near(&rough);
+            let rough = |error: f64| {
+                Vec::from_iter(
+                    exact.iter().enumerate().map(|(i, w)| w * (1.0 + error * scattered(i))),
+                )
+            };
+            let farkas = Farkas { operator, bounds: &bounds, units: &[1.0; 7] };
+            let mut least_leak = f64::INFINITY;
+            assert_eq!(farkas.near(&rough(1e-5), &mut least_leak), None);
+            if is_infeasible {
+                assert_eq!(farkas.near(&rough(1e-7), &mut least_leak), None);
+            }
+            let found = farkas.near(&rough(1e-5), &mut least_leak);
             assert_eq!(found.is_some(), is_infeasible);
             assert!(found.is_none_or(|found| vector::distance(&found, &exact) < 1e-12));
         }

@@ -48,6 +48,8 @@ pub struct EquilibratedResidual {
     direction: Vec<f64>,
     product: Vec<f64>,
     certificate: Option<Vec<f64>>,
+    /// How near to a certificate the method's rays have come: see `Farkas::near`.
+    least_leak: f64,
 }
 
 impl EquilibratedResidual {
@@ -72,7 +74,13 @@ impl EquilibratedResidual {
         let unit = Invalid::check_positive("the size of Mx + q at the bounds", scale)?;
         let (operator, bounds, effort) = (operator.clone(), bounds.clone(), Effort::default());
         let problem = Problem { operator, bounds, effort, scales, unit };
-        Ok(Self { problem, direction: nearest, product: value, certificate: None })
+        Ok(Self {
+            problem,
+            direction: nearest,
+            product: value,
+            certificate: None,
+            least_leak: f64::INFINITY,
+        })
     }
 
     /// Says which `tolerance` the measure will be compared with, and how many bytes the factors for
@@ -99,11 +107,14 @@ impl EquilibratedResidual {
         candidate
     }
 
-    fn try_direction(&mut self, w: &mut [f64]) -> bool {
+    /// Only a method's ray is ever sharpened, as the other directions are each tried as the first of their kind.
+    fn try_direction(&mut self, w: &mut [f64], is_ray: bool) -> bool {
         let Problem { operator, bounds, scales, .. } = &self.problem;
         let farkas = Farkas { operator, bounds, units: scales };
-        self.certificate =
-            farkas.is_promising(w, &mut self.product).then(|| farkas.near(w)).flatten();
+        let mut first = f64::INFINITY;
+        let least_leak = if is_ray { &mut self.least_leak } else { &mut first };
+        let is_promising = farkas.is_promising(w, &mut self.product);
+        self.certificate = is_promising.then(|| farkas.near(w, least_leak)).flatten();
         self.certificate.is_some()
     }
 }
@@ -164,17 +175,17 @@ impl Measure for EquilibratedResidual {
         vector::update(&mut w, [fx, &self.problem.scales], |row, [f, d]| {
             if row == 0.0 { -d * d * f } else { 0.0 }
         });
-        let mut proved = self.try_direction(&mut w);
+        let mut proved = self.try_direction(&mut w, false);
         vector::copy(&mut w, x);
-        proved = proved || self.try_direction(&mut w);
+        proved = proved || self.try_direction(&mut w, false);
         vector::map(&mut w, [fx, &self.problem.scales], |[f, d]| -d * d * f);
-        proved = proved || self.try_direction(&mut w);
+        proved = proved || self.try_direction(&mut w, false);
         self.direction = w;
         proved
     }
 
     fn accepts_ray(&mut self, ray: &[f64]) -> bool {
-        self.try_direction(&mut ray.to_vec())
+        self.try_direction(&mut ray.to_vec(), true)
     }
 
     fn certificate(&self) -> Option<Vec<f64>> {
