@@ -49,7 +49,8 @@ impl Farkas<'_> {
     /// A certificate close to such a direction `w` or to a part of it, with 1 for its largest magnitude.
     ///
     /// Sharpening can cost far more than a method's step. So it waits until the method gains no more digits by itself: until
-    /// `w` leaks no less than the `least_leak` of the directions before it. That starts at infinity, and is kept up here.
+    /// `w` leaks no less, in whole powers of ten, than the `least_leak` of the directions before it. This function lowers
+    /// that: start it at infinity, or at 0 to sharpen at once.
     pub fn near(&self, w: &[f64], least_leak: &mut f64) -> Option<Vec<f64>> {
         let (earlier, mut rough) = (*least_leak, Vec::new());
         let parts = self.halves(w).into_iter().flatten().chain([w.to_vec()]);
@@ -92,6 +93,7 @@ impl Farkas<'_> {
     fn leak(&self, w: &[f64]) -> Option<f64> {
         let slopes = self.slopes(w);
         let finer = successors(Some(LEAK), |leak| Some(10.0 * leak));
+        // The powers are rounded, so the factor 2 keeps out one that is all but `ROUGH_LEAK`.
         let mut leaks = finer.take_while(|&leak| 2.0 * leak < ROUGH_LEAK).chain([ROUGH_LEAK]);
         let proves = |&leak: &f64| self.proves(w, &slopes, leak);
         proves(&ROUGH_LEAK).then(|| leaks.find(proves))?
@@ -200,6 +202,7 @@ mod tests {
     use varineq_operators::Matrix;
 
     use super::*;
+    use crate::measures::{EquilibratedResidual, Measure};
 
     #[test]
     fn a_rough_ray_is_sharpened_once_it_stops_improving_if_a_certificate_is_near() {
@@ -241,6 +244,10 @@ mod tests {
             let found = farkas.near(&rough(1e-5), &mut least_leak);
             assert_eq!(found.is_some(), is_infeasible);
             assert!(found.is_none_or(|found| vector::distance(&found, &exact) < 1e-12));
+
+            // A point that has run off is sharpened at once.
+            let mut measure = EquilibratedResidual::new(operator, &bounds).unwrap();
+            assert_eq!(measure.proves_infeasible(&rough(1e-6), &[0.0; 7]), is_infeasible);
         }
     }
 }

@@ -107,12 +107,11 @@ impl EquilibratedResidual {
         candidate
     }
 
-    /// Only a method's ray is ever sharpened, as the other directions are each tried as the first of their kind.
+    /// A method's ray comes at every step, so its sharpening waits. The other directions are rare, and are sharpened at once.
     fn try_direction(&mut self, w: &mut [f64], is_ray: bool) -> bool {
         let Problem { operator, bounds, scales, .. } = &self.problem;
         let farkas = Farkas { operator, bounds, units: scales };
-        let mut first = f64::INFINITY;
-        let least_leak = if is_ray { &mut self.least_leak } else { &mut first };
+        let least_leak = if is_ray { &mut self.least_leak } else { &mut 0.0 };
         let is_promising = farkas.is_promising(w, &mut self.product);
         self.certificate = is_promising.then(|| farkas.near(w, least_leak)).flatten();
         self.certificate.is_some()
