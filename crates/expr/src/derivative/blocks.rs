@@ -38,7 +38,7 @@ impl Blocks {
             .zip(0..)
             .for_each(|(slot, source)| sources[slot] = source);
 
-        // Use 2k + i is that of operand i by instruction k.
+        // A *use* is numbered 2k + i, for operand i of instruction k.
         let slot_of = |used: usize| program.instructions[used / 2].operands()[used % 2];
         let uses = (0..program.instructions.len())
             .filter(|&k| owners[first + k] != NONE)
@@ -55,6 +55,7 @@ impl Blocks {
         for used in uses.filter(|&used| owners[slot_of(used)] != NONE) {
             of_uses[used] = adjoint(slot_of(used));
         }
+        // The use of a source has its edge's adjoint instead. The edges, so far uses, become their sources.
         for (edge, item) in (0..).zip(&mut edges.items) {
             let used = *item as usize;
             (of_uses[used], *item) = (edge, sources[slot_of(used)]);
